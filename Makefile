@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export DO_NOT_TRACK := 1
 
-.PHONY: setup demo bench calibration test test-slow test-packaging test-airflow test-engines test-browser lint
+.PHONY: setup demo bench calibration test test-slow test-release test-packaging test-airflow test-engines test-browser lint
 
 setup: .venv/installed
 
@@ -27,6 +27,10 @@ test: setup
 # The long replays of daily runs through dbt.
 test-slow: setup
 	$(BIN)/pytest --quiet --numprocesses 2 -m slow
+
+# Holds today's code to each release, which it takes from git.
+test-release: setup
+	$(BIN)/pytest --quiet --numprocesses 2 --dist loadgroup tests/release
 
 # Needs Chromium on PATH, or CHROMIUM set to a browser's path.
 test-browser: setup

@@ -22,21 +22,26 @@ class DbtFailure(Exception):
 class DbtProject:
     """Its inputs are the sources raw.events, raw.exposures and raw.other, in the profile's own schema."""
 
-    def __init__(self, folder, output=None, schema="main"):
+    def __init__(self, folder, output=None, schema="main", package=ROOT):
         self.folder = Path(folder)
         self.database = self.folder / "warehouse.duckdb"
         output = output or {"type": "duckdb", "path": str(self.database), "keep_open": False}
         tables = [{"name": name} for name in ("events", "exposures", "other")]
         self.write("profiles.yml", {"shop": {"target": "test", "outputs": {"test": output}}})
-        self.write("packages.yml", {"packages": [{"local": str(ROOT)}]})
         self.write(
             "models/sources.yml",
             {"version": 2, "sources": [{"name": "raw", "schema": schema, "tables": tables}]},
         )
-        # What `dbt deps` makes of a local package.
-        (self.folder / "dbt_packages").mkdir()
-        (self.folder / "dbt_packages" / "conq").symlink_to(ROOT)
+        self.install(package)
         self.configure()
+
+    def install(self, package):
+        """What `dbt deps` makes of a local package."""
+        self.write("packages.yml", {"packages": [{"local": str(package)}]})
+        link = self.folder / "dbt_packages" / "conq"
+        link.parent.mkdir(exist_ok=True)
+        link.unlink(missing_ok=True)
+        link.symlink_to(package)
 
     def write(self, name, content):
         path = self.folder / name

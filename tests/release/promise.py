@@ -1,0 +1,32 @@
+"""What it means for today's output to keep a release's."""
+
+import re
+
+from tests.support.events import assert_same_rows
+
+# Wording may improve, and a stored format may advance.
+FREE_TO_CHANGE = {"detail", "format_version"}
+
+
+def assert_table_kept(today, released):
+    """The released columns come first and in their order, and hold the same values."""
+    assert released
+    assert list(today[0])[: len(released[0])] == list(released[0])
+    if "measure" in released[0]:
+        # A new health check adds rows.
+        measures = {row["measure"] for row in released}
+        today = [row for row in today if row["measure"] in measures]
+    kept = [{name: value for name, value in row.items() if name not in FREE_TO_CHANGE} for row in released]
+    assert_same_rows(today, kept)
+
+
+def documented(release, page, *headings):
+    """The names in the first column of a page's tables, under these headings."""
+    text = (release / "docs" / page).read_text()
+    names = set()
+    for heading in headings:
+        section = text.split(f"\n## {heading}\n")[1].split("\n## ")[0]
+        for cell in re.findall(r"^\| (.*?) \|", section, re.MULTILINE):
+            names |= set(re.findall(r"`(?:conq\.)?(\w+)", cell))
+    assert names
+    return names

@@ -1,0 +1,71 @@
+"""The released functions and commands take the same arguments today, and give the same numbers."""
+
+import os
+import pickle
+import shlex
+import subprocess
+import sys
+
+import duckdb
+import pandas as pd
+import pytest
+
+from tests.release import usage
+from tests.release.inputs import EVENTS, EXPOSURES
+from tests.release.promise import assert_table_kept, documented
+from tests.support.dbt_project import ROOT, DbtProject
+from tests.support.events import analyze
+from tests.support.history import METRIC, QUICK
+
+pytestmark = pytest.mark.xdist_group("python")
+
+
+def write_inputs(folder, package):
+    tables = {"events": EVENTS, "exposures": EXPOSURES, "cdf": pd.DataFrame(analyze(EVENTS).cdf)}
+    tables["cdf"] = tables["cdf"].assign(format_version=1)
+    with duckdb.connect(folder / "book.duckdb") as database, pd.ExcelWriter(folder / "book.xlsx") as book:
+        for name, table in tables.items():
+            database.from_df(table).create(name)
+            table.to_excel(book, sheet_name=name, index=False)
+            table.to_csv(folder / f"{name}.csv", index=False)
+    for name, table in {"semicolons": EVENTS, "cdf": tables["cdf"]}.items():
+        table.to_csv(folder / f"{name}.csv", index=False, sep=";", decimal=",")
+    project = DbtProject(folder / "project", package=package)
+    project.load(events=EVENTS)
+    project.configure(
+        conq_metrics=[{**METRIC, "variant": "variant", "experiment": "test"}], conq_settings=QUICK
+    )
+    project.dbt("run")
+
+
+def uses_of(code, package, folder):
+    write_inputs(folder, package)
+    environment = {**os.environ, "PYTHONPATH": str(code)}
+    subprocess.run([sys.executable, usage.__file__, code], cwd=folder, env=environment, check=True)
+    return pickle.loads((folder / "uses.pickle").read_bytes())
+
+
+@pytest.fixture(scope="module")
+def released(release, tmp_path_factory):
+    return uses_of(release, release, tmp_path_factory.mktemp("released"))
+
+
+def test_every_use_gives_what_it_gave(released, tmp_path, subtests):
+    today = uses_of(ROOT, ROOT, tmp_path)
+    assert list(today) == list(released)
+    for name, gave in released.items():
+        with subtests.test(name):
+            if isinstance(gave, list):
+                assert_table_kept(today[name], gave)
+            else:
+                assert today[name] >= gave if isinstance(gave, set) else today[name] == gave
+
+
+def test_the_uses_cover_every_released_flag(released):
+    commands = [shlex.split(command) for command in usage.COMMANDS]
+    assert released["flags"] - {(name, word) for name, *words in commands for word in words} == set()
+
+
+def test_the_uses_cover_every_documented_argument(release):
+    used = {"connection", "dialect", "read", "progress", *usage.COLUMNS}.union(*usage.ANALYSES.values())
+    assert documented(release, "python.md", "`analyze`") - used == set()
