@@ -69,6 +69,8 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
+	$(BIN)/python -m tools.lint_macros
 
 calibration: setup
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.calibration

@@ -6,22 +6,21 @@ from typing import TYPE_CHECKING, Any
 from conq_sql.errors import ConqError
 
 if TYPE_CHECKING:
-    from conq_sql.aa_check import aa
-    from conq_sql.aa_result import AAResult
-    from conq_sql.api import analyze, infer
+    from conq_sql.api import aa, analyze, infer, sql
     from conq_sql.files.options import ReadOptions
-    from conq_sql.query import sql
-    from conq_sql.result import Result
+    from conq_sql.result import AAResult, Result
+
+__version__ = "0.1.0"
 
 __all__ = ["AAResult", "ConqError", "ReadOptions", "Result", "aa", "analyze", "infer", "sql"]
 
 # Imported on first use, so that `conq --help` does not wait for numpy and DuckDB.
 _HOMES = {
-    "aa": "aa_check",
-    "AAResult": "aa_result",
+    "aa": "api",
+    "AAResult": "result",
     "analyze": "api",
     "infer": "api",
-    "sql": "query",
+    "sql": "api",
     "ReadOptions": "files.options",
     "Result": "result",
 }

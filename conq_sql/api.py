@@ -1,83 +1,164 @@
 """The public functions."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, Unpack
 
-from conq_sql import pipeline
-from conq_sql.assembly import result_of
-from conq_sql.cdf_table import checked_cdf, read_cdf
-from conq_sql.columns import row_count
-from conq_sql.health import EVERYONE
-from conq_sql.inputs import bound_job
-from conq_sql.macros import macros_for
+from conq_sql.engines import DIALECTS
+from conq_sql.files.options import ReadOptions
+from conq_sql.job.macros import macros_for
+from conq_sql.job.options import AAOptions, AnalysisOptions, Quantiles, options_of, takes
+from conq_sql.job.request import Request, plain
 from conq_sql.progress import Progress, silent
-from conq_sql.request import Request, plain
-from conq_sql.result import Result
+from conq_sql.result import AAResult, Result
+from conq_sql.run import pipeline
+from conq_sql.run.aa_check import check_splits
+from conq_sql.run.assembly import check_experiments_occur, result_of
+from conq_sql.run.binding import bound_job
+from conq_sql.run.cdf_input import read_cdf
+from conq_sql.tables.cdf import checked_cdf
 
-Metric = str | Mapping[str, Any]
-Levels = str | float | Sequence[float]
+Value = str | Mapping[str, Any] | Sequence[str | Mapping[str, Any]] | None
+Read = ReadOptions | Mapping[str, Any] | None
+
+_SPLITS = (20, 10_000)
+_TREATMENT_SHARES = (0.05, 0.95)
 
 
+@takes(AnalysisOptions)
 def analyze(
     events: Any,
     *,
     unit: str,
     variant: str,
-    value: Metric | Sequence[Metric] | None = None,
-    control: Any = None,
-    experiment: str | None = None,
-    by: str | Sequence[str] | None = None,
-    quantiles: Levels | None = None,
+    value: Value = None,
     exposures: Any = None,
     connection: Any = None,
     dialect: str | None = None,
-    read: Any = None,
+    read: Read = None,
     progress: Progress = silent,
-    **settings: Any,
+    **options: Unpack[AnalysisOptions],
 ) -> Result:
-    """The effect of each treatment at every quantile, from raw events.
+    """The effect of each treatment at every quantile, with confidence intervals, from raw events.
 
-    `events` and `exposures` are each a path or glob, a pandas, Polars or Arrow table, or the name of a
-    table on `connection`. With exposures, `variant` and `experiment` are columns of theirs. `value` is a
-    column, a SQL expression or a mapping of metric options, or a list of those. docs/python.md lists the
-    other options and settings.
+    Arguments:
+        events: A path or glob, a pandas, Polars or Arrow table, or a table or a SELECT on `connection`.
+        unit: The column of the randomization unit, such as a user id.
+        variant: The column of the arm. With exposures, it and `experiment` are columns of theirs.
+        value: A column, a SQL expression or a mapping of metric keys; or a list of those.
+        exposures: Who was put in which arm, in any form that the events can take.
+        connection: A DuckDB or DB-API connection, or a SparkSession.
+        dialect: The warehouse, by its dbt adapter's name, if the connection does not tell.
+        read: How to read a file.
+        progress: Receives a step's name, its parts done and its parts in all.
     """
     request = Request.of(
-        unit=unit,
-        variant=variant,
-        value=value,
-        has_exposures=exposures is not None,
-        **{"control": control, "experiment": experiment, "by": by, "quantiles": quantiles, **settings},
+        unit=unit, variant=variant, value=value, has_exposures=exposures is not None, options=options
     )
     progress("Reading the input", 0, 0)
     with bound_job(request, events, exposures, connection=connection, dialect=dialect, read=read) as bound:
-        stages = pipeline.stage_sketch(bound, progress)
-        health = pipeline.fetch_health(bound, stages)
-        cdf = checked_cdf(pipeline.fetch_cdf(bound, stages, progress))
-    named = [name for name in bound.job["experiments"] if name != "*"]
-    seen = sorted({row["experiment"] for row in health if row["amount"]} - {EVERYONE})
-    for name in named if row_count(cdf) else []:
-        macros_for().check_choice("An experiment's name", name, seen)
-    return result_of(cdf, None, bound.job["settings"], health, bound.notes, progress)
+        staged = pipeline.run_stages(bound, progress)
+        health = pipeline.fetch_health(bound, staged)
+        cdf = checked_cdf(pipeline.fetch_cdf(bound, staged, progress))
+    check_experiments_occur(bound.job, cdf, health)
+    return result_of(cdf, None, bound.job.settings, health, bound.notes, progress)
 
 
 def infer(
     cdf: Any,
     *,
     control: Any = None,
-    quantiles: Levels | None = None,
+    quantiles: Quantiles = None,
     alpha: float | None = None,
     method: str | None = None,
     connection: Any = None,
     dialect: str | None = None,
-    read: Any = None,
+    read: Read = None,
     progress: Progress = silent,
 ) -> Result:
     """The effects from a CDF table that SQL has already made.
 
     `cdf` is a path, a data frame, columns or rows in memory, or the name of a table on `connection`.
     `control` is a label, or a mapping of labels by experiment; by default the table's own, or "control".
+    The other arguments are those of `analyze`.
     """
-    given = {"quantiles": plain(quantiles), "alpha": alpha, "method": method}
-    settings = macros_for().resolve_settings(given)
+    settings = macros_for().resolve_settings(
+        {"quantiles": plain(quantiles), "alpha": alpha, "method": method}
+    )
     return result_of(read_cdf(cdf, connection, dialect, read), control, settings, [], [], progress)
+
+
+@takes(AnalysisOptions)
+def sql(
+    events: str,
+    *,
+    unit: str,
+    variant: str,
+    value: Value = None,
+    exposures: str | None = None,
+    dialect: str = "duckdb",
+    stage: str = "cdf",
+    **options: Unpack[AnalysisOptions],
+) -> str:
+    """The whole job as one query, to paste into a warehouse.
+
+    No table is looked at, so give the exposures' dimensions as `exposure_by`.
+
+    Arguments:
+        events: The name of the table of events, or a SELECT.
+        unit: The column of the randomization unit, such as a user id.
+        variant: The column of the arm. With exposures, it and `experiment` are columns of theirs.
+        value: A column, or a mapping of metric keys such as {"expression": ...}; or a list of those.
+        exposures: The name of the table of exposures, or a SELECT.
+        dialect: The warehouse, by its dbt adapter's name.
+        stage: What the query makes: cdf, sketch or health.
+    """
+    from conq_sql.run.query import query_to_paste  # sqlglot is slow to import.
+
+    macros_for().check_choice("dialect", dialect, DIALECTS)
+    macros_for().check_choice("stage", stage, ["cdf", "sketch", "health"])
+    request = Request.of(
+        unit=unit, variant=variant, value=value, has_exposures=exposures is not None, options=options
+    )
+    names = [events] if exposures is None else [events, exposures]
+    return query_to_paste(macros_for(dialect), request, names, stage)
+
+
+@takes(AAOptions)
+def aa(
+    events: Any,
+    *,
+    unit: str,
+    value: Value = None,
+    splits: int = 200,
+    treatment_share: float = 0.5,
+    connection: Any = None,
+    dialect: str | None = None,
+    read: Read = None,
+    progress: Progress = silent,
+    **options: Unpack[AAOptions],
+) -> AAResult:
+    """The false-positive rate on random splits of these units, and the minimum detectable effect.
+
+    Arguments:
+        events: As for `analyze`. They need no variant, and are read once however many splits there are.
+        unit: The column of the randomization unit, such as a user id.
+        value: A column, a SQL expression or a mapping of metric keys; or a list of those.
+        splits: How many random splits to try.
+        treatment_share: The share of the units in the second arm.
+        connection: A DuckDB or DB-API connection, or a SparkSession.
+        dialect: The warehouse, by its dbt adapter's name, if the connection does not tell.
+        read: How to read a file.
+        progress: Receives a step's name, its parts done and its parts in all.
+    """
+    macros, splits, treatment_share = macros_for(), plain(splits), plain(treatment_share)
+    macros.check_keys(options, list(options_of(AAOptions)), "the options")
+    macros.check_range("splits", splits, _SPLITS)
+    macros.check_range("treatment_share", treatment_share, _TREATMENT_SHARES, whole=False)
+    # The unit stands in for the variant, which the check does not read.
+    request = Request.of(unit=unit, variant=unit, value=value, has_exposures=False, options=options)
+    needs_units = any(metric.get("per_unit") for metric in request.metrics)
+    request = replace(request, settings={**request.settings, "unit_checks": needs_units}, has_arms=False)
+    progress("Reading the input", 0, 0)
+    with bound_job(request, events, connection=connection, dialect=dialect, read=read) as bound:
+        return check_splits(bound, int(splits), treatment_share, progress)

@@ -12,7 +12,7 @@ from conq_sql.result import Result
 # Per device: its share of the users, its median load time in ms, and what the treatment multiplies that by.
 DEVICES = {"fast": (0.8, 600.0, 1.06), "slow": (0.2, 2400.0, 0.85)}
 # The standard deviations of the logarithm between users, and between one user's page loads.
-USER_SPREAD, EVENT_SPREAD = 0.3, 0.35
+USER_SIGMA, EVENT_SIGMA = 0.3, 0.35
 USERS = 60_000
 
 
@@ -50,7 +50,7 @@ def true_pct_diff(level: float, segment: str = "overall") -> float:
     grid = np.linspace(0, 14, 100_001)
 
     def log_quantile(centres: NDArray[np.float64]) -> float:
-        below = ndtr((grid[:, None] - np.log(centres)) / np.hypot(USER_SPREAD, EVENT_SPREAD))
+        below = ndtr((grid[:, None] - np.log(centres)) / np.hypot(USER_SIGMA, EVENT_SIGMA))
         return float(np.interp(level, below @ shares / shares.sum(), grid))
 
     return float(100 * np.expm1(log_quantile(medians * factors) - log_quantile(medians)))
@@ -61,7 +61,7 @@ def _draws() -> dict[str, NDArray[np.generic]]:
     shares, medians, factors = np.array(list(DEVICES.values())).T
     device = rng.choice(len(DEVICES), USERS, p=shares)
     treated = rng.integers(2, size=USERS)
-    typical = medians[device] * factors[device] ** treated * rng.lognormal(0, USER_SPREAD, USERS)
+    typical = medians[device] * factors[device] ** treated * rng.lognormal(0, USER_SIGMA, USERS)
     user = np.repeat(np.arange(USERS), rng.geometric(1 / 6, USERS))
-    load_ms = typical[user] * rng.lognormal(0, EVENT_SPREAD, len(user))
+    load_ms = typical[user] * rng.lognormal(0, EVENT_SIGMA, len(user))
     return {"user_id": user, "treated": treated[user], "device": device[user], "load_ms": load_ms}

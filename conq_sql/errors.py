@@ -7,6 +7,10 @@ class ConqError(Exception):
     """A problem with the input or the settings. The message names the cause and the remedy."""
 
 
+class MissingColumnError(ConqError):
+    """A table lacks a column that the job names."""
+
+
 def is_interruption(error: BaseException) -> bool:
     """Whether Ctrl-C caused this. During a query, DuckDB turns it into an error of its own."""
     names = ("KeyboardInterrupt", "InterruptException")

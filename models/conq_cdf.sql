@@ -1,11 +1,9 @@
 {{ config(materialized="table", enabled=conq.needs_stage(), **conq.table_storage()) }}
 
 {% set job = conq.project_job() %}
-{% set sketch = conq.stage_ref("sketch") %}
-{% set units = conq.stage_ref("units") %}
-{% set unit_days = conq.stage_ref("unit_days") %}
-{% set weights = conq.stage_ref("weights") %}
+{% set models = conq.stage_refs() %}
+{% set weights = conq.model_ref("conq_weights") %}
 
 {% if execute %}
-{{ conq.project_cdf(job, conq.project_run(job), sketch, units, unit_days, weights) }}
+{{ conq.project_cdf(job, conq.project_run(job), conq.current_stages(job, models), weights) }}
 {% endif %}

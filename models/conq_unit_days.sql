@@ -1,7 +1,7 @@
 {{ config(materialized="incremental", enabled=conq.needs_stage("unit_days"), **conq.daily_storage()) }}
 
 {% set job = conq.project_job(reads=["events"]) %}
-{% set units = conq.stage_ref("units") if var("conq_exposures", none) is not none %}
+{% set units = conq.stage_refs("unit_days").units %}
 
 {% if execute %}
 {{ conq.daily_unit_days(job, conq.project_run(job), units) }}

@@ -1,7 +1,7 @@
 {{ config(materialized="table", enabled=conq.needs_stage("units"), **conq.table_storage()) }}
 
 {% set job = conq.project_job(reads=["exposures"]) %}
-{% set unit_days = conq.stage_ref("unit_days") if var("conq_exposures", none) is none %}
+{% set unit_days = conq.stage_refs("units").unit_days %}
 
 {% if execute %}
 {% do conq.check_labels(job.exposures) if job.exposures %}

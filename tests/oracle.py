@@ -4,7 +4,7 @@ import hashlib
 
 import numpy as np
 
-from conq_sql.columns import concatenate
+from conq_sql.tables.columns import concatenate
 
 
 def bin_keys(values, digits=2):

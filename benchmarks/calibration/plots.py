@@ -6,7 +6,7 @@ import vl_convert
 
 from benchmarks.calibration import paper_evaluation as paper
 from benchmarks.calibration.tables import METHODS
-from conq_sql.display.text import level_name
+from conq_sql.display.text.values import level_name
 
 NAMES = {method: name.strip("`") for method, name in METHODS.items()}
 COLOURS = {

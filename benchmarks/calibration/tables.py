@@ -7,7 +7,7 @@ import pandas as pd
 from benchmarks.calibration import paper_evaluation as paper
 from benchmarks.calibration.scenarios import SCENARIOS
 from benchmarks.calibration.trials import BANDWIDTHS
-from conq_sql.display.text import WITHHELD, level_name
+from conq_sql.display.text.values import WITHHELD, level_name
 
 METHODS = {"conq": "`conq`", "paper": "`paper`", "delta": "Delta", "unclustered": "Delta, no clusters"}
 

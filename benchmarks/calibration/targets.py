@@ -4,7 +4,7 @@ import pandas as pd
 
 from benchmarks.calibration.paper_evaluation import chance_totals
 from benchmarks.calibration.scenarios import SCENARIOS
-from conq_sql.display.text import level_name
+from conq_sql.display.text.values import level_name
 
 CONTINUOUS = [scenario.name for scenario in SCENARIOS if scenario.continuous]
 LARGE = [scenario.name for scenario in SCENARIOS if scenario.continuous and scenario.users >= 1000]

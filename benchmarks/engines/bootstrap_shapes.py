@@ -16,7 +16,7 @@ import duckdb
 import numpy as np
 
 from conq_sql.engines import engine_for
-from conq_sql.macros import Macros, macros_for
+from conq_sql.job.renderer import Renderer, renderer_for
 from tests.engines.warehouses import postgres, spark
 
 EVENTS_PER_ARM = 200_000
@@ -25,8 +25,8 @@ ARMS = {"postgres": 2, "spark": 4}
 STARTERS = {"postgres": postgres.started, "spark": partial(spark.started, options={})}
 
 
-def long_spread(conq, settings, weights):
-    """The rival of `bootstrap_spread`: every cell is joined to its bucket's weight in each replicate."""
+def long_variance(conq, settings, weights):
+    """The rival of `bootstrap_variance`: every cell is joined to its bucket's weight in each replicate."""
     return f"""
         replicate_bins as (
             select{conq.broadcast_hint("weights")} cells.arm, cells.bin, weights.replicate,
@@ -41,7 +41,7 @@ def long_spread(conq, settings, weights):
             from replicate_bins
         ),
         variances as (
-            select arm, bin, var_pop(share) as spread, count(*) as replicate_count
+            select arm, bin, var_pop(share) as cdf_variance, count(*) as replicate_count
             from shares
             group by arm, bin
         ),
@@ -51,7 +51,7 @@ def long_spread(conq, settings, weights):
             from arm_cells
             group by arm, bin
         ),
-        bin_spreads as (
+        bin_variances as (
             select *, {conq.running_sum("bin_events")} as events_up_to
             from bins
             inner join variances using (arm, bin)
@@ -60,19 +60,19 @@ def long_spread(conq, settings, weights):
 
 
 def shapes(dialect):
-    rival = Macros(dialect)
-    rival.bootstrap_spread = partial(long_spread, rival)
+    rival = Renderer(dialect)
+    rival.bootstrap_variance = partial(long_variance, rival)
     return {
-        "buckets as columns": macros_for(dialect).cdf("shop.sketch", "shop.weights"),
+        "buckets as columns": renderer_for(dialect).cdf("shop.sketch", "shop.weights"),
         "long weights": rival.cdf("shop.sketch", "shop.weights"),
-        "linearized": macros_for(dialect).cdf("shop.sketch", variance="linearized"),
+        "linearized": renderer_for(dialect).cdf("shop.sketch", variance="linearized"),
     }
 
 
 def inputs(arms):
     rng = np.random.default_rng(0)
     user = rng.integers(0, arms * EVENTS_PER_ARM // 10, arms * EVENTS_PER_ARM)
-    conq = macros_for()
+    conq = renderer_for()
     with duckdb.connect() as connection:
         connection.register(
             "events", {"id": user, "arm": user % arms, "ms": rng.lognormal(6, 0.9, len(user))}

@@ -7,9 +7,9 @@ from unittest import mock
 
 from benchmarks.speed import data
 from benchmarks.speed.cases import EVENTS
-from conq_sql import assembly
-from conq_sql.macros import macros_for
+from conq_sql.job.renderer import renderer_for
 from conq_sql.project.infer import infer_project
+from conq_sql.run import assembly
 from tests.support.dbt_project import DbtProject
 
 METRIC = {"source": ["raw", "events"], "unit": "user_id"}
@@ -76,7 +76,7 @@ def fill_fleet(connection):
             if(user_id % 2 = 0, 'control', 'treatment') as variant, {values}
         from range({DISTINCT_PAIRS * 2 * ARM_EVENTS}) as events (n)
     """)
-    conq = macros_for("duckdb")
+    conq = renderer_for("duckdb")
     job = conq.resolve_job(fleet_metrics(), [conq.input_table("events")] * METRICS, settings=UNCHECKED)
     connection.execute(f"""
         create temporary table sketched as from ({conq.job_sketch(job, None)}) order by experiment, metric;

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from conq_sql import __version__
 from conq_sql.cli.aa import aa
 from conq_sql.cli.analyze import analyze, demo
 from conq_sql.cli.infer import infer, report
@@ -18,7 +19,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except ConqError as error:
-            from conq_sql.display.text import printable
+            from conq_sql.display.text.values import printable
 
             click.echo("Error: " + "\n".join(map(printable, str(error).split("\n"))), err=True)
             sys.exit(2)
@@ -32,7 +33,7 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
 )
-@click.version_option(package_name="conq-sql", prog_name="conq")
+@click.version_option(__version__, prog_name="conq")
 def main() -> None:
     """A/B test effects at every quantile, with intervals that hold. Try `conq demo`."""
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -12,9 +12,7 @@ from conq_sql.cli.read_options import read_options
 
 @click.command()
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@options.unit_option
 @options.metric_options
-@options.by_option
 @click.option("--splits", type=int, metavar="N", help="How many random splits to try.  [default: 200]")
 @click.option("--treatment-share", type=float, metavar="S", help="The second arm's share.  [default: 0.5]")
 @options.inference_options
@@ -26,7 +24,7 @@ def aa(files: tuple[str, ...], **flags: Any) -> None:
 
     Also gives the smallest effect that data like these could detect. FILE needs no variant column.
     """
-    from conq_sql.aa_digest import aa_digest
+    from conq_sql.display.text.aa_digest import aa_digest
 
     output = Output.taken_from(flags)
     with progress_bar() as progress:

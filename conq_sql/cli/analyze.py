@@ -12,13 +12,10 @@ from conq_sql.cli.read_options import read_options
 
 @click.command()
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@options.unit_option
 @options.metric_options
-@options.control_option
 @options.experiment_options
 @options.inference_options
 @options.sketch_options
-@options.unit_checks_option
 @output_options
 @read_options
 def analyze(files: tuple[str, ...], **flags: Any) -> None:

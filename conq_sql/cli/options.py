@@ -1,48 +1,65 @@
 """Flags that several commands share. Each is named after the Python argument that it becomes."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, get_args
 
 import click
 
-from conq_sql.macros import macros_for
+from conq_sql.job import options
+from conq_sql.job.options import Names, Option, options_of
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
 
 
-class _Setting(click.Option):
-    """A flag whose default and limits stay in the macros, and are looked up only to show help."""
+class _Flag(click.Option):
+    def __init__(self, *names: Any, option: Option, **details: Any) -> None:
+        super().__init__(*names, **details)
+        self._option = option
 
     def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
-        record = super().get_help_record(ctx)
-        macros = macros_for()
-        limits, default = macros.limits(), macros.defaults()[self.name]
-        allowed = " to ".join(map(str, limits["ranges"].get(self.name, [])))
-        if isinstance(default, str) and self.name in limits["choices"]:
-            allowed = " or ".join(limits["choices"][self.name])
-        return record and (record[0], f"{record[1]}  [{allowed}{'; ' if allowed else ''}default: {default}]")
+        self.help = self._option.help_with_default(self.name or "") + (
+            " Repeatable." if self.multiple else ""
+        )
+        return super().get_help_record(ctx)
 
 
-def group(*options: Decorator) -> Decorator:
+def group(*flags: Decorator) -> Decorator:
     def add(command: Command) -> Command:
-        for option in reversed(options):
-            command = option(command)
+        for flag in reversed(flags):
+            command = flag(command)
         return command
 
     return add
 
 
-def given(options: dict[str, Any]) -> dict[str, Any]:
+def given(flags: dict[str, Any]) -> dict[str, Any]:
     """The flags that the user gave, with the expressions among the values."""
-    chosen = {name: value for name, value in options.items() if value is not None and value != ()}
+    chosen = {name: value for name, value in flags.items() if value is not None and value != ()}
     if expressions := chosen.pop("expression", ()):
         chosen["value"] = [*chosen.get("value", ()), *({"expression": text} for text in expressions)]
     return chosen
 
 
-def _setting(flag: str, description: str, **details: Any) -> Decorator:
-    return click.option(flag, cls=_Setting, default=None, help=description, **details)
+def _flags(of: type) -> Decorator:
+    return group(*(_flag(name, option) for name, option in options_of(of).items()))
+
+
+def _flag(name: str, option: Option) -> Decorator:
+    flag, kinds = "--" + name.replace("_", "-"), get_args(option.type)
+    if bool in kinds:
+        # A setting can be on by default.
+        switch = f"{flag}/--no-{flag[2:]}" if option.part == "settings" else flag
+        return click.option(switch, cls=_Flag, option=option, is_flag=True, default=None)
+    return click.option(
+        flag,
+        cls=_Flag,
+        option=option,
+        metavar=option.metavar,
+        type=kinds[0] if kinds[:1] in ((int,), (float,)) else str,
+        multiple=option.type == Names,
+        callback=_split if name == "split" else None,
+    )
 
 
 def _split(_ctx: click.Context, _option: click.Parameter, text: str | None) -> dict[str, float] | None:
@@ -54,46 +71,24 @@ def _split(_ctx: click.Context, _option: click.Parameter, text: str | None) -> d
         raise click.BadParameter("give each arm's share, as in control=95,treatment=5") from None
 
 
-def _column(flag: str, description: str, **details: Any) -> Decorator:
-    return click.option(flag, metavar="COLUMN", help=description, **details)
-
-
-unit_option = _column("--unit", "What was randomised, such as a user id.", required=True)
-by_option = _column("--by", "Break the results down by this. Repeatable.", multiple=True)
 metric_options = group(
-    _column("--value", "What to measure. Repeatable.", multiple=True),
+    click.option(
+        "--unit", metavar="COLUMN", required=True, help="The randomization unit, such as a user id."
+    ),
+    click.option("--value", metavar="COLUMN", multiple=True, help="What to measure. Repeatable."),
     click.option("--expression", metavar="SQL", multiple=True, help="A value worked out in SQL. Repeatable."),
-    click.option("--where", metavar="SQL", help="Count only the events that pass this filter."),
-    click.option("--drop-zeros", is_flag=True, default=None, help="Leave out values of zero."),
-    click.option("--per-unit", metavar="HOW", help="First take each unit's sum, count, mean or max."),
+    _flags(options.MetricOptions),
 )
 experiment_options = group(
-    _column("--variant", "The arm; a column of the exposures if there are any.", required=True),
-    _column("--experiment", "The experiment, where there are several."),
-    by_option,
-    click.option("--better", metavar="WAY", help="Whether lower or higher values are better."),
-    click.option("--split", metavar="A=95,B=5", callback=_split, help="The expected split.  [default: even]"),
-    _column("--time", "When the event happened."),
-    click.option("--end", metavar="DATE", help="The last UTC day that counts."),
+    click.option(
+        "--variant",
+        metavar="COLUMN",
+        required=True,
+        help="The arm; a column of the exposures if there are any.",
+    ),
     click.option("--exposures", metavar="TABLE", help="Who was put in which arm, and when."),
-    _column("--exposure-unit", "The exposures' unit, if its name differs."),
-    _column("--exposure-time", "When the unit was exposed. Earlier events do not count."),
-    _column("--exposure-by", "Break down by this column of the exposures. Repeatable.", multiple=True),
-    click.option("--exposure-where", metavar="SQL", help="Use only the exposures that pass this filter."),
-    click.option("--window-days", type=float, metavar="N", help="Count events for this long after exposure."),
+    _flags(options.ExperimentOptions),
 )
-control_option = _setting("--control", "The control's label.", metavar="LABEL")
-sketch_options = group(
-    _setting("--digits", "Decimals of the logarithm kept in a bin.", type=int, metavar="N"),
-    _setting("--buckets", "Groups that the units are hashed into.", type=int, metavar="N"),
-    _setting("--replicates", "Bootstrap replicates.", type=int, metavar="N"),
-    _setting("--seed", "Seeds the buckets and the bootstrap.", type=int, metavar="N"),
-    _setting("--hash", "How units are hashed.", metavar="NAME"),
-    _setting("--variance", "How the CDF's variance is found.", metavar="NAME"),
-)
-unit_checks_option = _setting("--unit-checks/--no-unit-checks", "Count units and find those in two arms.")
-inference_options = group(
-    _setting("--quantiles", "Levels, as 0.5,0.9 or first:last:step.", metavar="LEVELS"),
-    _setting("--alpha", "One minus the confidence level.", type=float, metavar="A"),
-    _setting("--method", "How intervals are made.", metavar="NAME"),
-)
+control_option = _flags(options.ControlOptions)
+sketch_options = _flags(options.SketchOptions)
+inference_options = _flags(options.InferenceOptions)

@@ -12,10 +12,9 @@ from conq_sql.cli.options import group
 from conq_sql.progress import Progress, silent
 
 if TYPE_CHECKING:
-    from conq_sql.aa_result import AAResult
-    from conq_sql.columns import Columns
-    from conq_sql.display.digest import Block
-    from conq_sql.result import Result
+    from conq_sql.display.text.digest import Block
+    from conq_sql.result import AAResult, Result
+    from conq_sql.tables.columns import Columns
 
 _MOST_REMARKS = 20
 
@@ -42,7 +41,7 @@ class Output:
         return cls(*(options.pop(name, None) for name in ("form", "output", "report", "all_levels")))
 
     def show(self, result: "Result") -> None:
-        from conq_sql.display.digest import digest
+        from conq_sql.display.text.digest import digest
 
         self.write(result.effects, digest(result, all_levels=self.all_levels))
         print_remarks(result)
@@ -62,7 +61,7 @@ class Output:
     def _write(self, table: "Columns", blocks: Iterable["Block"], stream: TextIO) -> None:
         from rich.console import Console
 
-        from conq_sql.display.terminal import print_blocks
+        from conq_sql.display.text.terminal import print_blocks
         from conq_sql.files.output import write_csv, write_json
 
         form = self.form or (self.output or "").rpartition(".")[2].lower()
@@ -73,13 +72,13 @@ class Output:
 
 
 def say(text: str, label: str = "", colour: str | None = None) -> None:
-    from conq_sql.display.text import printable
+    from conq_sql.display.text.values import printable
 
     click.echo(click.style(label, fg=colour, bold=bool(colour)) + printable(text), err=True)
 
 
 def print_remarks(result: "Result | AAResult") -> None:
-    from conq_sql.health import remarks
+    from conq_sql.display.text.remarks import remarks
 
     notes, warnings = result.notes + remarks(result.health, "note"), remarks(result.health, "warn")
     for label, colour, texts in (("Note: ", None, notes), ("Warning: ", "yellow", warnings)):

@@ -17,12 +17,9 @@ from conq_sql.cli import options
     "--dialect", metavar="NAME", help="The warehouse, by its dbt adapter's name.  [default: duckdb]"
 )
 @click.option("--stage", metavar="NAME", help="What the query makes: cdf, sketch or health.  [default: cdf]")
-@options.unit_option
 @options.metric_options
-@options.control_option
 @options.experiment_options
 @options.sketch_options
-@options.unit_checks_option
 def sql(name: str | None, table: str | None, **flags: Any) -> None:
     """Print a query to paste into a warehouse.
 

@@ -5,7 +5,7 @@ from typing import Any
 from conq_sql.engines.base import Engine
 from conq_sql.engines.detection import DIALECTS, dialect_of, is_spark_frame, is_spark_session
 from conq_sql.errors import ConqError
-from conq_sql.macros import macros_for
+from conq_sql.job.macros import macros_for
 
 __all__ = ["DIALECTS", "engine_for", "session_of"]
 

@@ -4,7 +4,7 @@ import secrets
 from abc import ABC, abstractmethod
 from typing import Any
 
-from conq_sql.columns import Columns
+from conq_sql.tables.columns import Columns
 
 
 class Engine(ABC):

@@ -6,10 +6,10 @@ from contextlib import closing, suppress
 from functools import cached_property
 from typing import Any
 
-from conq_sql.columns import Columns, from_tuples
 from conq_sql.engines.base import Engine, unique_name
 from conq_sql.engines.failures import translated
 from conq_sql.errors import ConqError
+from conq_sql.tables.columns import Columns, from_tuples
 
 # How the drivers describe integers and UUIDs. PostgreSQL's give the type's number.
 _EXACT_IDS = {

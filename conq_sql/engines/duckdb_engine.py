@@ -9,9 +9,9 @@ import duckdb
 import numpy as np
 from numpy.typing import NDArray
 
-from conq_sql.columns import Columns
 from conq_sql.engines.base import Engine, unique_name
 from conq_sql.errors import ConqError, is_interruption
+from conq_sql.tables.columns import Columns
 
 
 class DuckDBEngine(Engine):

@@ -5,6 +5,7 @@ from typing import Any
 
 import sqlglot
 from sqlglot import exp
+from sqlglot.optimizer.scope import traverse_scope
 
 
 def formatted(sql: str, dialect: str) -> str:
@@ -15,7 +16,12 @@ def formatted(sql: str, dialect: str) -> str:
 
 def _number_repeated_ctes(query: Any) -> None:
     """For Spark, sqlglot moves nested CTEs to the top, where two of one name would clash."""
-    uses = [(table, _cte_named_by(table)) for table in query.find_all(exp.Table) if not table.db]
+    uses = [
+        (table, _cte_of(scope.cte_sources.get(table.name)))
+        for scope in traverse_scope(query)
+        for table in scope.tables
+        if not table.db
+    ]
     # The user's own tables keep their names, and no CTE may come to hide one.
     seen = Counter({table.name.lower() for table, cte in uses if cte is None})
     for cte in list(query.find_all(exp.CTE, bfs=False)):
@@ -28,16 +34,5 @@ def _number_repeated_ctes(query: Any) -> None:
             table.set("this", exp.to_identifier(cte.alias))
 
 
-def _cte_named_by(table: exp.Table) -> exp.CTE | None:
-    """The nearest one. Within a WITH, a CTE sees only those before it."""
-    node: Any = table
-    while (parent := node.parent) is not None:
-        if isinstance(parent, exp.With):
-            visible = parent.expressions[: node.index + bool(parent.recursive)]
-        else:
-            visible = parent.ctes if isinstance(parent, exp.Query) and not isinstance(node, exp.With) else []
-        for cte in visible:
-            if isinstance(cte, exp.CTE) and cte.alias.lower() == table.name.lower():
-                return cte
-        node = parent
-    return None
+def _cte_of(scope: Any) -> exp.CTE | None:
+    return None if scope is None else scope.expression.find_ancestor(exp.CTE)

@@ -5,7 +5,7 @@ from typing import Any
 
 from conq_sql.engines.dbapi_engine import DbApiEngine
 from conq_sql.errors import ConqError
-from conq_sql.macros import macros_for
+from conq_sql.job.macros import macros_for
 
 _IDLE = 0
 

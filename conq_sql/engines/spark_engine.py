@@ -3,10 +3,10 @@
 from contextlib import suppress
 from typing import Any
 
-from conq_sql.columns import Columns, from_tuples
 from conq_sql.engines.base import Engine, unique_name
 from conq_sql.engines.detection import is_spark_frame
 from conq_sql.engines.failures import translated
+from conq_sql.tables.columns import Columns, from_tuples
 
 
 class SparkEngine(Engine):

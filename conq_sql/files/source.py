@@ -11,6 +11,7 @@ from conq_sql.errors import ConqError
 from conq_sql.files.input_file import InputFile
 from conq_sql.files.inputs import find_inputs
 from conq_sql.files.options import ReadOptions
+from conq_sql.files.raw_rows import Column, Reader
 from conq_sql.files.readers.database import DatabaseTable
 from conq_sql.files.readers.delimited import DelimitedFile
 from conq_sql.files.readers.frames import Frame
@@ -19,11 +20,9 @@ from conq_sql.files.readers.parquet import ParquetFiles
 from conq_sql.files.readers.text_files import TextFile, TextFiles
 from conq_sql.files.readers.typed import column_types
 from conq_sql.files.roles import CONVERTERS
-from conq_sql.files.scan import Column, Reader, Role
 from conq_sql.files.sql_text import identifier, is_costly, staged_rows
 from conq_sql.files.workspace import Workspace
-
-__all__ = ["Role", "Source", "open_source"]
+from conq_sql.job.types import Role
 
 
 class Source:
@@ -41,16 +40,16 @@ class Source:
     def relation(self, roles: Mapping[str, Role]) -> str:
         """SQL to put after FROM, with just these columns. Every value has been checked on return."""
         with _translated(self._name):
-            scan = self._reader.scan(roles)
-            types = column_types(scan.sql, self._workspace)
+            raw = self._reader.raw_rows(roles)
+            types = column_types(raw.sql, self._workspace)
             selected = []
             for (name, role), (slot, kind) in zip(roles.items(), types.items(), strict=False):
-                column = Column(name, slot, slot, kind, scan, self._workspace)
+                column = Column(name, slot, slot, kind, raw, self._workspace)
                 if kind.startswith("ENUM"):
                     column = column.as_text()
                 selected.append(f"{CONVERTERS[role](column)} as typed_{slot}")
-            converted = f"select {', '.join(selected)} from {scan.sql}"
-            if scan.is_text_file and any(map(is_costly, selected)):
+            converted = f"select {', '.join(selected)} from {raw.sql}"
+            if raw.is_text_file and any(map(is_costly, selected)):
                 converted = f"from {staged_rows([self._workspace.stage(converted)])}"
         # Naming the columns from outside keeps a user's 'c0' from shadowing a slot.
         named = f"as converted({', '.join(map(identifier, roles))})"

@@ -21,8 +21,8 @@ class Cells:
 
     low: Floats
     high: Floats
-    # Cells with a pile of events at some unknown point inside, such as a timeout.
-    piled: Flags
+    # Cells with a point mass of events at some unknown point inside, such as a timeout.
+    has_point_mass: Flags
 
 
 @dataclass(frozen=True)
@@ -54,13 +54,13 @@ class Arm:
         """The first cell whose cumulative share reaches each level, held to the arm's own range."""
         return np.searchsorted(self.shares, np.clip(levels - ROUNDING, ROUNDING, 1.0)) - 1
 
-    def quantile(self, levels: Floats, in_a_pile: float | None = None) -> Floats:
-        """Linear within a cell. A bound passes `in_a_pile` 0 or 1 to take a pile's low or high edge."""
+    def quantile(self, levels: Floats, in_a_point_mass: float | None = None) -> Floats:
+        """Linear within a cell. A bound passes `in_a_point_mass` 0 or 1 to take such a cell's edge."""
         cell = self.cell_at(levels)
         below = self.shares[cell]
         position = np.clip((levels - below) / (self.shares[cell + 1] - below), 0.0, 1.0)
-        if in_a_pile is not None:
-            position[self.cells.piled[cell]] = in_a_pile
+        if in_a_point_mass is not None:
+            position[self.cells.has_point_mass[cell]] = in_a_point_mass
         low, high = self.cells.low[cell], self.cells.high[cell]
         values: Floats = np.minimum(low + position * (high - low), high)
         return values

@@ -5,17 +5,19 @@ from typing import Protocol
 
 import numpy as np
 
-from conq_sql.columns import Columns
 from conq_sql.inference import status
 from conq_sql.inference.arm import Arm, Flags, Floats
 from conq_sql.inference.band import Band
-from conq_sql.inference.variance import Margin, critical_t, margins
+from conq_sql.inference.variance import ArmAtLevels, arms_at_levels, critical_t
+from conq_sql.tables.columns import Columns
 
 
 class Method(Protocol):
     def quantiles(self, arm: Arm, levels: Floats) -> Floats: ...
 
-    def compare(self, control: Margin, treatment: Margin, alpha: float, band_alpha: float) -> Columns: ...
+    def compare(
+        self, control: ArmAtLevels, treatment: ArmAtLevels, alpha: float, band_alpha: float
+    ) -> Columns: ...
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,11 @@ def compare(control: Arm, treatment: Arm, plan: Plan) -> Columns:
     if control.has_too_few_units or treatment.has_too_few_units:
         return {**estimates, "status": np.full(len(base), "too_few_units", dtype=object)}
 
-    pair = margins(control, treatment, plan.levels)
+    pair = arms_at_levels(control, treatment, plan.levels)
     numbers = plan.method.compare(*pair, plan.alpha, plan.band.level_alpha(plan.alpha))
     sparse, tied = np.zeros((2, len(base)), dtype=bool)
-    for name, margin in zip(("control", "treatment"), pair, strict=True):
-        own, arm_sparse, arm_tied = _own_interval(margin, plan.alpha)
+    for name, at_levels in zip(("control", "treatment"), pair, strict=True):
+        own, arm_sparse, arm_tied = _own_interval(at_levels, plan.alpha)
         numbers |= {f"{name}_{column}": values for column, values in own.items()}
         sparse, tied = sparse | arm_sparse, tied | arm_tied
 
@@ -67,16 +69,16 @@ def compare(control: Arm, treatment: Arm, plan: Plan) -> Columns:
     return {**estimates, **numbers, "status": statuses}
 
 
-def _own_interval(margin: Margin, alpha: float) -> tuple[Columns, Flags, Flags]:
+def _own_interval(at_levels: ArmAtLevels, alpha: float) -> tuple[Columns, Flags, Flags]:
     """An arm's Woodruff interval and density, where it has too few events, and where it is tied."""
-    t = critical_t(margin.degrees_of_freedom, alpha)
-    move = t * margin.se
-    low = margin.arm.quantile(margin.levels - move, in_a_pile=0)
-    high = margin.arm.quantile(margin.levels + move, in_a_pile=1)
-    tied = status.is_tied(margin, t, high - low)
-    density = np.where(tied | status.runs_past_the_events(margin, t), np.nan, 2 * move / (high - low))
-    own = {"low": low, "high": high, "density": density, "cdf_se": margin.se.copy()}
-    return own, status.has_too_few_events(margin, t), tied
+    t = critical_t(at_levels.degrees_of_freedom, alpha)
+    move = t * at_levels.se
+    low = at_levels.arm.quantile(at_levels.levels - move, in_a_point_mass=0)
+    high = at_levels.arm.quantile(at_levels.levels + move, in_a_point_mass=1)
+    tied = status.is_tied(at_levels, t, high - low)
+    density = np.where(tied | status.runs_past_the_events(at_levels, t), np.nan, 2 * move / (high - low))
+    own = {"low": low, "high": high, "density": density, "cdf_se": at_levels.se.copy()}
+    return own, status.has_too_few_events(at_levels, t), tied
 
 
 def _agree(numbers: Columns, kind: str, significant: Flags, diff: Floats) -> None:

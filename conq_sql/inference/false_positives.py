@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 from scipy.special import bdtrc, ndtri
 
-from conq_sql.columns import Columns
 from conq_sql.inference.arm import Floats
 from conq_sql.inference.groups import group_rows
+from conq_sql.tables.columns import Columns
+from conq_sql.tables.keys import AA_SLICE_KEY
 
 POWER = 0.8
 # The chance, at most, that sound intervals get the verdict `too_high` anywhere in a run.
 _FALSE_ALARMS = 0.05
-_KEY = ("metric", "dimension", "segment", "quantile")
+_KEY = (*AA_SLICE_KEY, "quantile")
 SPLIT_COLUMNS = (
     *_KEY,
     *("control_value", "status", "p_value", "curve_p_value"),
@@ -63,7 +64,7 @@ def _of_level(splits: Columns, alpha: float, alarm_below: float) -> dict[str, An
 def _add_curve_rates(rows: list[dict[str, Any]], effects: Columns, alpha: float) -> None:
     """A split's curve has one test, which stands on each of its levels that has an interval."""
     rates = {}
-    for key, numbers in group_rows([effects[name] for name in _KEY[:3]]).items():
+    for key, numbers in group_rows([effects[name] for name in AA_SLICE_KEY]).items():
         levels = len(np.unique(effects["quantile"][numbers]))
         p_values = np.fmin.reduce(effects["curve_p_value"][numbers].reshape(-1, levels), axis=1)
         tested, found = int(np.isfinite(p_values).sum()), int((p_values < alpha).sum())
@@ -71,7 +72,7 @@ def _add_curve_rates(rows: list[dict[str, Any]], effects: Columns, alpha: float)
         rates[key] = (found / tested, _standard_error(found, tested)) if enough else (np.nan, np.nan)
     for row in rows:
         row["curve_false_positive_rate"], row["curve_false_positive_se"] = rates[
-            tuple(map(row.get, _KEY[:3]))
+            tuple(map(row.get, AA_SLICE_KEY))
         ]
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from conq_sql.columns import Columns
 from conq_sql.inference.arm import Floats
 from conq_sql.inference.groups import group_rows
+from conq_sql.tables.columns import Columns
 
 
 def add_q_values(effects: Columns) -> Columns:

@@ -7,9 +7,9 @@ the control's quantile; where a logarithm is undefined, the same steps run on th
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from conq_sql.columns import Columns
 from conq_sql.inference.arm import ROUNDING, Arm, Floats
-from conq_sql.inference.variance import Margin
+from conq_sql.inference.variance import ArmAtLevels
+from conq_sql.tables.columns import Columns
 
 # Bin keys start this many natural logarithms away from zero's key.
 _KEY_OFFSET = 1000
@@ -19,7 +19,7 @@ def quantiles(arm: Arm, levels: Floats) -> Floats:
     return _inverse_cdf(arm, _rounded_values(arm), levels)
 
 
-def compare(control: Margin, treatment: Margin, alpha: float, band_alpha: float) -> Columns:
+def compare(control: ArmAtLevels, treatment: ArmAtLevels, alpha: float, band_alpha: float) -> Columns:
     base, value = quantiles(control.arm, control.levels), quantiles(treatment.arm, treatment.levels)
     (control_log_se, control_se), (treatment_log_se, treatment_se) = map(_errors, (control, treatment))
     from_logs = np.hypot(control_log_se, treatment_log_se) * value
@@ -45,14 +45,14 @@ def _inverse_cdf(arm: Arm, values: Floats, levels: Floats) -> Floats:
     return values[np.searchsorted(arm.cdf, np.minimum(levels - ROUNDING, 1.0))]
 
 
-def _errors(margin: Margin) -> tuple[Floats, Floats]:
+def _errors(at_levels: ArmAtLevels) -> tuple[Floats, Floats]:
     """The quantile's standard error in logarithms and in its own units: the longer side of Woodruff's."""
-    arm = margin.arm
+    arm = at_levels.arm
 
     def on_scale(values: Floats) -> Floats:
         down = values - _inverse_cdf(arm, values, arm.cdf - arm.cdf_se)
         up = _inverse_cdf(arm, values, arm.cdf + arm.cdf_se) - values
-        return np.interp(margin.levels, arm.cdf, np.maximum(down, up))
+        return np.interp(at_levels.levels, arm.cdf, np.maximum(down, up))
 
     values = _rounded_values(arm)
     return on_scale(np.log(values)), on_scale(values)

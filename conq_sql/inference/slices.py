@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from conq_sql.columns import Columns
 from conq_sql.inference.arm import Arm, Cells, Flags, Floats, Indices
+from conq_sql.tables.columns import Columns
 
 _PER_BIN = ("bin", "events", "low", "high", "cdf", "cdf_se")
 _PER_ARM = ("arm_events", "occupied_buckets", "effective_buckets", "variance_buckets", "replicates", "digits")
-# A bin is a pile when it holds this many events, and this many times the mean of the four bins around it.
-_PILE_EVENTS = 30
-_PILE_HEIGHT = 3
+# A point mass is a bin with this many events, and this many times the mean of the four bins around it.
+_POINT_MASS_EVENTS = 30
+_POINT_MASS_HEIGHT = 3
 
 ArmRows = dict[str, Floats]
 
@@ -66,17 +66,17 @@ def _shared_cells(pooled: ArmRows) -> tuple[Cells, Indices]:
     exact = np.logical_and.reduceat(low == high, bin_starts)[bin_of_row]
     opens_cell = opens_bin | (exact & np.append(True, low[1:] != low[:-1]))
     starts = np.flatnonzero(opens_cell)
-    piled = _piles(bins[bin_starts], np.add.reduceat(events, bin_starts))[bin_of_row[starts]]
+    has_point_mass = _point_masses(bins[bin_starts], np.add.reduceat(events, bin_starts))[bin_of_row[starts]]
     cell_of_row = np.empty(len(order), dtype=np.intp)
     cell_of_row[order] = np.cumsum(opens_cell) - 1
-    return Cells(low[starts], np.maximum.reduceat(high, starts), piled), cell_of_row
+    return Cells(low[starts], np.maximum.reduceat(high, starts), has_point_mass), cell_of_row
 
 
-def _piles(bins: Floats, events: Floats) -> Flags:
+def _point_masses(bins: Floats, events: Floats) -> Flags:
     running = np.append(0.0, np.cumsum(events))
     around = running[np.searchsorted(bins, bins + 3)] - running[np.searchsorted(bins, bins - 2)] - events
-    piled: Flags = (events >= _PILE_EVENTS) & (events > _PILE_HEIGHT * around / 4)
-    return piled
+    has_point_mass: Flags = (events >= _POINT_MASS_EVENTS) & (events > _POINT_MASS_HEIGHT * around / 4)
+    return has_point_mass
 
 
 def _arm(rows: ArmRows, cells: Cells, cell_of_row: Indices) -> Arm:

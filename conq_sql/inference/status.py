@@ -3,7 +3,7 @@
 import numpy as np
 
 from conq_sql.inference.arm import Flags, Floats
-from conq_sql.inference.variance import Margin
+from conq_sql.inference.variance import ArmAtLevels
 
 # In order of precedence: the first that applies wins.
 STATUSES = {
@@ -20,25 +20,25 @@ STATUSES = {
 _MIN_EVENTS_BEYOND = 4
 
 
-def runs_past_the_events(margin: Margin, t: Floats) -> Flags:
-    return t * margin.se > np.minimum(margin.levels, 1 - margin.levels)
+def runs_past_the_events(at_levels: ArmAtLevels, t: Floats) -> Flags:
+    return t * at_levels.se > np.minimum(at_levels.levels, 1 - at_levels.levels)
 
 
-def has_too_few_events(margin: Margin, t: Floats) -> Flags:
+def has_too_few_events(at_levels: ArmAtLevels, t: Floats) -> Flags:
     """Whether the arm's interval runs past its smallest or largest event."""
     # Ties can make the measured error zero, however few the events.
-    too_few = margin.arm.events * np.minimum(margin.levels, 1 - margin.levels) < _MIN_EVENTS_BEYOND
-    if margin.arm.has_heavy_units:
+    too_few = at_levels.arm.events * np.minimum(at_levels.levels, 1 - at_levels.levels) < _MIN_EVENTS_BEYOND
+    if at_levels.arm.has_heavy_units:
         return too_few  # Otherwise the heavy units are the cause, and the status names them.
-    return too_few | runs_past_the_events(margin, t)
+    return too_few | runs_past_the_events(at_levels, t)
 
 
-def is_tied(margin: Margin, t: Floats, width: Floats) -> Flags:
+def is_tied(at_levels: ArmAtLevels, t: Floats, width: Floats) -> Flags:
     """Whether the arm's whole interval, `width` wide, lies in one cell of repeated values."""
-    arm, cells = margin.arm, margin.arm.cells
-    cell = arm.cell_at(margin.levels - t * margin.se)
+    arm, cells = at_levels.arm, at_levels.arm.cells
+    cell = arm.cell_at(at_levels.levels - t * at_levels.se)
     # Rounded values leave gaps between cells; an interval narrower than those is finer than the data.
     gaps = np.concatenate([[np.inf], cells.low[1:] - cells.high[:-1], [np.inf]])
-    repeated = cells.piled[cell] | (width < np.minimum(gaps[cell], gaps[cell + 1]))
-    tied: Flags = repeated & (cell == arm.cell_at(margin.levels + t * margin.se))
+    repeated = cells.has_point_mass[cell] | (width < np.minimum(gaps[cell], gaps[cell + 1]))
+    tied: Flags = repeated & (cell == arm.cell_at(at_levels.levels + t * at_levels.se))
     return tied

@@ -4,31 +4,17 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from conq_sql.columns import Columns
 from conq_sql.inference import paper, woodruff
 from conq_sql.inference.arm import Arm, Indices
 from conq_sql.inference.band import Band
 from conq_sql.inference.comparison import Method, Plan, compare
 from conq_sql.inference.groups import group_rows
 from conq_sql.inference.slices import arm_rows, read_arms
+from conq_sql.tables.columns import Columns
+from conq_sql.tables.effects import blank_effects
+from conq_sql.tables.keys import ARM_KEY, COMPARISON_KEY, OVERALL
 
 METHODS: Mapping[str, Method] = {"conq": woodruff, "paper": paper}
-
-_SLICE = ("experiment", "metric", "dimension", "segment")
-_KEY = (*_SLICE, "control", "treatment")
-EFFECT_COLUMNS = (
-    *_KEY,
-    "quantile",
-    *("control_value", "treatment_value"),
-    *("abs_diff", "abs_diff_low", "abs_diff_high"),
-    *("pct_diff", "pct_diff_low", "pct_diff_high", "pct_diff_se"),
-    *("p_value", "q_value"),
-    *("pct_band_low", "pct_band_high", "curve_p_value"),
-    *("control_events", "treatment_events", "status"),
-    *("control_low", "control_high", "treatment_low", "treatment_high"),
-    *("control_density", "treatment_density", "control_cdf_se", "treatment_cdf_se"),
-    *("abs_band_low", "abs_band_high"),
-)
 
 Slices = dict[tuple[str, ...], dict[str, Indices]]
 
@@ -52,7 +38,7 @@ def slice_effects(
     plan = Plan(METHODS[method], grid, alpha, Band(grid))
     slices = _slices(cdf)
     treatments_of = _treatments(slices, controls, treatments or {})
-    table = _blank_table(sum(len(treatments_of[key[0]]) for key in slices) * len(grid))
+    table = blank_effects(sum(len(treatments_of[key[0]]) for key in slices) * len(grid))
     start = 0
     # Undefined and overflowing numbers are expected here; they all leave as NaN.
     with np.errstate(all="ignore"):
@@ -62,7 +48,7 @@ def slice_effects(
             events = {v: np.sum(arm["events"], where=np.isfinite(arm["events"])) for v, arm in rows.items()}
             for treatment in treatments_of[key[0]]:
                 block = {
-                    **dict(zip(_KEY, (*key, control, treatment), strict=True)),
+                    **dict(zip(COMPARISON_KEY, (*key, control, treatment), strict=True)),
                     "quantile": grid,
                     "control_events": events.get(control, 0),
                     "treatment_events": events.get(treatment, 0),
@@ -89,9 +75,9 @@ def _numbers(arms: dict[str, Arm] | None, control: str, treatment: str, plan: Pl
 
 def _slices(cdf: Columns) -> Slices:
     """Each slice's rows by variant, in the table's order: by name, with the whole population first."""
-    arms = group_rows([cdf[name] for name in (*_SLICE, "variant")])
+    arms = group_rows([cdf[name] for name in ARM_KEY])
     slices: Slices = {}
-    for key in sorted(arms, key=lambda key: (key[:2], key[2] != "overall", key[2:])):
+    for key in sorted(arms, key=lambda key: (key[:2], key[2] != OVERALL, key[2:])):
         slices.setdefault(key[:-1], {})[key[-1]] = arms[key]
     return slices
 
@@ -103,15 +89,3 @@ def _treatments(
     for (experiment, *_), arms in slices.items():
         variants.setdefault(experiment, set(known.get(experiment, ()))).update(arms)
     return {experiment: sorted(found - {controls[experiment]}) for experiment, found in variants.items()}
-
-
-def _blank_table(size: int) -> Columns:
-    table: Columns = {}
-    for name in EFFECT_COLUMNS:
-        if name in (*_KEY, "status"):
-            table[name] = np.empty(size, dtype=object)
-        elif name.endswith("_events"):
-            table[name] = np.zeros(size, dtype=np.int64)
-        else:
-            table[name] = np.full(size, np.nan)
-    return table

@@ -14,7 +14,7 @@ _SPARSE_WITHIN = 3
 
 
 @dataclass(frozen=True)
-class Margin:
+class ArmAtLevels:
     """An arm at the levels of one comparison."""
 
     arm: Arm
@@ -23,11 +23,11 @@ class Margin:
     degrees_of_freedom: float
 
 
-def margins(control: Arm, treatment: Arm, levels: Floats) -> tuple[Margin, Margin]:
-    return _margin(control, treatment, levels), _margin(treatment, control, levels)
+def arms_at_levels(control: Arm, treatment: Arm, levels: Floats) -> tuple[ArmAtLevels, ArmAtLevels]:
+    return _arm_at_levels(control, treatment, levels), _arm_at_levels(treatment, control, levels)
 
 
-def _margin(arm: Arm, other: Arm, levels: Floats) -> Margin:
+def _arm_at_levels(arm: Arm, other: Arm, levels: Floats) -> ArmAtLevels:
     """A small arm that happens to lack the rare slow units is wrong and sure of itself at once.
 
     So its variance is raised towards what the larger arm shows per event: the more so as the sizes differ,
@@ -40,7 +40,7 @@ def _margin(arm: Arm, other: Arm, levels: Floats) -> Margin:
     imbalance = surplus / (other.events + arm.events)
     sparseness = np.minimum(_SPARSE_WITHIN * np.sqrt(borrowed) / np.minimum(levels, 1 - levels), 1)
     se = np.sqrt(own + imbalance * sparseness * np.maximum(borrowed - own, 0))
-    return Margin(arm, levels, np.maximum(se, _SMALLEST_SE), _degrees_of_freedom(arm))
+    return ArmAtLevels(arm, levels, np.maximum(se, _SMALLEST_SE), _degrees_of_freedom(arm))
 
 
 def _degrees_of_freedom(arm: Arm) -> float:
@@ -49,7 +49,7 @@ def _degrees_of_freedom(arm: Arm) -> float:
     return 1 / (1 / buckets + (1 / (arm.replicates - 1) if arm.replicates > 1 else 0))
 
 
-def satterthwaite(control: Margin, treatment: Margin) -> Floats:
+def satterthwaite(control: ArmAtLevels, treatment: ArmAtLevels) -> Floats:
     share = control.se**2 / (control.se**2 + treatment.se**2)
     return 1 / (share**2 / control.degrees_of_freedom + (1 - share) ** 2 / treatment.degrees_of_freedom)
 

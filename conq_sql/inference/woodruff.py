@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import stdtr
 
-from conq_sql.columns import Columns
 from conq_sql.inference.arm import Arm, Floats
-from conq_sql.inference.variance import Margin, critical_t, satterthwaite
+from conq_sql.inference.variance import ArmAtLevels, critical_t, satterthwaite
+from conq_sql.tables.columns import Columns
 
 # A quarter circle. Read backwards it gives the cosines, so that swapping the arms mirrors exactly.
 _SINES = np.sin(np.linspace(0, np.pi / 2, 25))
@@ -15,7 +15,7 @@ def quantiles(arm: Arm, levels: Floats) -> Floats:
     return arm.quantile(levels)
 
 
-def compare(control: Margin, treatment: Margin, alpha: float, band_alpha: float) -> Columns:
+def compare(control: ArmAtLevels, treatment: ArmAtLevels, alpha: float, band_alpha: float) -> Columns:
     freedom = satterthwaite(control, treatment)
     t, band_t = critical_t(freedom, alpha), critical_t(freedom, band_alpha)
     interval = bounds(control, treatment, t)
@@ -31,7 +31,7 @@ def compare(control: Margin, treatment: Margin, alpha: float, band_alpha: float)
 Bounds = dict[tuple[str, str], Floats]
 
 
-def bounds(control: Margin, treatment: Margin, t: Floats) -> Bounds:
+def bounds(control: ArmAtLevels, treatment: ArmAtLevels, t: Floats) -> Bounds:
     """The range of the effect as the two arms' levels move around an ellipse of radius t."""
     control_down, control_up = _reach(control, np.outer(t, _SINES[::-1]))
     treatment_down, treatment_up = _reach(treatment, np.outer(t, _SINES))
@@ -47,12 +47,16 @@ def bounds(control: Margin, treatment: Margin, t: Floats) -> Bounds:
     }
 
 
-def _reach(margin: Margin, standard_errors: Floats) -> tuple[Floats, Floats]:
-    levels, move = margin.levels[:, None], standard_errors * margin.se[:, None]
-    return margin.arm.quantile(levels - move, in_a_pile=0), margin.arm.quantile(levels + move, in_a_pile=1)
+def _reach(at_levels: ArmAtLevels, standard_errors: Floats) -> tuple[Floats, Floats]:
+    levels, move = at_levels.levels[:, None], standard_errors * at_levels.se[:, None]
+    return at_levels.arm.quantile(levels - move, in_a_point_mass=0), at_levels.arm.quantile(
+        levels + move, in_a_point_mass=1
+    )
 
 
-def _open_where_events_run_out(band: Bounds, control: Margin, treatment: Margin, t: Floats) -> Bounds:
+def _open_where_events_run_out(
+    band: Bounds, control: ArmAtLevels, treatment: ArmAtLevels, t: Floats
+) -> Bounds:
     """Past an arm's last event the data set no limit, so that side has no bound."""
     room_below, room_above = control.levels / t, (1 - control.levels) / t
     is_open = {
@@ -62,7 +66,7 @@ def _open_where_events_run_out(band: Bounds, control: Margin, treatment: Margin,
     return {key: np.where(is_open[key[1]], np.nan, bound) for key, bound in band.items()}
 
 
-def smallest_t_that_holds_zero(control: Margin, treatment: Margin) -> Floats:
+def smallest_t_that_holds_zero(control: ArmAtLevels, treatment: ArmAtLevels) -> Floats:
     """The distance, in standard errors, to the nearest value that could be both arms' quantile.
 
     Both CDFs are linear in a cell, so the minimum there has a closed form. Only the cells between the two
@@ -75,8 +79,8 @@ def smallest_t_that_holds_zero(control: Margin, treatment: Margin) -> Floats:
     level = np.repeat(np.arange(len(levels)), counts)
     cell = np.arange(counts.sum()) + (first - starts)[level]
 
-    def z_at_edges(margin: Margin) -> tuple[Floats, Floats]:
-        shares, se = margin.arm.shares, margin.se[level]
+    def z_at_edges(at_levels: ArmAtLevels) -> tuple[Floats, Floats]:
+        shares, se = at_levels.arm.shares, at_levels.se[level]
         return (shares[cell] - levels[level]) / se, (shares[cell + 1] - levels[level]) / se
 
     (c_low, c_high), (t_low, t_high) = z_at_edges(control), z_at_edges(treatment)
@@ -86,5 +90,5 @@ def smallest_t_that_holds_zero(control: Margin, treatment: Margin) -> Floats:
     along_a_slope = np.hypot(c_low + position * c_rise, t_low + position * t_rise)
     # At a jump each CDF takes whichever of its values is nearest the level.
     at_a_jump = np.hypot(np.clip(0, c_low, c_high), np.clip(0, t_low, t_high))
-    is_jump = (cells.piled | (cells.low == cells.high))[cell]
+    is_jump = (cells.has_point_mass | (cells.low == cells.high))[cell]
     return np.minimum.reduceat(np.where(is_jump, at_a_jump, along_a_slope), starts)

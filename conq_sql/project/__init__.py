@@ -1,0 +1,1 @@
+"""Reads and writes a dbt project's tables through its own adapter."""

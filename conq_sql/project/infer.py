@@ -3,18 +3,20 @@
 from collections.abc import Iterator
 from typing import Any
 
-from conq_sql.assembly import result_of
-from conq_sql.cdf_table import CDF_COLUMNS, checked_cdf
-from conq_sql.columns import Columns
-from conq_sql.health import health_rows
-from conq_sql.macros import macros_for
+from conq_sql.job.macros import macros_for
+from conq_sql.job.types import Settings
 from conq_sql.progress import Progress, silent
-from conq_sql.project.effects_table import write_effects
-from conq_sql.project.session import Project, in_project
+from conq_sql.project.connection import Project
+from conq_sql.project.session import in_project
+from conq_sql.project.writing import write_effects
 from conq_sql.result import Result
+from conq_sql.run.assembly import result_of
+from conq_sql.tables.cdf import CDF_COLUMNS, OPTIONAL_CDF_COLUMNS, checked_cdf
+from conq_sql.tables.columns import Columns
+from conq_sql.tables.health import health_rows
 
 BATCH_ROWS = 200_000
-_ARM = "experiment, metric, variant, control, better, as_of"
+_ARM = ", ".join(["experiment", "metric", "variant", *OPTIONAL_CDF_COLUMNS])
 
 
 def infer_project(
@@ -41,7 +43,7 @@ def infer_project(
     return in_project(work, **dbt_flags)
 
 
-def project_effects(project: Project, control: Any, settings: dict[str, Any], progress: Progress) -> Result:
+def project_effects(project: Project, control: Any, settings: Settings, progress: Progress) -> Result:
     for table in (project.cdf, project.health):
         project.require(table, "Run dbt build first")
     health = health_rows(project.fetch(f"select * from {project.health}"))
@@ -78,7 +80,7 @@ def _filter(project: Project, batch: dict[str, list[str]]) -> str:
     for experiment, metrics in batch.items():
         experiments_by_metrics.setdefault(tuple(metrics), []).append(experiment)
     return " or ".join(
-        f"(experiment in {project.macro('text_list', experiments)} "
-        f"and metric in {project.macro('text_list', metrics)})"
+        f"(experiment in {project.macros.text_list(experiments)} "
+        f"and metric in {project.macros.text_list(metrics)})"
         for metrics, experiments in experiments_by_metrics.items()
     )

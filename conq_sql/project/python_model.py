@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from conq_sql.assembly import result_of
-from conq_sql.cdf_table import checked_cdf
 from conq_sql.engines.duckdb_engine import DuckDBEngine
-from conq_sql.health import health_rows
-from conq_sql.macros import macros_for
+from conq_sql.job.macros import macros_for
 from conq_sql.progress import silent
-from conq_sql.project.effects_table import duckdb_select, stored_columns
+from conq_sql.project.duckdb_rows import duckdb_select
+from conq_sql.project.stored_effects import stored_columns
+from conq_sql.run.assembly import result_of
+from conq_sql.tables.cdf import checked_cdf
+from conq_sql.tables.health import health_rows
 
 
 def effects_relation(connection: Any, cdf: Any, health: Any, settings: dict[str, Any]) -> Any:

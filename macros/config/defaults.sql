@@ -45,9 +45,3 @@
         "slices": 100000,
     }) %}
 {% endmacro %}
-
-
-{# The version of the stored tables. Raise it only together with a migration. #}
-{% macro format_version() %}
-    {% do return(1) %}
-{% endmacro %}

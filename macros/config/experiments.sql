@@ -41,6 +41,18 @@
 {% endmacro %}
 
 
+{# The options of the experiment that has this name. #}
+{% macro experiment_named(job, name) %}
+    {% do return(job.experiments.get(name, job.experiments["*"])) %}
+{% endmacro %}
+
+
+{# Whether any experiment has an option set. #}
+{% macro any_experiment_has(job, key) %}
+    {% do return(job.experiments.values() | rejectattr(key, "none") | list | length > 0) %}
+{% endmacro %}
+
+
 {# SQL for one property of whichever experiment a row belongs to; none if no experiment has it. #}
 {% macro per_experiment(job, key, experiment) %}
     {% set usual = job.experiments["*"][key] %}

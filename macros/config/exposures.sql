@@ -3,15 +3,16 @@
     {% do conq.check_keys(
         spec, ["model", "source", "unit", "variant", "experiment", "time", "by", "where"], "the exposures", ["unit", "variant"]
     ) %}
-    {% set unit = conq.column_sql(table, spec.unit, "id") %}
-    {% set exposures = {
+    {% set unit = conq.column_sql(table, spec.unit) %}
+    {% do return({
+        "table": table,
         "unit": unit,
-        "variant": conq.column_sql(table, spec.variant, "variant"),
-        "experiment": conq.column_sql(table, spec.get("experiment"), "label"),
-        "time": conq.column_sql(table, spec.get("time"), "time"),
-        "where": conq.expression_sql(table, spec.get("where")),
+        "variant": conq.column_sql(table, spec.variant),
+        "experiment": conq.column_sql(table, spec.get("experiment")),
+        "time": conq.column_sql(table, spec.get("time")),
+        "where": conq.expression_sql(spec.get("where")),
         "dimensions": conq.dimension_list(table, spec.get("by"), unit),
-    } %}
-    {% do exposures.update({"definition": conq.fingerprint([table.label, spec | dictsort]), "table": table}) %}
-    {% do return(exposures) %}
+        "definition": conq.fingerprint([table.label, spec | dictsort]),
+        "uses": conq.table_uses(table, spec),
+    }) %}
 {% endmacro %}

@@ -1,63 +1,53 @@
 {#
-    Everything that the stages need to know, checked once. `tables` holds each metric's input table, in order.
-    A `daily` job keeps its counts by day. A caller that knows all ids to be of one exact type may set
-    `same_id_type`, which only saves time.
+    Everything that the stages need to know, checked once and never changed. conq_sql/job/types.py describes its keys.
+    `tables` holds each metric's input table, in order.
 #}
-{% macro resolve_job(metrics, tables, exposures=none, exposures_table=none, experiments={}, settings={}, daily=false) %}
+{% macro resolve_job(
+    metrics, tables, exposures=none, exposures_table=none, experiments={}, settings={}, stored=false, same_id_type=false
+) %}
     {% set settings = conq.resolve_settings(settings) %}
     {% set exposures = conq.resolve_exposures(exposures, exposures_table) if exposures is not none else none %}
-    {% set job = {
-        "settings": settings,
-        "exposures": exposures,
-        "experiments": conq.resolve_experiments(experiments, settings),
-        "has_units": exposures is not none or settings.unit_checks,
-        "stored": daily,
-        "same_id_type": false,
-        "overlapping": exposures is not none and exposures.experiment is not none,
-        "scans": [],
-        "metrics": [],
-    } %}
+    {% set experiments = conq.resolve_experiments(experiments, settings) %}
+    {% set resolved = [] %}
+    {% set by_scan = {} %}
     {% for spec in metrics %}
         {% set owner = "metric '" ~ conq.metric_name(spec) ~ "'" if spec is mapping else "metric " ~ loop.index %}
         {% do conq.check_keys(spec, conq.metric_keys(), owner, ["unit"] if exposures else ["unit", "variant"]) %}
-        {% set scan = conq.shared_scan(job, conq.resolve_scan(spec, tables[loop.index0], exposures, owner), daily) %}
+        {% set scan = conq.resolve_scan(spec, tables[loop.index0], exposures, stored, owner) %}
         {% set metric = conq.resolve_metric(spec, scan, exposures, owner) %}
-        {% do conq.check_metric_fits(job, scan, metric, owner) %}
-        {% for dimension in metric.dimensions if dimension not in scan.dimensions %}
-            {% do scan.dimensions.append(dimension) %}
-        {% endfor %}
-        {% do scan.metrics.append(metric) %}
-        {% do job.metrics.append(metric) %}
+        {% if metric.name in resolved | map(attribute="name") | list + [conq.all_label()] %}
+            {% do conq.refuse("The metric name '" ~ metric.name ~ "' is taken. Give each metric a name of its own.") %}
+        {% endif %}
+        {% do conq.check_metric_fits(metric, scan, exposures, experiments, settings, owner) %}
+        {% do resolved.append(metric) %}
+        {% do by_scan.setdefault(scan.key, [scan, []])[1].append(metric) %}
     {% else %}
         {% do conq.refuse("There is no metric. Name at least one value.") %}
     {% endfor %}
-    {% do return(job) %}
-{% endmacro %}
-
-
-{# The job's scan that reads a table in the same way; this one joins the job if there is none. #}
-{% macro shared_scan(job, scan, daily) %}
-    {% for known in job.scans if known.key == scan.key %}
-        {% do return(known) %}
-    {% endfor %}
-    {# Without exposure times a new unit brings its whole past with it, so no day is ever final. #}
-    {% set timed = scan.time is not none and (not job.exposures or job.exposures.time is not none) %}
-    {% do scan.update({"timed": timed, "daily": daily and timed, "source": "exposures" if job.exposures else scan.key}) %}
-    {% do job.scans.append(scan) %}
-    {% do return(scan) %}
+    {% set scans = [] %}
+    {% for scan, its_metrics in by_scan.values() %}{% do scans.append(conq.scan_of(scan, its_metrics)) %}{% endfor %}
+    {% do return({
+        "settings": settings,
+        "exposures": exposures,
+        "experiments": experiments,
+        "scans": scans,
+        "metrics": resolved,
+        "unit_dimensions": exposures.dimensions if exposures else [],
+        "has_units": exposures is not none or settings.unit_checks,
+        "overlapping": exposures is not none and exposures.experiment is not none,
+        "stored": stored,
+        "same_id_type": same_id_type,
+    }) %}
 {% endmacro %}
 
 
 {# Refuse a metric that the rest of the job cannot honour. #}
-{% macro check_metric_fits(job, scan, metric, owner) %}
-    {% set experiments = job.experiments.values() | list %}
-    {% if metric.name in job.metrics | map(attribute="name") | list + [conq.all_label()] %}
-        {% do conq.refuse("The metric name '" ~ metric.name ~ "' is taken. Give each metric a name of its own.") %}
-    {% elif metric.per_unit and not job.settings.unit_checks %}
+{% macro check_metric_fits(metric, scan, exposures, experiments, settings, owner) %}
+    {% if metric.per_unit and not settings.unit_checks %}
         {% do conq.refuse("per_unit in " ~ owner ~ " needs the pass over units. Turn unit_checks on.") %}
-    {% elif scan.time is none and experiments | rejectattr("last_day", "none") | list %}
+    {% elif scan.time is none and experiments.values() | rejectattr("last_day", "none") | list %}
         {% do conq.refuse("An experiment has an end, so " ~ owner ~ " needs a time column.") %}
-    {% elif not (job.exposures and scan.timed) and experiments | rejectattr("window_us", "none") | list %}
+    {% elif not (exposures and scan.timed) and experiments.values() | rejectattr("window_us", "none") | list %}
         {% do conq.refuse(
             "window_days runs from each unit's first exposure, so it needs exposures, and a time column both in them and in "
             ~ owner ~ "."

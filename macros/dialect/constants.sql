@@ -1,3 +1,9 @@
+{# A text, a number or none as a SQL constant. #}
+{% macro constant(value) %}
+    {% do return("null" if value is none else conq.text_literal(value) if value is string else value | string) %}
+{% endmacro %}
+
+
 {# A small constant table. #}
 {% macro constant_rows(names, rows) %}
     {% set constants = [] %}

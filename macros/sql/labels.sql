@@ -1,9 +1,3 @@
-{# The label of a key that does not apply to a row, such as the variant of an event with no unit. #}
-{% macro all_label() %}
-    {% do return("(all)") %}
-{% endmacro %}
-
-
 {# A column as text that is never NULL. Real text that looks like one of conq's own labels is set apart. #}
 {% macro label(column, if_null="(null)") -%}
     {%- set text = conq.cast_as(column, "text") -%}
@@ -16,10 +10,4 @@
 {# The label of a row's experiment, which is "default" where there is no such column. #}
 {% macro experiment_label(column) %}
     {% do return(conq.label(column, conq.all_label()) if column else conq.cast_as("'default'", "text")) %}
-{% endmacro %}
-
-
-{# A label from the configuration, spelled as SQL would spell it: YAML reads `false` and `0` as no text. #}
-{% macro given_label(value) %}
-    {% do return(value | string | lower if value is boolean else value | string) %}
 {% endmacro %}

@@ -1,7 +1,13 @@
+{# Whether a text is a SELECT, rather than the name of something. #}
+{% macro is_query(text) %}
+    {% do return(modules.re.match("(?i)\\s*(select|with)\\s", text) is not none) %}
+{% endmacro %}
+
+
 {# What goes after FROM: a relation or a name as it is, a SELECT in brackets. #}
 {% macro from_item(relation) %}
     {% set text = relation | string | trim %}
-    {% do return("(\n" ~ text ~ "\n)" if modules.re.match("(?i)(select|with)\\s", text) else text) %}
+    {% do return("(\n" ~ text ~ "\n)" if conq.is_query(text) else text) %}
 {% endmacro %}
 
 
@@ -9,12 +15,6 @@
 {% macro input_item(table) %}
     {% set item = conq.from_item(table.relation) %}
     {% do return(item ~ (" as conq_input" if item.endswith(")") else "")) %}
-{% endmacro %}
-
-
-{# A text, a number or none as a SQL constant. #}
-{% macro constant(value) %}
-    {% do return("null" if value is none else conq.text_literal(value) if value is string else value | string) %}
 {% endmacro %}
 
 
@@ -54,3 +54,11 @@
         {%- endif -%}
     {%- endfor -%}
 {%- endmacro %}
+
+
+{# Columns by name, each as SQL that reads it from an alias. `names` may map each to another name in that table. #}
+{% macro columns_of(alias, names) %}
+    {% set columns = {} %}
+    {% for name in names %}{% do columns.update({name: alias ~ "." ~ (names[name] if names is mapping else name)}) %}{% endfor %}
+    {% do return(columns) %}
+{% endmacro %}

@@ -4,7 +4,7 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from conq_sql.display.report import write_report
+from conq_sql.display.page.report import write_report
 
 SCREENS = {
     "wide": {"viewport": {"width": 1280, "height": 800}},

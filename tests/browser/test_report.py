@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from conq_sql.display.text import WITHHELD
+from conq_sql.display.text.values import WITHHELD
 from tests.display.extremes import extreme_tables
 from tests.display.made_up import (
     GRID,

@@ -1,13 +1,14 @@
 """dbt, the macros, the pasted query, the command line and Python all give the same numbers."""
 
 import json
+import shutil
 
 import pytest
 import yaml
 
-from conq_sql.macros import macros_for
-from conq_sql.project import effects_table
+from conq_sql.job.renderer import renderer_for
 from conq_sql.project import infer as project_infer
+from conq_sql.project import writing
 from tests.support.command import conq
 from tests.support.dbt_project import ROOT, DbtProject
 from tests.support.events import analyze, assert_same_rows, clustered_events
@@ -43,7 +44,7 @@ def python():
 
 
 @pytest.fixture(scope="module")
-def project(tmp_path_factory):
+def built(tmp_path_factory):
     project = DbtProject(tmp_path_factory.mktemp("routes"))
     project.load(events=EVENTS)
     metric = {"model": "loads", "unit": "user_id", "variant": "variant", "experiment": "test", "by": [DEVICE]}
@@ -60,6 +61,14 @@ def project(tmp_path_factory):
     return project
 
 
+@pytest.fixture
+def project(built, tmp_path):
+    """The built project, whose warehouse is put back after each test."""
+    saved = shutil.copy(built.database, tmp_path)
+    yield built
+    shutil.copy(saved, built.database)
+
+
 def test_dbt_alone_ends_in_the_effects(project, python):
     assert_same_rows(project.table("conq_effects"), python.to_dicts())
     assert_same_rows(project.table("conq_health"), python.health)
@@ -72,14 +81,15 @@ def test_every_column_is_described_in_yaml(project):
         assert described == list(project.table(model["name"])[0])
 
 
-def test_a_large_sketch_goes_in_batches(project, python, monkeypatch):
-    monkeypatch.setattr(macros_for("duckdb"), "sketch_rows_per_query", lambda: 1)
+def test_a_large_sketch_goes_in_batches(project, python, monkeypatch, request):
+    monkeypatch.setattr(renderer_for("duckdb"), "sketch_rows_per_query", lambda: 1)
     steps = []
     batched = analyze(EVENTS, **OPTIONS, progress=lambda *step: steps.append(step))
     assert batched.to_dicts() == python.to_dicts()
     assert ("Finding the standard errors", 1, 2) in steps
 
     whole = project.table("conq_cdf")
+    request.addfinalizer(lambda: project.write("macros/small.sql", ""))
     project.write(
         "macros/small.sql", "{% macro duckdb__sketch_rows_per_query() %}{{ return(1) }}{% endmacro %}"
     )
@@ -112,10 +122,8 @@ def test_infer_writes_back_in_batches(project, python, monkeypatch):
 
 def test_a_failed_write_leaves_the_previous_effects(project, monkeypatch):
     stored = project.table("conq_effects")
-    real = effects_table._sources
-    monkeypatch.setattr(
-        effects_table, "_sources", lambda *given: [*real(*given), (1, "select error('full')")]
-    )
+    real = writing._sources
+    monkeypatch.setattr(writing, "_sources", lambda *given: [*real(*given), (1, "select error('full')")])
     ran = conq("infer", "--project-dir", project.folder, "--quantiles", "0.5")
     assert ran.exit_code == 2
     assert project.table("conq_effects") == stored

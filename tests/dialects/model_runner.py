@@ -3,9 +3,7 @@
 import datetime
 from types import SimpleNamespace
 
-import jinja2
-
-from conq_sql.macros import MACROS_DIR, Macros
+from conq_sql.job.renderer import ENVIRONMENT, MACROS_DIR, Renderer
 
 SCHEMA = "shop"
 
@@ -28,14 +26,14 @@ def build(warehouse, variables, skipped=()):
     `warehouse` has a `dialect`, `column_names(name)`, `answer(select)` with a result's names and rows, and
     `store(name, select, by_day)`, which replaces a table, or only the days that the rows have.
     """
-    units = ["units", "unit_days"][:: 1 if "conq_exposures" in variables else -1]
-    for stage in [*units, "sketch", "weights", "cdf", "health"]:
-        if (name := f"conq_{stage}") in skipped:
+    stages = Renderer(warehouse.dialect).stage_order("conq_exposures" in variables, True)
+    for stage in [*stages, "weights", "cdf", "health"]:
+        if (name := f"conq_{stage.removeprefix('event_')}") in skipped:
             continue
         model = (MACROS_DIR.parent / "models" / f"{name}.sql").read_text(encoding="utf-8")
         by_day = "daily_storage" in model and bool(warehouse.column_names(name))
         context = dbt_context(warehouse, variables, Relation(name), by_day)
-        select = jinja2.Environment(extensions=["jinja2.ext.do"]).from_string(model).render(context)
+        select = ENVIRONMENT.from_string(model).render(context)
         warehouse.store(name, select, by_day)
 
 
@@ -44,7 +42,7 @@ def dbt_context(warehouse, variables, this, is_incremental):
         names, rows = warehouse.answer(select)
         return SimpleNamespace(column_names=names, rows=rows)
 
-    context = Macros(warehouse.dialect)._context
+    context = Renderer(warehouse.dialect)._context
     context["adapter"].get_columns_in_relation = lambda relation: [
         SimpleNamespace(name=name) for name in warehouse.column_names(relation.identifier)
     ]

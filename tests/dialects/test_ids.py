@@ -4,13 +4,13 @@ import duckdb
 import pyarrow as pa
 import pytest
 
-from conq_sql.macros import macros_for
+from conq_sql.job.renderer import renderer_for
 from tests.dialects.cases import IDS
 
 
 @pytest.mark.parametrize("kind", IDS)
 def test_an_id_has_one_text_and_one_native_bucket(kind):
-    conq = macros_for()
+    conq = renderer_for()
     ids, texts = IDS[kind]
     native = [conq.bucket(column, buckets=1000, hash="native") for column in ("id", "spelled")]
     samples = duckdb.connect().from_arrow(pa.table({"id": ids, "spelled": texts}))

@@ -9,7 +9,7 @@ from sqlglot import exp
 
 import conq_sql
 from conq_sql.engines import DIALECTS
-from conq_sql.macros import macros_for
+from conq_sql.job.renderer import renderer_for
 from tests.dialects import model_runner, scenario
 from tests.dialects.cases import TEXTS
 
@@ -123,7 +123,7 @@ def test_the_pasted_query_parses(dialect):
 @pytest.mark.parametrize("dialect", PARSED_ONLY)
 @pytest.mark.parametrize("existing", [[], ["metric"]])
 def test_the_statements_that_write_the_effects_parse(dialect, existing):
-    conq, columns = macros_for(dialect), {"metric": "text", "p_value": "float"}
+    conq, columns = renderer_for(dialect), {"metric": "text", "p_value": "float"}
     statements = [
         conq.empty_table_ddl("staged", columns),
         *conq.replace_table("effects", "staged", columns, existing),
@@ -135,7 +135,7 @@ def test_the_statements_that_write_the_effects_parse(dialect, existing):
 
 @pytest.mark.parametrize("dialect", DIALECTS)
 def test_constants_and_names_are_read_back_as_they_were(dialect):
-    conq = macros_for(dialect)
+    conq = renderer_for(dialect)
     for text in TEXTS:
         constant = sqlglot.parse_one(conq.text_literal(text), read=dialect)
         assert "".join(part.name for part in constant.find_all(exp.Literal)) == text
@@ -147,4 +147,4 @@ def test_constants_and_names_are_read_back_as_they_were(dialect):
     ("given", "stored"), [("user_id", "USER_ID"), ("Load ms", "Load ms"), ('"userId"', "userId")]
 )
 def test_snowflake_folds_plain_names(given, stored):
-    assert macros_for("snowflake").stored_case(given) == stored
+    assert renderer_for("snowflake").stored_case(given) == stored

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import ndtr
 
-from conq_sql.columns import concatenate
 from conq_sql.result import Result
+from conq_sql.tables.columns import concatenate
 
 GRID = np.arange(20, 100) / 100
 HOSTILE = [

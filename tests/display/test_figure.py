@@ -3,10 +3,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from conq_sql.display import palette
-from conq_sql.display.comparison import comparisons
-from conq_sql.display.effect_chart import extent
-from conq_sql.display.figure import figure
+from conq_sql.display.charts import palette
+from conq_sql.display.charts.effect import extent
+from conq_sql.display.charts.figure import figure
+from conq_sql.display.text.comparison import comparisons
 from conq_sql.errors import ConqError
 from tests.display.made_up import GRID, HOSTILE, awkward, by_device, curve, fleet, hostile, result_of
 

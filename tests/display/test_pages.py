@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 from markupsafe import escape
 
-from conq_sql.columns import concatenate
-from conq_sql.display import report
-from conq_sql.display.figure import figure
-from conq_sql.display.notebook import as_html
-from conq_sql.display.report import write_report
-from conq_sql.display.summary import findings
-from conq_sql.display.terminal import as_text
+from conq_sql.display.charts.figure import figure
+from conq_sql.display.page import report
+from conq_sql.display.page.notebook import as_html
+from conq_sql.display.page.report import write_report
+from conq_sql.display.text.summary import findings
+from conq_sql.display.text.terminal import as_text
 from conq_sql.inference import METHODS
 from conq_sql.result import Result
+from conq_sql.tables.columns import concatenate
 from tests.display.extremes import extreme_tables
 from tests.display.made_up import HOSTILE, by_device, curve, fleet, health_row, hostile, result_of
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from conq_sql.display.summary import findings, summary
+from conq_sql.display.text.summary import findings, summary
 from tests.display.made_up import GRID, crossing, curve, result_of
 
 

@@ -3,8 +3,8 @@ import io
 import pytest
 from rich.console import Console
 
-from conq_sql.display.digest import digest
-from conq_sql.display.terminal import as_text, print_blocks
+from conq_sql.display.text.digest import digest
+from conq_sql.display.text.terminal import as_text, print_blocks
 from conq_sql.inference import STATUSES
 from tests.display.made_up import HOSTILE, awkward, by_device, curve, fleet, hostile, result_of
 

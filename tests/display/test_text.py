@@ -1,6 +1,6 @@
 import pytest
 
-from conq_sql.display.text import WITHHELD, amount, interval, percent, printable, probability
+from conq_sql.display.text.values import WITHHELD, amount, interval, percent, printable, probability
 
 
 @pytest.mark.parametrize(

@@ -1,16 +1,18 @@
 """The reference pages and the dbt YAML name everything that the code has."""
 
 import re
+from pathlib import Path
 
 import pytest
 import yaml
 
-from conq_sql.inference import EFFECT_COLUMNS
-from conq_sql.macros import MACROS_DIR, macros_for
+from conq_sql.job.renderer import MACROS_DIR, renderer_for
+from conq_sql.tables.effects import EFFECT_COLUMNS
 from tests.support.dbt_project import ROOT
 from tests.support.events import analyze, clustered_events
 
-conq = macros_for()
+conq = renderer_for()
+PAGES = list((ROOT / "docs").glob("*.md"))
 
 
 def page(name):
@@ -30,7 +32,7 @@ def test_settings_have_their_defaults_and_limits():
 def test_every_column_and_measure_is_in_the_docs():
     names = [
         *EFFECT_COLUMNS,
-        *conq.health_measures({"exposures": None}),
+        *conq.health_measures(),
         *conq.sketch_columns(),
         *conq.unit_day_columns(),
     ]
@@ -39,14 +41,13 @@ def test_every_column_and_measure_is_in_the_docs():
 
 
 @pytest.mark.parametrize(
-    "folder", sorted({path.parent for path in MACROS_DIR.rglob("*.sql")}), ids=lambda path: path.name
+    "folder", [MACROS_DIR / "public", MACROS_DIR / "public" / "generic_tests"], ids=lambda path: path.name
 )
-def test_every_macro_argument_is_in_the_yaml(folder):
+def test_every_public_macro_argument_is_in_the_yaml(folder):
     source = "".join(path.read_text() for path in folder.glob("*.sql"))
     defined = {
         ("test_" if kind == "test" else "") + name: re.findall(r"(?:^|,)\s*(\w+)", arguments)
         for kind, name, arguments in re.findall(r"{% (macro|test) (\w+)\((.*?)\) -?%}", source, re.DOTALL)
-        if "__" not in name
     }
     documented = {
         macro["name"]: [
@@ -56,3 +57,8 @@ def test_every_macro_argument_is_in_the_yaml(folder):
         if macro["description"]
     }
     assert documented == defined
+
+
+def test_the_public_macros_are_those_in_the_docs():
+    public = {path.stem for path in (MACROS_DIR / "public").rglob("*.sql")}
+    assert public == set(re.findall(r"^\| `conq\.(\w+)", "".join(map(Path.read_text, PAGES)), re.MULTILINE))

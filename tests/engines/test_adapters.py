@@ -9,7 +9,7 @@ import dbt.include
 import pytest
 
 import conq_sql
-from conq_sql.macros import MACROS_DIR, macros_for
+from conq_sql.job.renderer import MACROS_DIR, renderer_for
 from conq_sql.project.infer import infer_project
 from tests.dialects import scenario
 from tests.engines.projects import project_on
@@ -50,7 +50,7 @@ def test_a_cloud_target_parses_without_deprecations(cloud, tmp_path):
     project.configure(**scenario.VARS_WITH_EXPOSURES)
     manifest = project._invoke(None, "parse", "--warn-error", "--show-all-deprecations").result
     strategy = manifest.nodes["model.conq.conq_sketch"].config.incremental_strategy
-    assert strategy == macros_for(cloud).daily_storage()["incremental_strategy"]
+    assert strategy == renderer_for(cloud).daily_storage()["incremental_strategy"]
     assert "deprecat" not in (tmp_path / "logs/dbt.log").read_text().lower().replace(tmp_path.name, "")
 
 
@@ -89,7 +89,7 @@ def test_an_unknown_adapter_is_refused_until_the_project_supplies_its_primitives
     project = project_on(warehouse, folder, scenario.VARS_WITHOUT_EXPOSURES)
     with pytest.raises(DbtFailure, match="The adapter 'otherdb' lacks the primitive") as failure:
         project.dbt("build")
-    assert all(f"otherdb__{name}" in str(failure.value) for name in macros_for().required_primitives())
+    assert all(f"otherdb__{name}" in str(failure.value) for name in renderer_for().required_primitives())
 
     dispatch = [{"macro_namespace": "conq", "search_order": ["shop", "conq"]}]
     project.write("macros/otherdb.sql", OWN_PRIMITIVES)

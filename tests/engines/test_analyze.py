@@ -3,7 +3,7 @@
 import pytest
 
 import conq_sql
-from conq_sql.columns import to_rows
+from conq_sql.tables.columns import to_rows
 from tests.dialects import scenario
 from tests.dialects.scenario import AWKWARD, PLAIN, SETTINGS, UNIT, VALUE, WITH_EXPOSURES
 from tests.support.events import assert_same_rows

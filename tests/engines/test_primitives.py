@@ -11,7 +11,7 @@ import pytest
 
 from conq_sql import ConqError
 from conq_sql.engines import engine_for
-from conq_sql.macros import macros_for
+from conq_sql.job.renderer import renderer_for
 from tests import oracle
 from tests.dialects.cases import IDS, TEXTS
 from tests.support.events import assert_same_rows
@@ -32,7 +32,7 @@ def md5_integer(text):
 
 @pytest.mark.parametrize("kind", IDS)
 def test_an_id_has_one_text_and_bucket_whatever_its_type(warehouse, kind):
-    conq = macros_for(warehouse.dialect)
+    conq = renderer_for(warehouse.dialect)
     ids, texts = IDS[kind]
     native = {"hash": "native", "buckets": 1000}
     found = evaluated(
@@ -52,7 +52,7 @@ def test_an_id_has_one_text_and_bucket_whatever_its_type(warehouse, kind):
 
 
 def test_bins(warehouse):
-    conq = macros_for(warehouse.dialect)
+    conq = renderer_for(warehouse.dialect)
     values = [0.0, -0.0, 1.0, -1.0, 2.5, -2.7, 0.004, 1e-300, 1e300, -1e300, 30000.0]
     odd = [None, math.nan, math.inf, -math.inf]
     found = evaluated(warehouse, {"x": values + odd}, bin=conq.log_bin("x"), not_number=conq.is_nan("x"))
@@ -65,7 +65,7 @@ def test_bins(warehouse):
 
 @pytest.mark.parametrize("kind", [pa.timestamp("us"), pa.timestamp("us", "UTC"), pa.date32()], ids=str)
 def test_times_are_read_as_utc_in_any_session(warehouse, kind):
-    conq = macros_for(warehouse.dialect)
+    conq = renderer_for(warehouse.dialect)
     # An hour that Los Angeles skips, one that it repeats, and the two ends of a day.
     texts = [
         "2026-03-08 02:30:00",
@@ -92,7 +92,7 @@ def test_times_are_read_as_utc_in_any_session(warehouse, kind):
 
 
 def test_text_stays_text(warehouse):
-    conq = macros_for(warehouse.dialect)
+    conq = renderer_for(warehouse.dialect)
     select = conq.constant_rows(["n", "given"], list(enumerate(TEXTS)))
     with closing(engine_for(warehouse.connection, warehouse.dialect)) as engine:
         found = engine.fetch(select)
@@ -100,7 +100,7 @@ def test_text_stays_text(warehouse):
 
 
 def test_any_name_can_be_quoted(warehouse):
-    conq = macros_for(warehouse.dialect)
+    conq = renderer_for(warehouse.dialect)
     names = ["Load ms", 'say "hi"', "back`tick", "back\\slash", "it's", "größe %", "a.b", "{{ x }}"]
     columns = {name: [number] for number, name in enumerate(names)}
     found = evaluated(warehouse, columns, **{f"c{n}": conq.quote_name(name) for n, name in enumerate(names)})
@@ -109,13 +109,13 @@ def test_any_name_can_be_quoted(warehouse):
 
 def test_the_weights_are_duckdbs(warehouse, duck):
     size = (20, 50) if warehouse.dialect == "bigquery" else (100, 200)
-    found, expected = (w.rows(macros_for(w.dialect).balanced_weights(*size, 7)) for w in (warehouse, duck))
+    found, expected = (w.rows(renderer_for(w.dialect).balanced_weights(*size, 7)) for w in (warehouse, duck))
     assert len(found) == math.prod(size)
     assert_same_rows(found, expected, tolerance=0)
 
 
 def test_a_guard_stops_a_query_only_when_it_must(warehouse):
-    conq = macros_for(warehouse.dialect)
+    conq = renderer_for(warehouse.dialect)
     guard = {limit: conq.fail_if(f"x > {limit}", "Too large.", "x") for limit in (1, 5)}
     assert evaluated(warehouse, {"x": [1, 2]}, guarded=guard[5]) == {"guarded": [0, 0]}
     engine = engine_for(warehouse.connection, warehouse.dialect)
@@ -125,5 +125,7 @@ def test_a_guard_stops_a_query_only_when_it_must(warehouse):
 
 @pytest.mark.engines("spark", "postgres", "clickhouse", "bigquery")
 def test_a_user_named_nan_is_a_unit(warehouse):
-    found = evaluated(warehouse, {"id": ["nan", "NaN"]}, id_text=macros_for(warehouse.dialect).id_text("id"))
+    found = evaluated(
+        warehouse, {"id": ["nan", "NaN"]}, id_text=renderer_for(warehouse.dialect).id_text("id")
+    )
     assert found == {"id_text": ["nan", "NaN"]}

@@ -2,11 +2,11 @@
 
 import pytest
 
-from conq_sql.macros import macros_for
+from conq_sql.job.renderer import renderer_for
 
 
 def plan_from(warehouse, day, explain="explain"):
-    conq = macros_for(warehouse.dialect)
+    conq = renderer_for(warehouse.dialect)
     scan = {"time": "at", "since": None, "first_day": conq.day_number(day, "day"), "partition": None}
     rows = warehouse.rows(f"{explain} select * from shop.daily where {conq.days_to_read(scan)}")
     return "\n".join(str(text) for row in rows for text in row.values())

@@ -3,8 +3,8 @@
 import pytest
 
 import conq_sql
-from conq_sql.columns import to_rows
 from conq_sql.engines.spark_engine import SparkEngine
+from conq_sql.tables.columns import to_rows
 from tests.dialects import scenario
 from tests.dialects.scenario import PLAIN
 from tests.support.events import assert_same_rows

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from conq_sql.columns import to_rows
 from conq_sql.inference import add_q_values, slice_effects
+from conq_sql.tables.columns import to_rows
 from tests.oracle import slice_table
 
 GRID = np.arange(20, 100) / 100

@@ -7,11 +7,10 @@ import pytest
 from click.testing import CliRunner
 
 import conq_sql
-from conq_sql.aa_result import AAResult
 from conq_sql.cli import main
 from conq_sql.inference.false_positives import false_positive_rates
-from conq_sql.macros import macros_for
-from conq_sql.request import Request
+from conq_sql.job.renderer import renderer_for
+from conq_sql.result import AAResult
 
 FAST = {"unit": "user", "value": "ms", "variance": "linearized", "digits": 1}
 
@@ -65,14 +64,15 @@ def test_the_events_are_read_once(events):
 
 
 def test_each_split_keeps_every_event_and_differs_from_the_others(events):
-    macros = macros_for()
-    request = Request.of(unit="user", variant="user", value="ms", has_exposures=False, unit_checks=False)
-    job = macros.aa_job(request.job(macros, macros.input_table("events"), None))
+    macros = renderer_for()
+    metric = {"unit": "user", "variant": "user", "value": "ms"}
+    job = macros.resolve_job([metric], [macros.input_table("events")], settings={"unit_checks": False})
+    sketch = macros.job_sketch(macros.aa_job(macros.in_one_arm(job)), None)
     with duckdb.connect() as connection:
         connection.register("events", events)
         arms = connection.sql(
             "select sum(events), sum(events) filter (variant = 'control'), count(distinct (variant, bucket)) "
-            f"from ({macros.aa_sketch(job, macros.job_sketch(job, None), 7, 5, 0.5)}) group by experiment"
+            f"from ({macros.aa_sketch(job, sketch, 7, 5, 0.5)}) group by experiment"
         ).fetchall()
     assert [(total, buckets) for total, _, buckets in arms] == [(len(events), 200)] * 5
     assert len({control for _, control, _ in arms}) == 5

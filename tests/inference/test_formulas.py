@@ -8,7 +8,8 @@ from scipy import stats
 from conq_sql.inference import woodruff
 from conq_sql.inference.band import Band
 from conq_sql.inference.slices import arm_rows, read_arms
-from conq_sql.inference.variance import margins
+from conq_sql.inference.variance import arms_at_levels
+from conq_sql.tables.columns import concatenate, to_rows
 from tests.inference.samples import GRID, clustered, compared, dealt, infer, row_at
 from tests.oracle import cdf_table, slice_table
 
@@ -24,7 +25,7 @@ def test_the_p_value_is_where_the_interval_first_reaches_zero(rng, shape):
         {v: (shape(x * scale), b) for v, scale in [("c", 1), ("t", 1.1)] for x, b in [clustered(rng)]}
     )
     arms = read_arms({v: arm_rows(cdf, np.flatnonzero(cdf["variant"] == v)) for v in "ct"})
-    pair = margins(arms["c"], arms["t"], GRID)
+    pair = arms_at_levels(arms["c"], arms["t"], GRID)
     t = woodruff.smallest_t_that_holds_zero(*pair)
     assert (t > 1).sum() > 20
     short, past = (woodruff.bounds(*pair, t * factor)["abs", "low"][t > 1] for factor in (0.999, 1.04))
@@ -64,7 +65,49 @@ def test_the_band_holds_a_simulated_brownian_bridge(rng, levels, alpha):
 
 
 def test_the_default_band_is_narrower_than_bonferronis():
-    assert stats.norm.isf(Band(GRID).level_alpha(0.05) / 2) == pytest.approx(2.96, abs=0.005)
+    pointwise, bonferroni = stats.norm.isf(0.05 / 2), stats.norm.isf(0.05 / len(GRID) / 2)
+    assert pointwise < stats.norm.isf(Band(GRID).level_alpha(0.05) / 2) < 0.9 * bonferroni
+
+
+def straight_arm(variant, first_value, se, buckets, replicates):
+    """Uniform values over a range of 1,000, whose CDF has a constant standard error."""
+    steps = np.arange(1000)
+    labels = {
+        "experiment": "e",
+        "metric": "m",
+        "dimension": "overall",
+        "segment": "overall",
+        "variant": variant,
+    }
+    per_arm = {"events": 100, "cdf_se": se, "arm_events": 100_000, "replicates": replicates, "digits": 2}
+    per_arm |= {"occupied_buckets": 100, "effective_buckets": buckets[0], "variance_buckets": buckets[1]}
+    return {
+        **{name: np.full(1000, text, dtype=object) for name, text in labels.items()},
+        **{name: np.full(1000, number) for name, number in per_arm.items()},
+        **{"bin": first_value + steps, "low": first_value + steps, "high": first_value + steps + 1},
+        "cdf": (steps + 1) / 1000,
+    }
+
+
+@pytest.mark.parametrize(
+    ("buckets", "replicates", "freedom"),
+    [((9, 20), 0, 8), ((40, 5), 0, 5), ((13, 30), 61, 1 / (1 / 12 + 1 / 60))],
+)
+def test_on_straight_cdfs_the_result_is_welchs_t_test(buckets, replicates, freedom):
+    control, treatment = (
+        straight_arm("c", 5000, 0.02, buckets, replicates),
+        straight_arm("t", 5040, 0.01, (31, 50), 0),
+    )
+    [row] = to_rows(infer(concatenate([control, treatment]), [0.5]))
+    se = np.hypot(20, 10)
+    welch = se**4 / (20**4 / freedom + 10**4 / 30)
+    assert row["p_value"] == pytest.approx(2 * stats.t.sf(40 / se, welch))
+    assert (row["abs_diff_low"], row["abs_diff_high"]) == pytest.approx(
+        stats.t.interval(0.95, welch, 40, se), abs=0.05
+    )
+    assert (row["control_low"], row["control_high"]) == pytest.approx(
+        stats.t.interval(0.95, freedom, 5500, 20)
+    )
 
 
 def test_the_papers_method_follows_its_algorithm(rng):

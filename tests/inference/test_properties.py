@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from tests.inference.samples import GRID, clustered, compared, infer
 from tests.oracle import slice_table
 
+SCALES, SIDES = ("abs", "pct"), ("low", "high")
 SHAPES = {
     "continuous": lambda x: x,
     "few values": lambda x: np.ceil(x / 150),
@@ -60,15 +61,35 @@ def test_intervals_and_bands_exclude_zero_exactly_when_their_tests_say_so(pairs,
         assert not (excludes_zero("pct_band") & ~excludes_zero("abs_band")).any()
 
 
+@pytest.mark.parametrize("method", ["conq", "paper"])
+def test_a_clear_effect_has_bounds_that_exclude_zero_unaided(pairs, method):
+    """A bound on the wrong side of zero is moved to the smallest float. That move must not be needed."""
+    checked = 0
+    for control, treatment in pairs:
+        result = compared(control, treatment, method=method)
+        clear = result["p_value"] < 0.02
+        nearer = np.where(result["abs_diff"] > 0, result["abs_diff_low"], -result["abs_diff_high"])
+        assert (nearer[clear] > 1e-9).all()
+        checked += clear.sum()
+    assert checked
+
+
 def test_the_band_holds_the_interval_which_holds_the_estimate(pairs):
+    compared_at = 0
     for control, treatment in pairs:
         result = compared(control, treatment)
-        for scale in ("abs", "pct"):
+        ok = result["status"] == "ok"
+        assert all(
+            np.isfinite(result[f"{scale}_diff_{side}"][ok]).all() for scale in SCALES for side in SIDES
+        )
+        compared_at += np.isfinite(result["abs_band_low"] + result["abs_band_high"]).sum()
+        for scale in SCALES:
             rising = [
                 result[f"{scale}_{name}"]
                 for name in ("band_low", "diff_low", "diff", "diff_high", "band_high")
             ]
             assert not (np.diff(rising, axis=0) < -1e-9).any()
+    assert compared_at > len(pairs) * len(GRID) / 2
 
 
 def test_row_order_does_not_matter(pairs, rng):

@@ -5,8 +5,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import false_discovery_control
 
-from conq_sql.columns import concatenate, to_rows
-from conq_sql.inference import EFFECT_COLUMNS, add_q_values, slice_effects
+from conq_sql.inference import add_q_values, slice_effects
+from conq_sql.tables.columns import concatenate, to_rows
+from conq_sql.tables.effects import EFFECT_COLUMNS
 from tests.inference.samples import clustered, infer
 from tests.oracle import slice_table
 

@@ -1,6 +1,6 @@
 """Uses every documented function and flag, and writes down what came of each.
 
-It runs in a process of its own, on whichever conq_sql is first on the path, in a folder that holds its inputs.
+It runs in a process of its own, beside its inputs, on whichever conq_sql is first on the path.
 """
 
 import dataclasses

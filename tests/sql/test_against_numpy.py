@@ -7,11 +7,11 @@ import pytest
 
 from conq_sql import ConqError
 from conq_sql.engines.duckdb_engine import DuckDBEngine
-from conq_sql.macros import macros_for
+from conq_sql.job.renderer import renderer_for
 from tests import oracle
 from tests.support.events import analyze, clustered_events
 
-conq = macros_for("duckdb")
+conq = renderer_for("duckdb")
 
 
 def weight_matrix(**settings):

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy.stats import chisquare
 
-from conq_sql.health import remarks
+from conq_sql.display.text.remarks import remarks
 from tests.support.events import amount, analyze
 
 

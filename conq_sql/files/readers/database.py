@@ -7,11 +7,12 @@ import duckdb
 
 from conq_sql.errors import ConqError, listing
 from conq_sql.files.input_file import InputFile
+from conq_sql.files.raw_rows import RawRows
 from conq_sql.files.readers.headers import clean_names, position
 from conq_sql.files.readers.typed import column_types, in_slots, table_scan
-from conq_sql.files.scan import Role, Scan
 from conq_sql.files.sql_text import identifier, literal
 from conq_sql.files.workspace import Workspace, unique_name
+from conq_sql.job.types import Role
 
 
 class DatabaseTable:
@@ -24,7 +25,7 @@ class DatabaseTable:
         self._stored = list(column_types(self._table, workspace))
         self.columns = clean_names(self._stored)
 
-    def scan(self, roles: Mapping[str, Role]) -> Scan:
+    def raw_rows(self, roles: Mapping[str, Role]) -> RawRows:
         names = (self._stored[position(name, self.columns, self._name)] for name in roles)
         return table_scan(in_slots(self._table, names), self._name, self._workspace)
 

@@ -15,8 +15,8 @@ from conq_sql.files.readers.decoding import encoding_of, text_lines, write_utf8
 from conq_sql.files.readers.headers import position, span
 from conq_sql.files.readers.layout import detect_layout
 from conq_sql.files.readers.staging import PlainCsv, csv_line
-from conq_sql.files.scan import Role
 from conq_sql.files.workspace import Workspace
+from conq_sql.job.types import Role
 
 # The csv module reads "" and nothing alike, so a quoted empty field passes through it as this mark.
 _QUOTED_EMPTY = "\0"
@@ -31,7 +31,7 @@ class DelimitedFile:
         self._escape = '"'
         self.name = file.name
         self.columns = self._layout.columns
-        self.habits = self._layout.habits
+        self.conventions = self._layout.conventions
 
     def stage(self, roles: Mapping[str, Role]) -> Path:
         wanted = [position(name, self.columns, self.name) for name in roles]

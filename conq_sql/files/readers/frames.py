@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from conq_sql.errors import ConqError
+from conq_sql.files.raw_rows import RawRows, slot
 from conq_sql.files.readers.headers import clean_names, position
 from conq_sql.files.readers.typed import in_slots, table_scan
-from conq_sql.files.scan import Role, Scan, slot
 from conq_sql.files.sql_text import staged_rows
 from conq_sql.files.workspace import Workspace, unique_name
+from conq_sql.job.types import Role
 
 _NAME = "The data frame"
 
@@ -46,7 +47,7 @@ class Frame:
         self._frame = frame
         self.columns = clean_names(self._stored)
 
-    def scan(self, roles: Mapping[str, Role]) -> Scan:
+    def raw_rows(self, roles: Mapping[str, Role]) -> RawRows:
         positions = [position(name, self.columns, _NAME) for name in roles]
         if self._library == "stream":
             sql = in_slots(self._frame, (self._stored[index] for index in positions))

@@ -8,15 +8,16 @@ import duckdb
 
 from conq_sql.errors import ConqError, listing
 from conq_sql.files.input_file import InputFile
+from conq_sql.files.raw_rows import Conventions, slot
 from conq_sql.files.readers.decoding import encoding_of, text_blocks, text_lines, write_utf8
 from conq_sql.files.readers.headers import clean_names, position
-from conq_sql.files.scan import Habits, Role, slot
 from conq_sql.files.sql_text import literal, path_list
 from conq_sql.files.workspace import Workspace
+from conq_sql.job.types import Role
 
 
 class JsonFile:
-    habits = Habits()
+    conventions = Conventions()
 
     def __init__(self, file: InputFile, workspace: Workspace) -> None:
         self._file = file

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import islice
 
 from conq_sql.files.input_file import InputFile
+from conq_sql.files.raw_rows import Conventions
 from conq_sql.files.readers.decoding import text_lines
 from conq_sql.files.readers.headers import SAMPLE_ROWS, Rows, clean_names, header_index, likely_header, span
-from conq_sql.files.scan import Habits
 from conq_sql.files.workspace import Workspace
 
 _DELIMITERS = ",\t;|"
@@ -23,7 +23,7 @@ class Layout:
     delimiter: str
     columns: list[str]
     header_lines: int  # the lines before the first row of data
-    habits: Habits
+    conventions: Conventions
 
 
 def detect_layout(file: InputFile, workspace: Workspace) -> Layout:
@@ -44,7 +44,7 @@ def detect_layout(file: InputFile, workspace: Workspace) -> Layout:
     has_commas = delimiter == ";" or any(_DECIMAL_COMMA.fullmatch(cell) for row in rows for cell in row)
     all_quoted = re.compile(rf"{_QUOTED}(?:{re.escape(delimiter)}{_QUOTED})*")
     is_quoted = all(all_quoted.fullmatch(text) for line in lines[header_lines:] if (text := line.strip()))
-    return Layout(delimiter, clean_names(header), header_lines, Habits(has_commas, is_quoted))
+    return Layout(delimiter, clean_names(header), header_lines, Conventions(has_commas, is_quoted))
 
 
 def _records(lines: Iterable[str], delimiter: str) -> Iterator[tuple[list[str], int]]:

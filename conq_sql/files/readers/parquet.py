@@ -7,11 +7,12 @@ import duckdb
 
 from conq_sql.errors import ConqError, listing
 from conq_sql.files.input_file import InputFile
+from conq_sql.files.raw_rows import RawRows
 from conq_sql.files.readers.headers import all_columns, clean_names, position
 from conq_sql.files.readers.typed import column_types, first_row, in_slots
-from conq_sql.files.scan import Role, Scan
 from conq_sql.files.sql_text import path_list
 from conq_sql.files.workspace import Workspace, group_name
+from conq_sql.job.types import Role
 
 
 class ParquetFiles:
@@ -37,7 +38,7 @@ class ParquetFiles:
         self._readers.setdefault(path, "hive_partitioning = false")
         self._types[path] = types
 
-    def scan(self, roles: Mapping[str, Role]) -> Scan:
+    def raw_rows(self, roles: Mapping[str, Role]) -> RawRows:
         # Only files of one shape are read together, as DuckDB casts them all to the first one's types.
         groups: dict[tuple[str, tuple[tuple[str, str], ...]], list[Path]] = {}
         for path, types in self._types.items():
@@ -57,7 +58,7 @@ class ParquetFiles:
                     return f"{name}, row {row:,}"
             return whole
 
-        return Scan(f"({sql})", whole, place if len(groups) == 1 else lambda _: whole)
+        return RawRows(f"({sql})", whole, place if len(groups) == 1 else lambda _: whole)
 
     def _stored(self, name: str, path: Path) -> str:
         stored = list(self._types[path])

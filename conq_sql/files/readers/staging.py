@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from conq_sql.files.raw_rows import slot
 from conq_sql.files.readers.headers import is_placeholder
-from conq_sql.files.scan import slot
 from conq_sql.files.sql_text import literal, path_list, staged_rows, trimmed
 from conq_sql.files.workspace import Workspace
 

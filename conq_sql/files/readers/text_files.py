@@ -4,16 +4,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Protocol
 
+from conq_sql.files.raw_rows import Conventions, RawRows
 from conq_sql.files.readers.headers import all_columns
-from conq_sql.files.scan import Habits, Role, Scan
 from conq_sql.files.sql_text import staged_rows
 from conq_sql.files.workspace import Workspace, group_name
+from conq_sql.job.types import Role
 
 
 class TextFile(Protocol):
     name: str
     columns: list[str]
-    habits: Habits
+    conventions: Conventions
 
     def stage(self, roles: Mapping[str, Role]) -> Path:
         """A Parquet file with a text column in each slot, and the column `skipped`."""
@@ -28,7 +29,7 @@ class TextFiles:
         self._workspace = workspace
         self.columns = all_columns(file.columns for file in files)
 
-    def scan(self, roles: Mapping[str, Role]) -> Scan:
+    def raw_rows(self, roles: Mapping[str, Role]) -> RawRows:
         staged = staged_rows(file.stage(roles) for file in self._files)
         sql = f"(select *, file_index, file_row_number from {staged} where skipped is null)"
 
@@ -38,8 +39,8 @@ class TextFiles:
             return f"{self._files[index].name}, {self._files[index].place(row)}"
 
         name = group_name([file.name for file in self._files])
-        habits = Habits(
-            decimal_commas=any(file.habits.decimal_commas for file in self._files),
-            quotes_everything=all(file.habits.quotes_everything for file in self._files),
+        conventions = Conventions(
+            decimal_commas=any(file.conventions.decimal_commas for file in self._files),
+            quotes_everything=all(file.conventions.quotes_everything for file in self._files),
         )
-        return Scan(sql, name, place, is_text_file=True, habits=habits)
+        return RawRows(sql, name, place, is_text_file=True, conventions=conventions)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from conq_sql.files.scan import Scan, slot
+from conq_sql.files.raw_rows import RawRows, slot
 from conq_sql.files.sql_text import identifier
 from conq_sql.files.workspace import Workspace
 
@@ -25,5 +25,5 @@ def first_row(sql: str, condition: str, workspace: Workspace) -> int | None:
     return None if row is None else int(row)
 
 
-def table_scan(sql: str, name: str, workspace: Workspace) -> Scan:
-    return Scan(sql, name, lambda condition: f"{name}, row {first_row(sql, condition, workspace) or 0:,}")
+def table_scan(sql: str, name: str, workspace: Workspace) -> RawRows:
+    return RawRows(sql, name, lambda condition: f"{name}, row {first_row(sql, condition, workspace) or 0:,}")

@@ -14,18 +14,19 @@ from openpyxl.cell.read_only import EMPTY_CELL
 
 from conq_sql.errors import ConqError, listing
 from conq_sql.files.input_file import InputFile
+from conq_sql.files.raw_rows import Conventions
 from conq_sql.files.readers.decoding import write_utf8
 from conq_sql.files.readers.headers import SAMPLE_ROWS, clean_names, header_index, position, span
 from conq_sql.files.readers.staging import PlainCsv, csv_line
-from conq_sql.files.scan import Habits, Role
 from conq_sql.files.workspace import Workspace
+from conq_sql.job.types import Role
 
 _EXCEL_PRECISION = 1e15
 _BLANKS_CHECKED = 1000
 
 
 class Sheet:
-    habits = Habits()
+    conventions = Conventions()
 
     def __init__(self, file: InputFile, workspace: Workspace) -> None:
         self._path = file.unpacked(workspace)

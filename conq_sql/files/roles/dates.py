@@ -2,7 +2,7 @@
 
 from itertools import combinations
 
-from conq_sql.files.scan import Column
+from conq_sql.files.raw_rows import Column
 from conq_sql.files.sql_text import let, literal, literals, replaced
 
 # Patterns for a date whose separators have become single spaces.
@@ -53,7 +53,7 @@ def _detect_order(column: Column, words: str) -> str:
     examples += [f"min(words) filter ({one} <> {other})" for one, other in pairs]
     [found] = column.rows(
         f"""select {", ".join(examples)}
-        from (select words, {readings} from (select distinct {words} as words from {column.scan.sql}))
+        from (select words, {readings} from (select distinct {words} as words from {column.raw.sql}))
         where coalesce({", ".join(_ORDERS)}) is not null"""
     )
     misfits = dict(zip(_ORDERS, found, strict=False))

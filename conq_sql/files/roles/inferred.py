@@ -1,10 +1,10 @@
 """Columns that a user's own SQL refers to. One gets a type only if every value in it fits."""
 
+from conq_sql.files.raw_rows import Column
 from conq_sql.files.roles.labels import label
 from conq_sql.files.roles.missing import quantity_text, without_declared
 from conq_sql.files.roles.numbers import not_a_number, number
 from conq_sql.files.roles.times import ISO_DATE, time
-from conq_sql.files.scan import Column
 from conq_sql.files.sql_text import matches
 
 _DATE_LIKE = r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})(?:[T ,].*)?"
@@ -13,7 +13,7 @@ _CODE = r"\s*(?:0\d+|\d{16,})\s*"
 
 
 def inferred(column: Column) -> str:
-    if not column.scan.is_text_file:
+    if not column.raw.is_text_file:
         return column.sql
     text = quantity_text(column)
 

@@ -1,8 +1,8 @@
 """Unit ids, variants, and the labels of experiments and segments."""
 
 from conq_sql.errors import listing
+from conq_sql.files.raw_rows import Column
 from conq_sql.files.roles.missing import NOT_AVAILABLE, NULLS, without_declared
-from conq_sql.files.scan import Column
 from conq_sql.files.sql_text import literal, literals, matches, replaced, trimmed
 
 _EXACT_BELOW = {"DOUBLE": 2**53, "FLOAT": 2**24}
@@ -25,7 +25,7 @@ def unit_id(column: Column) -> str:
     is_plain = matches(text, r"[0-9A-Za-z](?:[^+]*[0-9A-Za-z])?")
     if column.first(f"not {is_plain}") is not None:
         column.refuse(matches(trimmed(text), _ROUNDED_ID), f"a rounded number {lost_digits}")
-        if column.scan.is_text_file:
+        if column.raw.is_text_file:
             # ="007" is how exports stop Excel from dropping the zeros.
             text = "nullif(" + replaced(trimmed(text), '^="(.*)"$', r"\1") + ", '')"
     return _without_markers(column, text, _spellings(column, text, _MISSING_ID))
@@ -51,7 +51,7 @@ def label(column: Column) -> str:
         return _single(column)
     text = _tidy(column)
     # A program that quotes every field has no other way to write a missing one.
-    if _may_tidy(column) and column.scan.habits.quotes_everything and _has_no_null(column):
+    if _may_tidy(column) and column.raw.conventions.quotes_everything and _has_no_null(column):
         text = f"nullif({text}, '')"
     markers = _spellings(column, text, NULLS + NOT_AVAILABLE) if _may_tidy(column) else []
     doubtful = [marker for marker in markers if marker.lower() in NOT_AVAILABLE]
@@ -75,16 +75,16 @@ def _single(column: Column) -> str:
 
 
 def _may_tidy(column: Column) -> bool:
-    return column.scan.is_text_file and column.workspace.options.labels != "exact"
+    return column.raw.is_text_file and column.workspace.options.labels != "exact"
 
 
 def _has_no_null(column: Column) -> bool:
-    return not column.rows(f"from {column.scan.sql} where {column.sql} is null limit 1")
+    return not column.rows(f"from {column.raw.sql} where {column.sql} is null limit 1")
 
 
 def _distinct(column: Column, text: str) -> str:
     """Each label once, as `label`. The costlier text functions then run on these few."""
-    return f"(select distinct {text} as label from (select distinct {column.slot} from {column.scan.sql}))"
+    return f"(select distinct {text} as label from (select distinct {column.slot} from {column.raw.sql}))"
 
 
 def _tidy(column: Column) -> str:
@@ -102,12 +102,12 @@ def _tidy(column: Column) -> str:
 
 def _spellings(column: Column, text: str, markers: tuple[str, ...]) -> list[str]:
     """The usual spellings of missing that occur, unless the user has said which count."""
-    if not column.scan.is_text_file or column.workspace.options.null_values is not None:
+    if not column.raw.is_text_file or column.workspace.options.null_values is not None:
         return []
     # No marker starts with a digit or is long, which rules out most ids at little cost.
     could_be = f"ascii({text}) not between 48 and 57 and strlen({text}) <= {max(map(len, markers))}"
     is_marker = f"lower({text}) in ({literals(markers)})"
-    query = f"select distinct {text} from {column.scan.sql} where {could_be} and {is_marker}"
+    query = f"select distinct {text} from {column.raw.sql} where {could_be} and {is_marker}"
     return sorted(spelling for (spelling,) in column.rows(query))
 
 

@@ -1,6 +1,6 @@
 """The spellings of a missing value."""
 
-from conq_sql.files.scan import Column
+from conq_sql.files.raw_rows import Column
 from conq_sql.files.sql_text import let, literals, trimmed
 
 # All in lower case. A label or an id could mean the later ones literally.

@@ -2,8 +2,8 @@
 
 import re
 
+from conq_sql.files.raw_rows import Column
 from conq_sql.files.roles.missing import quantity_text, without_declared
-from conq_sql.files.scan import Column
 from conq_sql.files.sql_text import let, literal, matches, replaced, trimmed
 
 NUMERIC_TYPE = re.compile(r"U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL\(.*\)")
@@ -100,7 +100,7 @@ def _fails(column: Column, *marks: str) -> str:
 
 
 def _note_currency(column: Column) -> None:
-    query = f"select distinct regexp_extract({column.sql}, {literal(_CURRENCY)}) from {column.scan.sql}"
+    query = f"select distinct regexp_extract({column.sql}, {literal(_CURRENCY)}) from {column.raw.sql}"
     signs = sorted(sign for (sign,) in column.rows(query) if sign)
     if len(signs) > 1:
         column.refuse(
@@ -118,10 +118,10 @@ def _refuse_points_that_may_group(column: Column) -> None:
         has_point
     ):
         return
-    if not column.scan.habits.decimal_commas:
+    if not column.raw.conventions.decimal_commas:
         # 987 beside 1.234, and never 1234, is how grouped whole numbers look.
         largest = f"max(abs({_plain(column)})) filter (not contains({column.sql}, '.'))"
-        [(whole,)] = column.rows(f"select {largest} from {column.scan.sql}")
+        [(whole,)] = column.rows(f"select {largest} from {column.raw.sql}")
         is_padded = column.first(f"{has_point} and ends_with({text}, '0')")
         if not whole or not whole < 1000 or (whole < 100 and not is_padded):
             return

@@ -3,10 +3,10 @@
 DuckDB's own cast gets plain ISO text only: it drops offsets and 'PM', and reads 01/02/03 as year 1.
 """
 
+from conq_sql.files.raw_rows import Column
 from conq_sql.files.roles.dates import date_value
 from conq_sql.files.roles.missing import quantity_text, without_declared
 from conq_sql.files.roles.numbers import NUMERIC_TYPE
-from conq_sql.files.scan import Column
 from conq_sql.files.sql_text import let, literal, matches, replaced
 
 ISO_DATE = r"\d{4}-\d\d-\d\d"

@@ -1,0 +1,127 @@
+"""The effect chart as a picture, for notebooks and slides."""
+
+import os
+import textwrap
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import vl_convert
+
+from conq_sql.display.charts import palette
+from conq_sql.display.charts.data import points
+from conq_sql.display.charts.effect import effect_chart, natural_scale
+from conq_sql.display.charts.parts import VegaSpec, whole
+from conq_sql.display.text.summary import Finding, findings
+from conq_sql.display.text.values import confidence, sentence
+from conq_sql.display.text.vocabulary import status_words
+from conq_sql.errors import ConqError, listing
+from conq_sql.files.output import replacing
+from conq_sql.tables.results import ResultTables
+
+_WIDTH = 700
+_MOST_CHARTS = 12
+
+
+@dataclass(frozen=True, repr=False)
+class Figure:
+    """Shows itself in a notebook. `spec` is its Vega-Lite definition, data included."""
+
+    spec: VegaSpec
+
+    def to_svg(self) -> str:
+        return vl_convert.vegalite_to_svg(self.spec)
+
+    def to_png(self, scale: float = 2) -> bytes:
+        return vl_convert.vegalite_to_png(self.spec, scale=scale)
+
+    def save(self, path: str | os.PathLike[str], *, scale: float = 2) -> Path:
+        """Write a PNG or an SVG, as the name ends. `scale` multiplies a PNG's pixels."""
+        suffix = Path(path).suffix.lower()
+        if suffix not in (".png", ".svg"):
+            raise ConqError(f"Cannot save a figure as {os.fspath(path)!r}. End the name in .png or .svg.")
+        with replacing(path) as draft:
+            draft.write_bytes(self.to_png(scale) if suffix == ".png" else self.to_svg().encode())
+        return Path(path).expanduser()
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, Any]]:
+        return self.to_png(), {"width": _WIDTH + 100}
+
+    def __repr__(self) -> str:
+        return "<conq figure: .save('effect.png') or .save('effect.svg') writes it>"
+
+
+def figure(
+    result: ResultTables,
+    *,
+    experiment: str | None = None,
+    metric: str | None = None,
+    treatment: str | None = None,
+    dimension: str | None = None,
+    segment: str | None = None,
+) -> Figure:
+    """The effect against the percentile, one chart per matching comparison.
+
+    Without `dimension` or `segment`, it shows whole populations.
+
+        result.plot(metric="load_ms").save("effect.png")
+        result.plot(dimension="device").save("devices.svg")
+    """
+    wanted = {"experiment": experiment, "metric": metric, "treatment": treatment}
+    chosen = _matching(findings(result), wanted | {"dimension": dimension, "segment": segment})
+    if dimension is None and segment is None:
+        chosen = [finding for finding in chosen if finding.comparison.is_overall] or chosen
+    if not chosen:
+        raise ConqError("The result has no comparisons to plot. Analyse events from at least two arms.")
+    if len(chosen) > _MOST_CHARTS:
+        raise ConqError(
+            f"{len(chosen):,} comparisons match, and a figure holds {_MOST_CHARTS}. Choose with experiment=, "
+            "metric=, treatment=, dimension= or segment=, or see them all with result.report()."
+        )
+    charts = [_titled_chart(finding, result.alpha) for finding in chosen]
+    spec = whole({"vconcat": charts, "spacing": 36, "padding": 16})
+    del spec["data"]
+    return Figure(spec)
+
+
+def _matching(found: list[Finding], wanted: dict[str, str | None]) -> list[Finding]:
+    for name, value in wanted.items():
+        if value is None:
+            continue
+        present = dict.fromkeys(getattr(finding.comparison, name) for finding in found)
+        if str(value) not in present:
+            raise ConqError(f"There is no {name} {str(value)!r} to plot. Choose from {listing(present)}.")
+        found = [finding for finding in found if getattr(finding.comparison, name) == str(value)]
+    return found
+
+
+def _titled_chart(finding: Finding, alpha: float) -> VegaSpec:
+    each = finding.comparison
+    scale = natural_scale(each)
+    shading = (
+        f"Dark grey: {confidence(alpha)} interval at each percentile. Light grey: band for the whole curve."
+    )
+    key = [shading] if each.tested.any() else []
+    marked = [status_words(status) for status in dict.fromkeys(each["status"]) if status != "ok"]
+    if marked:
+        key.append(f"Diamonds: {', '.join(marked)}.")
+    columns = points(finding, alpha)
+    return {
+        **effect_chart(finding, alpha, scale),
+        "data": {
+            "values": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        },
+        "width": _WIDTH,
+        "title": {
+            "text": textwrap.wrap(sentence(finding.text), 75),
+            "subtitle": [*textwrap.wrap(each.full_title, 110), *textwrap.wrap(" ".join(key), 120)],
+            "anchor": "start",
+            "color": palette.INK,
+            "fontSize": 18,
+            "offset": 12,
+            "subtitleColor": palette.MUTED,
+            "subtitleFontSize": 12,
+            "subtitleLineHeight": 17,
+            "subtitlePadding": 8,
+        },
+    }

@@ -1,0 +1,103 @@
+"""One comparison's part of the report: its key figures, its statuses and its charts."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from conq_sql.display.charts import details
+from conq_sql.display.charts.data import points
+from conq_sql.display.charts.effect import Scale, effect_chart, natural_scale
+from conq_sql.display.charts.parts import VegaSpec, whole
+from conq_sql.display.text.cells import brief_cells, event_counts, full_cells
+from conq_sql.display.text.comparison import Comparison
+from conq_sql.display.text.summary import Finding
+from conq_sql.display.text.values import confidence
+from conq_sql.display.text.vocabulary import is_duration
+from conq_sql.inference import STATUSES
+
+_TILE_LEVELS = (0.5, 0.9, 0.99)
+
+
+@dataclass(eq=False)
+class Panel:
+    anchor: str
+    finding: Finding
+    alpha: float
+    # For a segment: the whole population's panel, and the segments that share its axis.
+    parent: "Panel | None" = None
+    among: list[Comparison] = field(default_factory=list)
+    # For a whole population: its segments, by dimension.
+    segments: dict[str, list["Panel"]] = field(default_factory=dict)
+
+    @property
+    def comparison(self) -> Comparison:
+        return self.finding.comparison
+
+    @property
+    def scale(self) -> Scale:
+        return natural_scale(self.comparison)
+
+    @property
+    def events(self) -> str:
+        return event_counts(self.comparison)
+
+    def tiles(self) -> list[dict[str, str]]:
+        """The change at a few key levels, each with the finding's word for it."""
+        each, tiles = self.comparison, []
+        top = "slowest" if self.finding.better == "lower" and is_duration(each.metric) else "highest"
+        glosses = {"P50": ", the median", "P90": f", {top} 10%", "P99": f", {top} 1%"}
+        for row in each.key_rows(_TILE_LEVELS):
+            cells = brief_cells(each, row, self.alpha)
+            unclear = "could be chance" if each["p_value"][row] < self.alpha else "no clear change"
+            otherwise = (unclear, "none") if each.tested[row] else ("cannot tell", "unknown")
+            word, tone = self.finding.direction(row) or otherwise
+            tiles.append(
+                {
+                    **cells,
+                    "gloss": glosses.get(cells["Level"], ""),
+                    "word": word,
+                    "tone": tone,
+                    "interval": cells[f"{confidence(self.alpha)} interval"] if each.tested[row] else "",
+                    "status": each["status"][row],
+                }
+            )
+        return tiles
+
+    def statuses(self) -> list[tuple[str, str, str]]:
+        """Each status that occurs, with its levels and its meaning."""
+        column = self.comparison["status"]
+        present = (status for status in dict.fromkeys(column) if status != "ok")
+        return [(status, self.comparison.ranges(column == status), STATUSES[status]) for status in present]
+
+    @cached_property
+    def charts(self) -> dict[str, VegaSpec]:
+        """Those that have something to show."""
+        each, charts = self.comparison, {}
+        if self._has(f"{self.scale}_diff"):
+            charts["effect"] = effect_chart(self.finding, self.alpha, self.scale)
+            if self.among:
+                charts["small"] = effect_chart(self.finding, self.alpha, self.scale, among=self.among)
+        if self.scale == "abs" and self._has("pct_diff"):
+            charts["percent"] = effect_chart(self.finding, self.alpha, "pct", among=[each])
+        if self._has("control_value") or self._has("treatment_value"):
+            charts["arms"] = details.arms_chart(each)
+        if self._has("p_value"):
+            charts["p_values"] = details.p_value_chart(each, self.alpha)
+        if self._has("pct_diff_se"):
+            charts["change_error"] = details.change_error_chart(each)
+        if self._has("control_cdf_se") or self._has("treatment_cdf_se"):
+            charts["share_error"] = details.share_error_chart(each)
+        return {name: whole(chart) for name, chart in charts.items()}
+
+    def payload(self) -> dict[str, Any]:
+        """What the page's script needs to draw the charts and fill the table."""
+        return {
+            "columns": points(self.finding, self.alpha),
+            "headings": list(full_cells(self.comparison, 0, self.alpha)),
+            "charts": self.charts,
+        }
+
+    def _has(self, column: str) -> bool:
+        return bool(np.isfinite(self.comparison[column]).any())

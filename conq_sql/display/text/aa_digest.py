@@ -1,0 +1,90 @@
+"""What to show of an A/A check at a glance."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from conq_sql.display.text.digest import Block, Phrase
+from conq_sql.display.text.values import WITHHELD, amount, label, level_name
+from conq_sql.inference import STATUSES
+from conq_sql.inference.false_positives import POWER
+from conq_sql.inference.groups import group_rows
+from conq_sql.tables.columns import Row
+from conq_sql.tables.keys import AA_SLICE_KEY, OVERALL
+from conq_sql.tables.results import AATables
+
+_KEY_LEVELS = (0.2, 0.5, 0.75, 0.9, 0.95, 0.99)
+_FEW_LEVELS = 10
+
+
+def aa_digest(result: AATables, *, all_levels: bool = False) -> Iterator[Block]:
+    rows, statuses = result.to_dicts(), set()
+    for numbers in group_rows([result.rates[name] for name in AA_SLICE_KEY]).values():
+        levels = [rows[number] for number in numbers]
+        shown = levels if all_levels or len(levels) <= _FEW_LEVELS else _key_levels(levels)
+        statuses |= {row["status"] for row in shown}
+        marked = any(row["status"] != "ok" for row in shown)
+        table = tuple(_cells(row, marked) for row in shown)
+        yield Block(_title(levels[0]), _finding(levels, result.alpha), table, _whole_curve(levels))
+    notes = [
+        "Each rate is given with one standard error.",
+        f"Detectable: the shift at one level that a test this size finds {POWER:.0%} of the time.",
+        *(f"{name}: {meaning}" for name, meaning in STATUSES.items() if name in statuses - {"ok"}),
+    ]
+    yield Block(notes=tuple(notes))
+
+
+def _key_levels(levels: list[Row]) -> list[Row]:
+    """The levels nearest the usual ones, and the worst."""
+    quantiles = np.array([row["quantile"] for row in levels])
+    chosen = {int(np.abs(quantiles - level).argmin()) for level in _KEY_LEVELS}
+    if too_high := [index for index, row in enumerate(levels) if row["verdict"] == "too_high"]:
+        chosen.add(max(too_high, key=lambda index: levels[index]["false_positive_rate"]))
+    return [levels[index] for index in sorted(chosen)]
+
+
+def _title(row: Row) -> str:
+    segment = "" if row["dimension"] == OVERALL else f", {label(row['dimension'])} = {label(row['segment'])}"
+    return f"{label(row['metric'])}{segment}: {row['splits']:,} random splits"
+
+
+def _finding(levels: list[Row], alpha: float) -> Phrase:
+    verdicts, expected = [row["verdict"] for row in levels], f"{alpha * 100:g}%"
+    if "too_high" in verdicts:
+        where = f"{verdicts.count('too_high')} of {len(levels)} levels"
+        return [(f"False positives are well above {expected} at {where}; distrust p-values there.", "worse")]
+    if "ok" not in verdicts:
+        return [("There is too little data to give intervals.", "unknown")]
+    untested = f" {verdicts.count('untested')} of {len(levels)} levels had too little data."
+    text = f"No level has clearly more false positives than the {expected} expected."
+    return [(text + (untested if "untested" in verdicts else ""), "none")]
+
+
+def _cells(row: Row, marked: bool) -> dict[str, Phrase]:
+    numbers = {name: math.nan if value is None else value for name, value in row.items()}
+    percent = amount(numbers["detectable_pct"], digits=2)
+    texts = {
+        "Level": level_name(row["quantile"]),
+        "Value": amount(numbers["value"]),
+        "False positives": _rate(row["false_positive_rate"], row["false_positive_se"]),
+        "Detectable": amount(numbers["detectable_abs"], digits=2),
+        "In percent": percent if percent == WITHHELD else f"{percent}%",
+    }
+    cells: dict[str, Phrase] = {heading: [(text, "none")] for heading, text in texts.items()}
+    if row["verdict"] == "too_high":
+        cells["False positives"] = [(f"high: {texts['False positives']}", "worse")]
+    if marked:
+        cells["Status"] = [] if row["status"] == "ok" else [(row["status"], "unknown")]
+    return cells
+
+
+def _whole_curve(levels: list[Row]) -> tuple[str, ...]:
+    rate, se = levels[0]["curve_false_positive_rate"], levels[0]["curve_false_positive_se"]
+    if rate is None or len(levels) == 1:
+        return ()
+    return (f"The band over all {len(levels)} levels found a difference in {_rate(rate, se)} of splits.",)
+
+
+def _rate(rate: float | None, se: float) -> str:
+    return WITHHELD if rate is None else f"{rate:.1%} \N{PLUS-MINUS SIGN} {se:.1%}"

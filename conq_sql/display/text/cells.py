@@ -1,0 +1,62 @@
+"""The levels of a comparison as text, column by column."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from conq_sql.display.text.comparison import Comparison
+from conq_sql.display.text.values import amount, confidence, interval, level_name, percent, probability
+
+_exact = partial(amount, digits=6)
+_exact_probability = partial(probability, smallest=1e-12)
+_difference = partial(amount, digits=3, signed=True)
+
+
+def change(comparison: Comparison, row: int) -> str:
+    """In percent where that is defined, else in the metric's own units."""
+    scale, write = _scale(comparison, row)
+    return write(comparison[f"{scale}_diff"][row])
+
+
+def brief_cells(comparison: Comparison, row: int, alpha: float) -> dict[str, str]:
+    """One level by column heading, short enough for 80 columns."""
+    scale, write = _scale(comparison, row)
+    return {
+        "Level": level_name(comparison["quantile"][row]),
+        "Control": amount(comparison["control_value"][row]),
+        "Treatment": amount(comparison["treatment_value"][row]),
+        "Change": change(comparison, row),
+        f"{confidence(alpha)} interval": _interval(comparison, f"{scale}_diff", row, write),
+        "p": probability(comparison["p_value"][row]),
+    }
+
+
+def full_cells(comparison: Comparison, row: int, alpha: float) -> dict[str, str]:
+    """One level by column heading, for the report's table and for hovering."""
+    scale, write = _scale(comparison, row)
+    return {
+        "Level": level_name(comparison["quantile"][row]),
+        "Control": _exact(comparison["control_value"][row]),
+        "Treatment": _exact(comparison["treatment_value"][row]),
+        "Change": percent(comparison["pct_diff"][row]),
+        f"{confidence(alpha)} interval": _interval(comparison, "pct_diff", row, percent),
+        "Whole-curve band": _interval(comparison, f"{scale}_band", row, write),
+        "Difference": _difference(comparison["abs_diff"][row]),
+        "Interval of difference": _interval(comparison, "abs_diff", row, _difference),
+        "p-value": _exact_probability(comparison["p_value"][row]),
+        "q-value": _exact_probability(comparison["q_value"][row]),
+        "Status": comparison["status"][row],
+    }
+
+
+def event_counts(comparison: Comparison) -> str:
+    control, treatment = (comparison[f"{arm}_events"][0] for arm in ("control", "treatment"))
+    return f"Events: {control:,.0f} in control, {treatment:,.0f} in treatment"
+
+
+def _scale(comparison: Comparison, row: int) -> tuple[str, Callable[[float], str]]:
+    return ("pct", percent) if math.isfinite(comparison["pct_diff"][row]) else ("abs", _difference)
+
+
+def _interval(comparison: Comparison, stem: str, row: int, write: Callable[[float], str]) -> str:
+    return interval(write(comparison[f"{stem}_low"][row]), write(comparison[f"{stem}_high"][row]))

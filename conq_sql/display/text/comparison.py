@@ -1,0 +1,95 @@
+"""The effects table cut into comparisons: one treatment against its control, on one metric and segment."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conq_sql.display.text.values import label, level_name
+from conq_sql.tables.columns import Columns
+from conq_sql.tables.keys import COMPARISON_KEY, DEFAULT_EXPERIMENT, OVERALL
+from conq_sql.tables.results import ResultTables
+
+# Levels further apart than one percentile do not speak for those between them.
+_WIDEST_STEP = 0.01 + 1e-9
+_MOST_RANGES = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    experiment: str
+    metric: str
+    dimension: str
+    segment: str
+    control: str
+    treatment: str
+    # The comparison's rows of the effects table, by rising quantile.
+    levels: Columns
+
+    def __getitem__(self, column: str) -> NDArray[Any]:
+        return self.levels[column]
+
+    @property
+    def is_overall(self) -> bool:
+        return self.dimension == self.segment == OVERALL
+
+    @property
+    def title(self) -> str:
+        experiment = "" if self.experiment == DEFAULT_EXPERIMENT else f"{label(self.experiment)} / "
+        return f"{experiment}{label(self.metric)}: {label(self.treatment)} vs {label(self.control)}"
+
+    @property
+    def population(self) -> str:
+        return OVERALL if self.is_overall else f"{label(self.dimension)} = {label(self.segment)}"
+
+    @property
+    def full_title(self) -> str:
+        return self.title if self.is_overall else f"{self.title}, {self.population}"
+
+    @property
+    def curve_p_value(self) -> float:
+        return float(np.fmin.reduce(self["curve_p_value"]))
+
+    @property
+    def tested(self) -> NDArray[np.bool_]:
+        """The levels that have an interval and a p-value."""
+        tested: NDArray[np.bool_] = np.isfinite(self["p_value"])
+        return tested
+
+    def runs(self, chosen: NDArray[np.bool_]) -> list[NDArray[np.intp]]:
+        """The chosen rows, split wherever a level between them is not chosen or was not computed."""
+        rows = np.flatnonzero(chosen)
+        breaks = (np.diff(rows) > 1) | (np.diff(self["quantile"][rows]) > _WIDEST_STEP)
+        return np.split(rows, np.flatnonzero(breaks) + 1) if len(rows) else []
+
+    def ranges(self, chosen: NDArray[np.bool_]) -> str:
+        """The chosen levels in words, such as "P20-P49 and P95"."""
+        ends = [[level_name(level) for level in self["quantile"][run[[0, -1]]]] for run in self.runs(chosen)]
+        if len(ends) > _MOST_RANGES:
+            return f"{chosen.sum()} levels between {ends[0][0]} and {ends[-1][1]}"
+        *first, last = ("-".join(dict.fromkeys(pair)) for pair in ends)
+        return f"{', '.join(first)} and {last}" if first else last
+
+    def key_rows(self, wanted: tuple[float, ...]) -> list[int]:
+        """The rows nearest the wanted levels; every row when there are no more than those."""
+        quantiles = self["quantile"]
+        if len(quantiles) <= len(wanted):
+            return list(range(len(quantiles)))
+        return sorted({int(np.abs(quantiles - level).argmin()) for level in wanted})
+
+
+def comparisons(result: ResultTables) -> list[Comparison]:
+    """Every comparison, in the order of the table."""
+    if not len(result):
+        return []
+    effects = result.effects
+    rows_of: dict[tuple[str, ...], list[int]] = {}
+    for row, key in enumerate(zip(*(effects[name].tolist() for name in COMPARISON_KEY), strict=True)):
+        rows_of.setdefault(key, []).append(row)
+    found = []
+    for key, rows in rows_of.items():
+        rising = np.array(rows)[np.argsort(effects["quantile"][rows])]
+        levels = {name: values[rising] for name, values in effects.items() if name not in COMPARISON_KEY}
+        found.append(Comparison(**dict(zip(COMPARISON_KEY, key, strict=True)), levels=levels))
+    return found

@@ -1,0 +1,124 @@
+"""What to show of a result at a glance. The terminal and the notebook each dress the same digest."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from conq_sql.display.text.cells import brief_cells, change, event_counts
+from conq_sql.display.text.overview import by_evidence, chance_remark, tally
+from conq_sql.display.text.summary import NO_RESULTS, Finding, families, findings
+from conq_sql.display.text.values import WITHHELD, level_name, probability
+from conq_sql.display.text.vocabulary import Tone
+from conq_sql.inference import STATUSES
+from conq_sql.tables.results import ResultTables
+
+# Pieces of text, each with its tone.
+Phrase = list[tuple[str, Tone]]
+
+_KEY_LEVELS = (0.2, 0.5, 0.75, 0.9, 0.95, 0.99)
+_LIST_LEVELS = (0.5, 0.95)
+_FEW_LEVELS = 10
+_MOST_TABLES = 6
+_MOST_SEGMENTS = 12
+_MOST_LISTED = 20
+_TEXT_COLUMNS = {"Level", "Status", "Segment", "Comparison", "Finding"}
+
+
+@dataclass(frozen=True)
+class Block:
+    heading: str = ""
+    finding: Phrase | None = None
+    rows: tuple[dict[str, Phrase], ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def alignments(self) -> dict[str, bool]:
+        """Each column's heading, and whether it holds numbers."""
+        return {heading: heading not in _TEXT_COLUMNS for row in self.rows[:1] for heading in row}
+
+
+def digest(result: ResultTables, *, all_levels: bool = False) -> Iterator[Block]:
+    found = findings(result)
+    if not found:
+        yield Block(NO_RESULTS)
+        return
+    groups = families(found)
+    if all_levels:
+        groups = [[finding] for group in groups for finding in group]
+    statuses: dict[str, None] = {}
+    if len(groups) > _MOST_TABLES and not all_levels:
+        yield _overview(found)
+    else:
+        for head, *segments in groups:
+            count = len(head.signs)
+            everything = all_levels or count <= _FEW_LEVELS
+            rows = list(range(count)) if everything else head.comparison.key_rows(_KEY_LEVELS)
+            statuses |= dict.fromkeys(head.comparison["status"][rows])
+            yield _levels(head, rows, result.alpha)
+            if segments:
+                yield _segments(segments)
+    notes = [f"{status}: {STATUSES[status]}" for status in statuses if status != "ok"]
+    notes += filter(None, [chance_remark(found, result.alpha)])
+    if notes:
+        yield Block(notes=tuple(notes))
+
+
+def _plain(text: str) -> Phrase:
+    return [(text, "none")]
+
+
+def _change(finding: Finding, row: int) -> Phrase:
+    direction = finding.direction(row)
+    return [(change(finding.comparison, row), direction.tone if direction else "none")]
+
+
+def _levels(finding: Finding, rows: list[int], alpha: float) -> Block:
+    each = finding.comparison
+    marked = (each["status"][rows] != "ok").any()
+    table = []
+    for row in rows:
+        cells = {heading: _plain(text) for heading, text in brief_cells(each, row, alpha).items()}
+        cells["Change"] = _change(finding, row)
+        if marked:
+            cells["Status"] = [] if each["status"][row] == "ok" else [(each["status"][row], "unknown")]
+        table.append(cells)
+    notes = [event_counts(each)]
+    if ((each["p_value"] < alpha) & (finding.signs == 0))[rows].any():
+        notes.append(
+            f"Each p is for one level alone; the finding allows for looking at {len(finding.signs)}."
+        )
+    return Block(each.full_title, finding.phrase, tuple(table), tuple(notes))
+
+
+def key_changes(finding: Finding) -> dict[str, Phrase]:
+    """The change in the middle and in the tail, by level: enough to size a finding in a list."""
+    each = finding.comparison
+    # A list has no room for intervals, so an estimate that lacks one would pass for a result.
+    return {
+        level_name(each["quantile"][row]): _change(finding, row) if each.tested[row] else _plain(WITHHELD)
+        for row in each.key_rows(_LIST_LEVELS)
+    }
+
+
+def _segments(segments: list[Finding]) -> Block:
+    shown = segments if len(segments) <= _MOST_SEGMENTS else by_evidence(segments)[:_MOST_SEGMENTS]
+    rows = (
+        {"Segment": _plain(each.comparison.population), **key_changes(each), "Finding": each.phrase}
+        for each in shown
+    )
+    return Block(rows=tuple(rows), notes=_left_out(len(segments) - len(shown)))
+
+
+def _overview(found: list[Finding]) -> Block:
+    rows = (
+        {
+            "Comparison": _plain(each.comparison.full_title),
+            "Curve p": _plain(probability(each.comparison.curve_p_value)),
+            "Finding": each.phrase,
+        }
+        for each in by_evidence(found)[:_MOST_LISTED]
+    )
+    return Block(tally(found), rows=tuple(rows), notes=_left_out(len(found) - _MOST_LISTED))
+
+
+def _left_out(count: int) -> tuple[str, ...]:
+    return (f"{count:,} more with weaker evidence are in the report and the CSV.",) if count > 0 else ()

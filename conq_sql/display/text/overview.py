@@ -1,0 +1,39 @@
+"""Many findings taken together: their order of evidence, their tally, and what chance would give."""
+
+import math
+
+import numpy as np
+
+from conq_sql.display.text.summary import Finding
+from conq_sql.display.text.values import counted
+
+
+def by_evidence(found: list[Finding]) -> list[Finding]:
+    """The smallest whole-curve p-value first; among equals, the band furthest from zero."""
+    return sorted(found, key=_evidence)
+
+
+def _evidence(finding: Finding) -> tuple[float, float]:
+    each = finding.comparison
+    margin = np.fmax.reduce(np.fmax(each["pct_band_low"], -each["pct_band_high"]), initial=0)
+    return math.inf if math.isnan(each.curve_p_value) else each.curve_p_value, -float(margin)
+
+
+def tally(found: list[Finding]) -> str:
+    differing = sum(finding.differs for finding in found)
+    untested = sum(finding.tone == "unknown" for finding in found)
+    rest = f"; cannot tell in {untested:,}" if untested else ""
+    if untested == len(found):
+        return f"Cannot tell in any of {counted(len(found), 'comparison')}"
+    return f"A clear difference in {differing or 'none'} of {counted(len(found), 'comparison')}{rest}"
+
+
+def chance_remark(found: list[Finding], alpha: float) -> str:
+    """A reminder that many comparisons throw up false findings; empty when there are few."""
+    tested = sum(finding.tone != "unknown" for finding in found)
+    if tested * alpha < 0.5:
+        return ""
+    return (
+        f"Among {tested:,} comparisons, chance alone could show a difference in about "
+        f"{math.floor(tested * alpha + 0.5):,}. Trust the smallest p-values most."
+    )

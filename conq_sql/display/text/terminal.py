@@ -1,0 +1,59 @@
+"""The result in a terminal: the finding, a few key levels, and the segments."""
+
+import io
+from collections.abc import Iterable
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from conq_sql.display.text.digest import Block, Phrase, digest
+from conq_sql.tables.results import ResultTables
+
+_STYLES = {"worse": "red", "better": "green", "higher": "magenta", "lower": "cyan", "unknown": "yellow"}
+
+
+def print_blocks(blocks: Iterable[Block], console: Console) -> None:
+    for index, block in enumerate(blocks):
+        if index:
+            console.print()
+        if block.heading:
+            console.print(Text(block.heading, "bold"))
+            console.print(_styled(block.finding, "bold") + "\n" if block.finding else "")
+        if block.rows:
+            _print_unpadded(_table(block), console)
+        for note in block.notes:
+            console.print(Text(note, "dim"))
+
+
+def as_text(result: ResultTables) -> str:
+    """What the terminal shows, as plain text of 80 columns."""
+    return blocks_as_text(digest(result))
+
+
+def blocks_as_text(blocks: Iterable[Block]) -> str:
+    output = io.StringIO()
+    print_blocks(blocks, Console(file=output, width=80, color_system=None, force_jupyter=False))
+    return "\n".join(line.rstrip() for line in output.getvalue().rstrip().splitlines())
+
+
+def _print_unpadded(table: Table, console: Console) -> None:
+    for segments in console.render_lines(table, pad=False):
+        line = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
+        line.rstrip()
+        console.print(line)
+
+
+def _styled(phrase: Phrase, style: str = "") -> Text:
+    return Text.assemble(*((text, _STYLES.get(tone, "")) for text, tone in phrase), style=style)
+
+
+def _table(block: Block) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for heading, numeric in block.alignments.items():
+        # Cells fold when space is short: a number cut off would read as another number.
+        table.add_column(Text(heading), justify="right" if numeric else "left", overflow="fold")
+    for row in block.rows:
+        table.add_row(*map(_styled, row.values()))
+    return table

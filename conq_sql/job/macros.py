@@ -1,0 +1,179 @@
+"""The macros that Python calls, with their types. Each is described where it is defined."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, partial
+from typing import Any
+
+from conq_sql.job.renderer import Macro, renderer_for
+from conq_sql.job.types import Exposures, HealthMeasure, InputTable, Job, Scan, Settings, Stage, Staged
+
+# Keys and values as a user gives them, not yet checked.
+Config = Mapping[str, Any]
+
+
+class Macros:
+    def __init__(self, dialect: str, find: Callable[[str], Macro]) -> None:
+        """`find` gives a macro by its name, from conq's own renderer or from a running dbt."""
+        self.dialect = dialect
+        self._find = find
+        self.health_measures = cache(self._health_measures)
+
+    def _sql(self, name: str, *arguments: object) -> str:
+        return str(self._find(name)(*arguments))
+
+    # Configuration
+
+    def defaults(self) -> Config:
+        return dict(self._find("defaults")())
+
+    def limits(self) -> Config:
+        return dict(self._find("limits")())
+
+    def format_version(self) -> int:
+        return int(self._find("format_version")())
+
+    def stamp_columns(self) -> list[str]:
+        return list(self._find("stamp_columns")())
+
+    def _health_measures(self) -> Mapping[str, HealthMeasure]:
+        return {name: HealthMeasure.of(one) for name, one in self._find("health_measures")().items()}
+
+    def resolve_settings(self, given: Config) -> Settings:
+        return Settings.of(self._find("resolve_settings")(given))
+
+    def resolve_job(
+        self,
+        metrics: Sequence[Config],
+        tables: Sequence[InputTable],
+        exposures: Config | None,
+        exposures_table: InputTable | None,
+        experiments: Config,
+        settings: Config,
+        *,
+        same_id_type: bool,
+    ) -> Job:
+        given = metrics, tables, exposures, exposures_table, experiments, settings
+        return Job.of(self._find("resolve_job")(*given, same_id_type=same_id_type))
+
+    def in_one_arm(self, job: Job) -> Job:
+        return Job.of(self._find("in_one_arm")(job))
+
+    def aa_job(self, job: Job) -> Job:
+        return Job.of(self._find("aa_job")(job))
+
+    def as_list(self, given: object) -> list[Any]:
+        return list(self._find("as_list")(given))
+
+    def given_label(self, value: object) -> str:
+        return self._sql("given_label", value)
+
+    def find_column(self, table: InputTable, name: str) -> str | None:
+        found: str | None = self._find("find_column")(table, name)
+        return found
+
+    def required_column(self, table: InputTable, name: str) -> str:
+        return self._sql("required_column", table, name)
+
+    # Refusals
+
+    def suggestion(self, name: str, valid: Sequence[str]) -> str:
+        return self._sql("suggestion", name, valid)
+
+    def check_keys(self, given: Config, valid: Sequence[str], owner: str) -> None:
+        self._find("check_keys")(given, valid, owner)
+
+    def check_choice(self, name: str, value: object, choices: Sequence[str]) -> None:
+        self._find("check_choice")(name, value, choices)
+
+    def check_range(self, name: str, value: object, bounds: Sequence[float], *, whole: bool = True) -> None:
+        self._find("check_range")(name, value, bounds, whole)
+
+    def check_size(self, limit: str, count: int, owner: str) -> None:
+        self._find("check_size")(limit, count, owner)
+
+    def label_sample(self, read: Scan | Exposures) -> str | None:
+        select: str | None = self._find("label_sample")(read)
+        return select or None
+
+    def check_label_counts(self, read: Scan | Exposures, counts: Sequence[int]) -> None:
+        self._find("check_label_counts")(read, counts)
+
+    # Stages
+
+    def job_stages(self, job: Job) -> list[Stage]:
+        return list(self._find("job_stages")(job))
+
+    def stage_select(self, job: Job, stage: Stage, staged: Staged) -> str:
+        return self._sql("stage_select", job, stage, staged)
+
+    def whole_sketch(self, job: Job, staged: Staged) -> str:
+        return self._sql("whole_sketch", job, staged)
+
+    def health(self, job: Job, staged: Staged) -> str:
+        return self._sql("health", job, staged)
+
+    def job_cdf(self, job: Job, sketch: str) -> str:
+        return self._sql("job_cdf", job, sketch)
+
+    def aa_cdf(self, job: Job, sketch: str, first: int, count: int, treatment_share: float) -> str:
+        return self._sql("aa_cdf", job, sketch, first, count, treatment_share)
+
+    def standalone(self, job: Job, result: str) -> str:
+        return self._sql("standalone", job, result)
+
+    def sketch_sizes(self, sketch: str) -> str:
+        return self._sql("sketch_sizes", sketch)
+
+    def sketch_rows_per_query(self) -> int | None:
+        most: int | None = self._find("sketch_rows_per_query")()
+        return most
+
+    def sketch_rows_by_experiment(self, sketch: str) -> str:
+        return self._sql("sketch_rows_by_experiment", sketch)
+
+    def sketch_batches(self, sketch: str, sizes: Iterable[tuple[str, int]]) -> list[str]:
+        return list(self._find("sketch_batches")(sketch, sizes))
+
+    # Pieces of SQL
+
+    def is_query(self, text: str) -> bool:
+        return bool(self._find("is_query")(text))
+
+    def input_item(self, table: InputTable) -> str:
+        return self._sql("input_item", table)
+
+    def quote_name(self, name: str) -> str:
+        return self._sql("quote_name", name)
+
+    def stored_case(self, name: str) -> str:
+        return self._sql("stored_case", name)
+
+    def text_literal(self, text: str) -> str:
+        return self._sql("text_literal", text)
+
+    def text_list(self, texts: Sequence[str]) -> str:
+        return self._sql("text_list", texts)
+
+    def float_literal(self, digits: str) -> str:
+        return self._sql("float_literal", digits)
+
+    def planner_settings(self) -> list[str]:
+        return list(self._find("planner_settings")())
+
+    # Writing through dbt, whose relations have no type of conq's
+
+    def empty_table_ddl(self, relation: object, columns: Mapping[str, str]) -> str:
+        return self._sql("empty_table_ddl", relation, columns)
+
+    def replace_table(
+        self, relation: object, staged: object, columns: Mapping[str, str], existing: Sequence[str]
+    ) -> list[str]:
+        return list(self._find("replace_table")(relation, staged, columns, existing))
+
+    def run_together(self, statements: Sequence[str]) -> None:
+        self._find("run_together")(statements)
+
+
+@cache
+def macros_for(dialect: str = "duckdb") -> Macros:
+    return Macros(dialect, partial(getattr, renderer_for(dialect)))

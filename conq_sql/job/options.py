@@ -1,0 +1,128 @@
+"""The options of `analyze`, `aa` and `sql`. Their signatures, `help()` and flags come from here."""
+
+import datetime
+import inspect
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal, TypedDict, TypeVar, get_args, get_type_hints
+
+from conq_sql.job.macros import macros_for
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Names = str | Sequence[str] | None
+Quantiles = str | float | Sequence[float] | None
+
+
+@dataclass(frozen=True)
+class Option:
+    # The dbt var whose key it is. An option of the exposures is their key with "exposure_" before it.
+    part: Literal["metrics", "exposures", "experiments", "settings"]
+    # What its flag takes, as `--help` shows it; nothing for a switch.
+    metavar: str
+    help: str
+    type: Any = None
+
+    def help_with_default(self, name: str) -> str:
+        """A setting's default and limits stay in the macros, and are looked up only to show help."""
+        defaults, limits = macros_for().defaults(), macros_for().limits()
+        if name not in defaults:
+            return self.help
+        allowed = " to ".join(map(str, limits["ranges"].get(name, [])))
+        if isinstance(defaults[name], str) and name in limits["choices"]:
+            allowed = " or ".join(limits["choices"][name])
+        return f"{self.help}  [{allowed}{'; ' if allowed else ''}default: {defaults[name]}]"
+
+
+class MetricOptions(TypedDict, total=False):
+    by: Annotated[Names, Option("metrics", "COLUMN", "Break the results down by this dimension.")]
+    where: Annotated[str | None, Option("metrics", "SQL", "Count only the events that pass this filter.")]
+    drop_zeros: Annotated[bool | None, Option("metrics", "", "Leave out values of zero.")]
+    per_unit: Annotated[
+        str | None, Option("metrics", "HOW", "First take each unit's sum, count, mean or max.")
+    ]
+
+
+class ControlOptions(TypedDict, total=False):
+    control: Annotated[Any, Option("experiments", "LABEL", "The control's label.")]
+
+
+class ExperimentOptions(ControlOptions, total=False):
+    experiment: Annotated[str | None, Option("metrics", "COLUMN", "The experiment, where there are several.")]
+    better: Annotated[str | None, Option("metrics", "WAY", "Whether lower or higher values are better.")]
+    time: Annotated[str | None, Option("metrics", "COLUMN", "When the event happened.")]
+    split: Annotated[
+        Mapping[Any, float] | None,
+        Option("experiments", "A=95,B=5", "The planned split, for the sample ratio check.  [default: even]"),
+    ]
+    end: Annotated[str | datetime.date | None, Option("experiments", "DATE", "The last UTC day that counts.")]
+    window_days: Annotated[
+        float | None, Option("experiments", "N", "Count events for this long after exposure.")
+    ]
+    exposure_unit: Annotated[
+        str | None, Option("exposures", "COLUMN", "The exposures' unit, if its name differs.")
+    ]
+    exposure_time: Annotated[
+        str | None, Option("exposures", "COLUMN", "When the unit was exposed. Earlier events do not count.")
+    ]
+    exposure_by: Annotated[
+        Names, Option("exposures", "COLUMN", "Break down by this column of the exposures.")
+    ]
+    exposure_where: Annotated[
+        str | None, Option("exposures", "SQL", "Use only the exposures that pass this filter.")
+    ]
+    unit_checks: Annotated[bool | None, Option("settings", "", "Count units and find those in two arms.")]
+
+
+class SketchOptions(TypedDict, total=False):
+    digits: Annotated[int | None, Option("settings", "N", "Decimals of the logarithm kept in a bin.")]
+    buckets: Annotated[int | None, Option("settings", "N", "Groups that the units are hashed into.")]
+    replicates: Annotated[int | None, Option("settings", "N", "Bootstrap replicates.")]
+    seed: Annotated[int | None, Option("settings", "N", "Seeds the buckets and the bootstrap.")]
+    hash: Annotated[str | None, Option("settings", "NAME", "How units are hashed.")]
+    variance: Annotated[str | None, Option("settings", "NAME", "How the CDF's variance is found.")]
+
+
+class InferenceOptions(TypedDict, total=False):
+    quantiles: Annotated[Quantiles, Option("settings", "LIST", "Quantiles, as 0.5,0.9 or first:last:step.")]
+    alpha: Annotated[float | None, Option("settings", "A", "One minus the confidence level.")]
+    method: Annotated[str | None, Option("settings", "NAME", "How confidence intervals are made.")]
+
+
+class AAOptions(MetricOptions, InferenceOptions, SketchOptions, total=False):
+    pass
+
+
+class AnalysisOptions(MetricOptions, ExperimentOptions, InferenceOptions, SketchOptions, total=False):
+    experiments: Annotated[
+        Mapping[Any, Mapping[str, Any]] | None,
+        Option("experiments", "", "Each experiment's own control, split, end or window_days, by its name."),
+    ]
+
+
+def options_of(group: type) -> dict[str, Option]:
+    hints = get_type_hints(group, include_extras=True)
+    return {name: replace(get_args(hint)[1], type=get_args(hint)[0]) for name, hint in hints.items()}
+
+
+def takes(group: type) -> Callable[[Function], Function]:
+    """Spell a function's `**options` out in its signature and its docstring."""
+
+    def describe(function: Function) -> Function:
+        options, signature = options_of(group), inspect.signature(function)
+        *own, _ = signature.parameters.values()
+        named = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=option.type)
+            for name, option in options.items()
+        ]
+        function.__dict__["__signature__"] = signature.replace(parameters=[*own, *named])
+        lines = [
+            textwrap.fill(f"{name}: {option.help_with_default(name)}", 100, subsequent_indent="    ")
+            for name, option in options.items()
+        ]
+        function.__doc__ = "\n".join(
+            [inspect.getdoc(function) or "", textwrap.indent("\n".join(lines), "    ")]
+        )
+        return function
+
+    return describe

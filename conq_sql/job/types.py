@@ -1,0 +1,191 @@
+"""The job that `resolve_job` in macros/config/job.sql returns, as records that cannot be changed.
+
+A field is a key of the macros' job, and `make lint` refuses a macro that reads any other. Columns are
+quoted SQL, and days are counted from 1970.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from types import MappingProxyType, UnionType
+from typing import Any, Literal, Self, get_args, get_origin, get_type_hints
+
+# How a column is used, which decides how it is read from a file.
+Role = Literal["id", "variant", "label", "number", "time", "any"]
+Stage = Literal["units", "unit_days", "event_sketch"]
+
+
+@dataclass(frozen=True)
+class Record:
+    """Macros read one as they read the mapping that it was made from."""
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> Self:
+        hints = get_type_hints(cls)
+        return cls(**{name: _frozen(hints.get(name), value) for name, value in given.items()})
+
+    def keys(self) -> list[str]:
+        return [field.name for field in fields(self)]
+
+    def __getitem__(self, name: str) -> Any:
+        return getattr(self, name)
+
+
+@dataclass(frozen=True)
+class InputTable(Record):
+    # What goes after FROM. A file has none until it is known how its columns are used.
+    relation: str | None
+    label: str
+    # None if the table cannot be looked at.
+    columns: tuple[str, ...] | None
+
+
+@dataclass(frozen=True)
+class Use(Record):
+    """A column's name and its role, or a user's own SQL."""
+
+    text: str
+    role: Role | Literal["sql"]
+
+
+@dataclass(frozen=True)
+class Dimension(Record):
+    name: str
+    sql: str
+
+
+@dataclass(frozen=True)
+class Settings(Record):
+    """docs/settings.md describes them."""
+
+    digits: int
+    buckets: int
+    replicates: int
+    seed: int
+    salt: str
+    hash: str
+    variance: str
+    unit_checks: bool
+    control: str
+    quantiles: tuple[float, ...]
+    alpha: float
+    method: str
+    lookback_days: int
+    python_model: bool
+    health_tests: str
+
+
+@dataclass(frozen=True)
+class Experiment(Record):
+    control: str
+    split: Mapping[str, float] | None
+    last_day: int | None
+    window_us: int | None
+
+
+@dataclass(frozen=True)
+class Exposures(Record):
+    table: InputTable
+    unit: str
+    variant: str
+    experiment: str | None
+    time: str | None
+    where: str | None
+    dimensions: tuple[Dimension, ...]
+    definition: str
+    uses: tuple[Use, ...]
+
+
+@dataclass(frozen=True)
+class Metric(Record):
+    name: str
+    value: str
+    where: str | None
+    drop_zeros: bool
+    per_unit: str | None
+    dimensions: tuple[Dimension, ...]
+    better: str | None
+    definition: str
+    uses: tuple[Use, ...]
+
+
+@dataclass(frozen=True)
+class Scan(Record):
+    """One read of a table of events, and the metrics that share it."""
+
+    key: str
+    table: InputTable
+    unit: str
+    variant: str | None
+    experiment: str | None
+    time: str | None
+    partition: str | None
+    since: int | None
+    metrics: tuple[Metric, ...]
+    dimensions: tuple[Dimension, ...]
+    uses: tuple[Use, ...]
+    # What gives its units their arms: "exposures", or else its own key.
+    assigned_by: str
+    # Whether its events, and any exposures, have a time; and whether its counts are kept by day.
+    timed: bool
+    daily: bool
+    # A daily run reads a copy of the scan that is narrowed by these.
+    first_day: int | None
+    experiments_to_read: tuple[str, ...] | None
+
+
+@dataclass(frozen=True)
+class Job(Record):
+    settings: Settings
+    exposures: Exposures | None
+    # By name. The name "*" stands for all the others.
+    experiments: Mapping[str, Experiment]
+    scans: tuple[Scan, ...]
+    metrics: tuple[Metric, ...]
+    # The dimensions that come from the exposures.
+    unit_dimensions: tuple[Dimension, ...]
+    has_units: bool
+    # Whether one event can belong to several experiments.
+    overlapping: bool
+    # Whether its counts are kept from run to run, as in dbt.
+    stored: bool
+    # Whether all ids have one exact type, so that they can be joined as they are. It only saves time.
+    same_id_type: bool
+
+    @property
+    def inputs(self) -> list[Scan | Exposures]:
+        inputs: list[Scan | Exposures] = [*self.scans]
+        return [*inputs, self.exposures] if self.exposures else inputs
+
+
+@dataclass(frozen=True)
+class Staged(Record):
+    """What goes after FROM to read each stage; None for one that is not built."""
+
+    units: str | None = None
+    unit_days: str | None = None
+    event_sketch: str | None = None
+
+
+@dataclass(frozen=True)
+class HealthMeasure(Record):
+    """macros/stages/health/measures.sql describes it."""
+
+    warn_above: float
+    warn_below: float
+    otherwise: str
+    left_out: bool
+    counts: str
+    finding: str
+    advice: str
+    detail: str
+
+
+def _frozen(hint: Any, value: Any) -> Any:
+    if value is None or isinstance(value, Record):
+        return value
+    hint = get_args(hint)[0] if isinstance(hint, UnionType) else hint
+    if get_origin(hint) is tuple:
+        return tuple(_frozen(get_args(hint)[0], item) for item in value)
+    if get_origin(hint) is Mapping:
+        return MappingProxyType({key: _frozen(get_args(hint)[1], item) for key, item in value.items()})
+    return hint.of(value) if isinstance(hint, type) and issubclass(hint, Record) else value

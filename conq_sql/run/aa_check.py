@@ -1,0 +1,56 @@
+"""The A/A check: conq run on random splits of a user's own units, where any finding is false."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from conq_sql.errors import ConqError
+from conq_sql.inference import slice_effects
+from conq_sql.inference.false_positives import SPLIT_COLUMNS, false_positive_rates
+from conq_sql.progress import Progress
+from conq_sql.result import AAResult
+from conq_sql.run import pipeline
+from conq_sql.run.assembly import no_events
+from conq_sql.run.binding import BoundJob
+from conq_sql.tables.cdf import checked_cdf
+from conq_sql.tables.columns import Columns, concatenate
+from conq_sql.tables.health import left_out_rows
+
+_SLICES_PER_QUERY = 25
+
+
+def check_splits(bound: BoundJob, splits: int, treatment_share: float, progress: Progress) -> AAResult:
+    one_pass = replace(bound, job=bound.macros.aa_job(bound.job))
+    staged = pipeline.run_stages(one_pass, progress)
+    health = left_out_rows(pipeline.fetch_health(one_pass, staged))
+    sketch = bound.engine.stage("unit_groups", bound.macros.whole_sketch(one_pass.job, staged))
+    slices = pipeline.sketch_sizes(bound, sketch)["slices"]
+    if not slices:
+        raise no_events(health)
+    parts = list(_split_effects(bound, sketch, slices, splits, treatment_share, progress))
+    alpha = bound.job.settings.alpha
+    return AAResult(false_positive_rates(concatenate(parts), alpha), alpha, health, bound.notes)
+
+
+def _split_effects(
+    bound: BoundJob, sketch: str, slices: int, splits: int, treatment_share: float, progress: Progress
+) -> Iterator[Columns]:
+    most = bound.macros.limits()["slices"]
+    if slices * splits > most:
+        raise ConqError(
+            f"{splits:,} splits of {slices:,} slices are more than the {most:,} that a run can hold. "
+            "Use fewer splits, metrics or breakdowns."
+        )
+    settings, step = bound.job.settings, max(1, _SLICES_PER_QUERY // slices)
+    for first in range(0, splits, step):
+        progress("Splitting the units", first, splits)
+        numbers = range(first, min(first + step, splits))
+        select = bound.macros.aa_cdf(bound.job, sketch, first, len(numbers), treatment_share)
+        effects = slice_effects(
+            checked_cdf(bound.engine.fetch(select)),
+            controls={str(number): "control" for number in numbers},
+            treatments={str(number): ["treatment"] for number in numbers},
+            levels=settings.quantiles,
+            alpha=settings.alpha,
+            method=settings.method,
+        )
+        yield {name: effects[name] for name in SPLIT_COLUMNS}

@@ -1,0 +1,75 @@
+"""Binds a job to the events and the exposures that it reads."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from conq_sql.engines.base import Engine
+from conq_sql.errors import ConqError, MissingColumnError
+from conq_sql.files.options import ReadOptions
+from conq_sql.job.expressions import checked_roles
+from conq_sql.job.macros import Macros, macros_for
+from conq_sql.job.request import Request
+from conq_sql.job.types import Job
+from conq_sql.run.opening import OpenTable, opener_for
+
+
+@dataclass(frozen=True)
+class BoundJob:
+    """A job whose tables can be read on an engine."""
+
+    job: Job
+    engine: Engine
+    macros: Macros
+    notes: list[str]
+
+
+@contextmanager
+def bound_job(
+    request: Request,
+    events: Any,
+    exposures: Any = None,
+    *,
+    connection: Any = None,
+    dialect: str | None = None,
+    read: Any = None,
+) -> Iterator[BoundJob]:
+    """Everything staged on the engine is dropped on exit."""
+    options = ReadOptions.of(read)
+    macros_for().resolve_settings(request.settings)  # Before a large file is opened.
+    with opener_for(events, connection, dialect, options) as opener:
+        engine, macros = opener.engine, macros_for(opener.engine.dialect)
+        opened = [opener.open(events, "the events")]
+        if exposures is not None:
+            opened.append(opener.open(exposures, "the exposures"))
+        # A job is never changed, so it is resolved again as more is known of its tables.
+        roles = checked_roles(macros, _draft(request, macros, opened))
+        tables = [one.typed(its_roles) for one, its_roles in zip(opened, roles, strict=True)]
+        job = request.job(macros, *tables)
+        _check_labels(engine, macros, job)
+        job = request.job(macros, *tables, same_id_type=_have_one_id_type(engine, macros, job))
+        yield BoundJob(job, engine, macros, [note for one in opened if one.file for note in one.file.notes])
+
+
+def _draft(request: Request, macros: Macros, opened: list[OpenTable]) -> Job:
+    """The job over tables of which only the columns are known."""
+    try:
+        return request.job(macros, *(one.table for one in opened))
+    except MissingColumnError as error:
+        if not any(one.file for one in opened):
+            raise
+        remedy = "If those are not the file's columns, set --header-row or --delimiter."
+        raise ConqError(f"{error} {remedy}") from error
+
+
+def _check_labels(engine: Engine, macros: Macros, job: Job) -> None:
+    for one in job.inputs:
+        if sample := macros.label_sample(one):
+            macros.check_label_counts(one, [int(count[0]) for count in engine.fetch(sample).values()])
+
+
+def _have_one_id_type(engine: Engine, macros: Macros, job: Job) -> bool:
+    selects = [f"(select {one.unit} from {macros.input_item(one.table)}) as ids" for one in job.inputs]
+    types = {type_name for select in selects for type_name in engine.columns(select).values()}
+    return len(types) == 1 and engine.is_exact_id(types.pop())

@@ -1,0 +1,63 @@
+"""Finds each experiment's control among its variants."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from conq_sql.errors import ConqError, listing
+from conq_sql.job.macros import macros_for
+from conq_sql.job.request import by_experiment
+from conq_sql.tables.columns import Columns, Row
+from conq_sql.tables.health import warning
+from conq_sql.tables.keys import DEFAULT_EXPERIMENT
+
+# One label as a number, a flag, a data frame or a spreadsheet would spell it.
+_SPELLINGS = ({"0", "0.0", "false"}, {"1", "1.0", "true"})
+
+Variants = Mapping[str, Collection[str]]
+
+
+def variants_of(table: Columns) -> dict[str, set[str]]:
+    variants: dict[str, set[str]] = {}
+    for experiment, variant in set(zip(table["experiment"], table["variant"], strict=True)):
+        variants.setdefault(experiment, set()).add(variant)
+    return dict(sorted(variants.items()))
+
+
+def wanted_controls(control: Any, table: Columns) -> dict[str, str]:
+    """The labels asked for: the argument's, or else the table's own, or else the default."""
+    macros = macros_for()
+    given = {
+        macros.given_label(name): macros.given_label(label) for name, label in by_experiment(control).items()
+    }
+    stored = dict(zip(table["experiment"], table["control"], strict=True)) if "control" in table else {}
+    return {"*": macros.defaults()["control"], **({} if "*" in given else stored), **given}
+
+
+def find_controls(variants: Variants, wanted: Mapping[str, str]) -> tuple[dict[str, str], list[Row]]:
+    """Each experiment's control, and a warning for each that gives no comparison; an error if all do."""
+    controls, warnings = {}, []
+    for experiment, labels in variants.items():
+        control = controls[experiment] = _matching(wanted.get(experiment, wanted["*"]), labels)
+        if control not in labels:
+            detail = (
+                f"the control {control!r} does not occur. {macros_for().suggestion(control, sorted(labels))}"
+            )
+            warnings.append(warning(experiment, "no_control", detail.removesuffix(".")))
+        if len(labels) == 1:
+            detail = (
+                f"there is only one arm, {listing(labels)}, so nothing to compare. Check the variant column"
+            )
+            warnings.append(warning(experiment, "one_arm", detail))
+    if len({row["experiment"] for row in warnings}) == len(variants):
+        row = warnings[-1]
+        where = "" if row["experiment"] == DEFAULT_EXPERIMENT else f"In experiment {row['experiment']!r}, "
+        raise ConqError(f"{where}{row['detail'] if where else row['detail'][0].upper() + row['detail'][1:]}.")
+    return controls, warnings
+
+
+def _matching(label: str, labels: Collection[str]) -> str:
+    if label in labels:
+        return label
+    spellings = next((group for group in _SPELLINGS if label.lower() in group), {f"{label}.0"})
+    alike = [found for found in labels if found.lower() in spellings]
+    return alike[0] if len(alike) == 1 else label

@@ -1,0 +1,44 @@
+"""Runs the SQL stages of one job in turn. Only the compact tables come back."""
+
+from dataclasses import replace
+
+from conq_sql.job.types import Staged
+from conq_sql.progress import Progress
+from conq_sql.run.binding import BoundJob
+from conq_sql.tables.columns import Columns, Row, concatenate
+from conq_sql.tables.health import health_rows
+
+
+def run_stages(bound: BoundJob, progress: Progress) -> Staged:
+    job, engine, macros = bound.job, bound.engine, bound.macros
+    staged = Staged()
+    for stage in macros.job_stages(job):
+        progress("Sketching the events" if stage == "event_sketch" else "Finding the units", 0, 0)
+        table = engine.stage(stage, macros.stage_select(job, stage, staged))
+        staged = replace(staged, **{str(stage): table})
+    for limit, size in sketch_sizes(bound, staged["event_sketch"]).items():
+        macros.check_size(limit, size, "The data")
+    return staged
+
+
+def sketch_sizes(bound: BoundJob, sketch: str) -> dict[str, int]:
+    counts = bound.engine.fetch(bound.macros.sketch_sizes(sketch))
+    # An empty sketch gives None or NaN.
+    return {limit: int(count[0]) if count[0] and count[0] > 0 else 0 for limit, count in counts.items()}
+
+
+def fetch_health(bound: BoundJob, staged: Staged) -> list[Row]:
+    return health_rows(bound.engine.fetch(bound.macros.health(bound.job, staged)))
+
+
+def fetch_cdf(bound: BoundJob, staged: Staged, progress: Progress) -> Columns:
+    job, engine, macros = bound.job, bound.engine, bound.macros
+    batches = [macros.whole_sketch(job, staged)]
+    if macros.sketch_rows_per_query():
+        sizes = engine.fetch(macros.sketch_rows_by_experiment(staged["event_sketch"]))
+        batches = macros.sketch_batches(batches[0], zip(sizes["experiment"], sizes["row_count"], strict=True))
+    parts = []
+    for done, batch in enumerate(batches):
+        progress("Finding the standard errors", done, len(batches) if len(batches) > 1 else 0)
+        parts.append(engine.fetch(macros.job_cdf(job, batch)))
+    return concatenate(parts)

@@ -1,0 +1,17 @@
+"""The whole job as one query, to paste into a warehouse."""
+
+from conq_sql.engines.formatting import formatted
+from conq_sql.job.expressions import checked_roles
+from conq_sql.job.macros import Macros
+from conq_sql.job.request import Request
+from conq_sql.job.table_names import table_sql
+from conq_sql.job.types import InputTable
+
+
+def query_to_paste(macros: Macros, request: Request, names: list[str], result: str) -> str:
+    """`names` are those of the events and of any exposures."""
+    job = request.job(macros, *(InputTable(table_sql(macros, name), name, None) for name in names))
+    checked_roles(macros, job)
+    steps = "".join(f" {step.replace(' local', '')};" for step in macros.planner_settings())
+    advice = f"-- Much quicker after:{steps}\n" if steps else ""
+    return advice + formatted(macros.standalone(job, result), macros.dialect)

@@ -1,0 +1,1 @@
+"""conq's compact tables in memory: their keys, columns and checks."""

@@ -1,0 +1,16 @@
+"""The columns that name a row, and the labels that conq gives. macros/core/keys.sql has the same for SQL."""
+
+# The events whose arms are compared with each other.
+SLICE_KEY = ("experiment", "metric", "dimension", "segment")
+ARM_KEY = (*SLICE_KEY, "variant")
+COMPARISON_KEY = (*SLICE_KEY, "control", "treatment")
+# In an A/A check each split is an experiment, and the results are over all of them.
+AA_SLICE_KEY = tuple(name for name in SLICE_KEY if name != "experiment")
+HEALTH_KEY = ("experiment", "metric", "variant", "measure")
+
+# The dimension and the segment of the whole population.
+OVERALL = "overall"
+# The experiment of a job that names none.
+DEFAULT_EXPERIMENT = "default"
+# A key that does not apply to a row.
+EVERYONE = "(all)"

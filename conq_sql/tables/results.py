@@ -1,0 +1,51 @@
+"""What an analysis and an A/A check hold. conq_sql/result.py adds the ways to show them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from conq_sql.tables.columns import Columns, Row, row_count, to_pandas, to_rows
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ResultTables:
+    effects: Columns
+    alpha: float
+    method: str
+    health: list[Row] = field(default_factory=list)
+    # Per metric, "lower" or "higher". A metric that is absent has not said which is better.
+    better: Mapping[str, str] = field(default_factory=dict)
+    # The CDF table behind the effects; `infer` takes it to try other levels without the events.
+    cdf: Columns = field(default_factory=dict)
+    # Remarks on the run that belong to no health check, such as how a file was read.
+    notes: list[str] = field(default_factory=list)
+    # The last day counted, if the results were asked for as of an earlier day.
+    as_of: str = ""
+
+    def __len__(self) -> int:
+        return row_count(self.effects)
+
+    def to_dicts(self) -> list[Row]:
+        """One dict per treatment, metric, segment and level. A missing number is None."""
+        return to_rows(self.effects)
+
+    def to_pandas(self) -> Any:
+        """The effects as a pandas DataFrame. A missing number is `pandas.NA`."""
+        return to_pandas(self.effects)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class AATables:
+    rates: Columns
+    alpha: float
+    # The health rows that count what was left out, and remarks on how the input was read.
+    health: list[Row]
+    notes: list[str]
+
+    def to_dicts(self) -> list[Row]:
+        """The rates as dicts. A missing number is None."""
+        return to_rows(self.rates)
+
+    def to_pandas(self) -> Any:
+        """The rates as a pandas DataFrame. A missing number is `pandas.NA`."""
+        return to_pandas(self.rates)

@@ -1,0 +1,39 @@
+{# The part of a metric that says how its table is read. Metrics that agree on it share one scan. #}
+{% macro resolve_scan(spec, table, exposures, stored, owner) %}
+    {% for key in ["variant", "experiment"] if exposures and spec.get(key) is not none %}
+        {% do conq.refuse("Remove '" ~ key ~ "' from " ~ owner ~ ": with exposures, the " ~ key ~ " comes from them.") %}
+    {% endfor %}
+    {% for key in ["partition", "since"] if spec.get(key) is not none and spec.get("time") is none %}
+        {% do conq.refuse("'" ~ key ~ "' in " ~ owner ~ " needs the key 'time' as well.") %}
+    {% endfor %}
+    {% set read = {} %}
+    {% for key in ["unit", "variant", "experiment", "time", "partition"] %}
+        {% do read.update({key: conq.column_sql(table, spec.get(key))}) %}
+    {% endfor %}
+    {% do read.update({"since": conq.day_number(spec.get("since"), "since of " ~ owner)}) %}
+    {% set given = spec | dictsort | selectattr("0", "in", read) | rejectattr("1", "none") | list %}
+    {% set key = table.label ~ ":" ~ conq.fingerprint(given)[:6] %}
+    {# Without exposure times a new unit brings its whole past with it, so no day is ever final. #}
+    {% set timed = read.time is not none and (not exposures or exposures.time is not none) %}
+    {% do return(dict(
+        read,
+        key=key,
+        table=table,
+        timed=timed,
+        daily=stored and timed,
+        assigned_by="exposures" if exposures else key,
+        uses=conq.table_uses(table, dict(given)),
+        first_day=none,
+        experiments_to_read=none,
+    )) %}
+{% endmacro %}
+
+
+{# A scan together with its metrics, and the dimensions that any of them has. #}
+{% macro scan_of(scan, metrics) %}
+    {% set dimensions = [] %}
+    {% for metric in metrics %}
+        {% do dimensions.extend(metric.dimensions | reject("in", dimensions) | list) %}
+    {% endfor %}
+    {% do return(dict(scan, metrics=metrics, dimensions=dimensions)) %}
+{% endmacro %}

@@ -1,0 +1,22 @@
+{# The columns that name a slice: the events whose arms are compared with each other. #}
+{% macro slice_key() %}
+    {% do return(["experiment", "metric", "dimension", "segment"]) %}
+{% endmacro %}
+
+
+{# The columns that name an arm of a slice. #}
+{% macro arm_key() %}
+    {% do return(conq.slice_key() + ["variant"]) %}
+{% endmacro %}
+
+
+{# The columns that name a row of the health table. #}
+{% macro health_key() %}
+    {% do return(["experiment", "metric", "variant", "measure"]) %}
+{% endmacro %}
+
+
+{# The label of a key that does not apply to a row, such as the variant of an event with no unit. #}
+{% macro all_label() %}
+    {% do return("(all)") %}
+{% endmacro %}

@@ -1,0 +1,35 @@
+{# Stop with a message for the user. `cause` names the kind of mistake, for Python callers that can add a remedy. #}
+{% macro refuse(message, cause=none) %}
+    {% do exceptions.raise_compiler_error("conq: " ~ message) %}
+{% endmacro %}
+
+
+{# A sentence that offers the valid name nearest to a wrong one, and lists the others. #}
+{% macro suggestion(name, valid) %}
+    {% set best = namespace(name=none, score=0.25) %}
+    {% set wanted = conq.letter_pairs(name) %}
+    {% for candidate in valid %}
+        {% set pairs = conq.letter_pairs(candidate) %}
+        {% set score = 2 * (pairs | select("in", wanted) | list | length) / (pairs + wanted) | length %}
+        {% if score > best.score %}
+            {% set best.name = candidate %}
+            {% set best.score = score %}
+        {% endif %}
+    {% endfor %}
+    {% set names = valid | map("string") | list %}
+    {% do return(
+        ("Did you mean '" ~ best.name ~ "'? " if best.name is not none else "")
+        ~ "The choices are: " ~ names[:25] | join(", ") ~ (", ..." if names | length > 25 else ".")
+    ) %}
+{% endmacro %}
+
+
+{# A name's letters and adjacent pairs of letters, by which likeness is scored. #}
+{% macro letter_pairs(name) %}
+    {% set padded = " " ~ (name | string | lower) ~ " " %}
+    {% set pairs = padded | trim | list %}
+    {% for index in range(padded | length - 1) %}
+        {% do pairs.append(padded[index:index + 2]) %}
+    {% endfor %}
+    {% do return(pairs | unique | list) %}
+{% endmacro %}

@@ -1,0 +1,35 @@
+{# One value, a list of them or none, as a list. #}
+{% macro as_list(given) %}
+    {% if given is none %}
+        {% do return([]) %}
+    {% endif %}
+    {% do return(given | list if given is iterable and given is not string and given is not mapping else [given]) %}
+{% endmacro %}
+
+
+{# A label from the configuration, spelled as SQL would spell it: YAML reads `false` and `0` as no text. #}
+{% macro given_label(value) %}
+    {% do return(value | string | lower if value is boolean else value | string) %}
+{% endmacro %}
+
+
+{# A copy of a job or of one of its parts, with some of its keys given other values. #}
+{% macro replaced(record, changes) %}
+    {% set copy = dict(record) %}
+    {% do conq.check_keys(changes, copy | list, "a copy of the job") %}
+    {% do return(dict(copy, **changes)) %}
+{% endmacro %}
+
+
+{# Several mappings as one, in order. #}
+{% macro merged(mappings) %}
+    {% set whole = {} %}
+    {% for mapping in mappings %}{% do whole.update(mapping) %}{% endfor %}
+    {% do return(whole) %}
+{% endmacro %}
+
+
+{# Of some pairs of a name and its SQL, those that have any SQL. #}
+{% macro present(pairs) %}
+    {% do return(pairs | selectattr("1") | list) %}
+{% endmacro %}

@@ -1,0 +1,30 @@
+{# The stages that the vars call for, each with those that it reads. It runs while dbt parses, so it must never raise. #}
+{% macro project_stages() %}
+    {% set given = var("conq_settings", {}) %}
+    {% do return(conq.stage_order(
+        var("conq_exposures", none) is not none, given is not mapping or given.get("unit_checks") != false
+    )) %}
+{% endmacro %}
+
+
+{# Whether the project has metrics, and needs a stage. A misspelt var enables the models too, so that one of them can say so. #}
+{% macro needs_stage(stage=none) %}
+    {% do return(not not (var("conq_metrics", none) or var("conq_metric", none)) and (stage is none or stage in conq.project_stages())) %}
+{% endmacro %}
+
+
+{# The models of the stages that one stage reads, or of them all; none for the others. #}
+{% macro stage_refs(stage=none) %}
+    {% set stages = conq.project_stages() %}
+    {% set staged = conq.nothing_staged() %}
+    {% for name in (stages.get(stage, []) if stage else stages) if conq.needs_stage() %}
+        {% do staged.update({name: ref("conq", "conq_" ~ name.removeprefix("event_"))}) %}
+    {% endfor %}
+    {% do return(staged) %}
+{% endmacro %}
+
+
+{# One of the models that every configured project has. #}
+{% macro model_ref(name) %}
+    {% do return(ref("conq", name) if conq.needs_stage() else none) %}
+{% endmacro %}

@@ -1,0 +1,60 @@
+{#
+    The job that the project's vars describe. `reads` names the inputs that the model reads, "events" or "exposures";
+    the others are neither looked at nor made its parents. While dbt parses, this records the lineage and gives none.
+#}
+{% macro project_job(reads=[]) %}
+    {% set metrics = conq.as_list(var("conq_metrics", none)) %}
+    {% set exposures = var("conq_exposures", none) if metrics else none %}
+    {% set tables = [] %}
+    {% for spec in metrics %}
+        {% do tables.append(conq.project_table(spec, "metric " ~ loop.index, "events" in reads, tables)) %}
+    {% endfor %}
+    {% set exposures_table = conq.project_table(exposures, "conq_exposures", "exposures" in reads, []) if exposures is not none %}
+    {% if not execute %}
+        {% do return(none) %}
+    {% endif %}
+    {% do conq.check_var_names() %}
+    {% do return(conq.resolve_job(
+        metrics, tables, exposures, exposures_table, var("conq_experiments", none) or {}, var("conq_settings", none) or {}, stored=true
+    )) %}
+{% endmacro %}
+
+
+{# Refuse the likely slips in the vars' own names. dbt gives no way to list the vars that are set. #}
+{% macro check_var_names() %}
+    {% set homes = {"conq_as_of": "as_of in conq_run"} %}
+    {% for name in ["conq_metrics", "conq_exposures", "conq_experiments", "conq_settings"] %}
+        {% do homes.update({name[:-1]: name}) %}
+    {% endfor %}
+    {% for name in conq.defaults() %}
+        {% do homes.update({"conq_" ~ name: name ~ " in conq_settings"}) %}
+    {% endfor %}
+    {% for slip, home in homes.items() if var(slip, none) is not none %}
+        {% do conq.refuse("There is no var '" ~ slip ~ "'. Did you mean " ~ home ~ "?") %}
+    {% endfor %}
+{% endmacro %}
+
+
+{# The input table that a `model` or `source` key names. One among `known` is not looked at again. #}
+{% macro project_table(spec, owner, is_read, known) %}
+    {% set model = conq.as_list(spec.get("model")) if spec is mapping else [] %}
+    {% set source_name = conq.as_list(spec.get("source")) if spec is mapping else [] %}
+    {% set names = model + source_name %}
+    {% if [model | length, source_name | length] not in [[1, 0], [2, 0], [0, 2]] or names | reject("string") | list %}
+        {% if execute %}
+            {% do conq.check_keys(spec, conq.metric_keys(), owner) %}
+            {% do conq.refuse("Give " ~ owner ~ " either model: NAME, or source: [SOURCE, TABLE].") %}
+        {% endif %}
+        {% do return({}) %}
+    {% endif %}
+    {% set label = ("source " if source_name else "") ~ names | join(".") %}
+    {% for table in known if table.get("label") == label %}
+        {% do return(table) %}
+    {% endfor %}
+    {% if not is_read %}
+        {% do return(conq.input_table(none, label)) %}
+    {% endif %}
+    {# With the project named, dbt does not take a ref from a package for a mistake. #}
+    {% set relation = source(*source_name) if source_name else ref(*([project_name] + model)[-2:]) %}
+    {% do return(conq.input_table(relation, label, conq.column_names(relation))) %}
+{% endmacro %}

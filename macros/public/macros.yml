@@ -1,0 +1,49 @@
+version: 2
+
+macros:
+  - name: sketch
+    description: "The sketch of one metric, straight from a table of events that carry their variant."
+    arguments:
+      - {name: relation, description: "A relation, a CTE's name or a SELECT."}
+      - {name: unit, description: "The name of the column of what was randomised."}
+      - {name: variant, description: "The name of the column of the arm."}
+      - {name: value, description: "The name of the column to measure."}
+      - {name: experiment, description: "The name of the experiment's column, if there are several."}
+      - {name: by, description: "The names of the columns to break down by."}
+      - {name: name, description: "The metric's name in the results. By default, its value."}
+      - {name: expression, description: "SQL for the value, in place of a column."}
+      - {name: where, description: "A SQL filter on the events."}
+      - {name: drop_zeros, description: "Whether to leave out values of zero."}
+      - {name: per_unit, description: "sum, count, mean or max, to take for each unit first."}
+      - {name: digits, description: "The decimals of the logarithm that a bin keeps."}
+      - {name: buckets, description: "How many buckets units are hashed into."}
+      - {name: seed, description: "The seed of the buckets and the weights."}
+      - {name: hash, description: "md5 or native."}
+      - {name: unit_checks, description: "Whether to leave out units that are in two arms, which takes a second scan."}
+  - name: cdf
+    description: "Per arm and occupied bin: the cumulative share of events and its standard error, clustered by bucket."
+    arguments:
+      - {name: sketch, description: "A sketch, as a relation, a CTE's name or a SELECT."}
+      - {name: weights, description: "The result of balanced_weights, or none to generate them."}
+      - {name: buckets, description: "How many buckets units are hashed into."}
+      - {name: replicates, description: "How many bootstrap replicates there are."}
+      - {name: seed, description: "The seed of the buckets and the weights."}
+      - {name: variance, description: "bootstrap or linearized."}
+  - name: bucket
+    description: "A unit's bucket, from 0 to buckets - 1."
+    arguments:
+      - {name: unit, description: "SQL for the unit's id."}
+      - {name: buckets, description: "How many buckets units are hashed into."}
+      - {name: seed, description: "The seed of the buckets and the weights."}
+      - {name: hash, description: "md5 or native."}
+  - name: log_bin
+    description: "A value's bin as one ordered integer; NULL for NULL, NaN and the infinities."
+    arguments:
+      - {name: value, description: "SQL for a value."}
+      - {name: digits, description: "The decimals of the logarithm that a bin keeps."}
+  - name: balanced_weights
+    description: "The weights of the balanced bootstrap: a row per replicate and bucket."
+    arguments:
+      - {name: buckets, description: "How many buckets units are hashed into."}
+      - {name: replicates, description: "How many bootstrap replicates there are."}
+      - {name: seed, description: "The seed of the buckets and the weights."}

@@ -1,0 +1,9 @@
+{# The bin of a finite float. The logarithm of a double lies within 745 of zero, so adding 1000 keeps the signs apart. #}
+{% macro finite_bin(value, digits) -%}
+    {%- set scale = 10 ** digits -%}
+    {%- set bin -%}
+        case when {{ value }} > 0 then {{ 1000 * scale }} + floor(ln({{ value }}) * {{ scale }} + 0.5)
+        {#- #} when {{ value }} < 0 then -{{ 1000 * scale }} - floor(ln(-{{ value }}) * {{ scale }} + 0.5) else 0 end
+    {%- endset -%}
+    {{ conq.cast_as(bin, "integer") }}
+{%- endmacro %}

@@ -1,0 +1,57 @@
+{# The CDF table of `count` random splits, numbered from `first`, of the sketch of `aa_job(job)`. Each is an experiment. #}
+{% macro aa_cdf(job, sketch, first, count, treatment_share) -%}
+    {{ conq.cdf_table(job.settings, conq.aa_sketch(job, sketch, first, count, treatment_share)) }}
+{%- endmacro %}
+
+
+{# For each split the groups of units are shuffled, cut into two arms, and dealt out to the buckets. #}
+{% macro aa_sketch(job, sketch, first, count, treatment_share) -%}
+    {%- set settings = job.settings -%}
+    {%- set groups = conq.aa_groups(settings) -%}
+    {%- set kept = conq.columns_of("group_cells", conq.slice_key() | reject("eq", "experiment")) -%}
+    {%- set slot_text = conq.text_literal(settings.salt ~ "split:") ~ " || " ~ conq.cast_as("slot", "text") -%}
+with split_slots as (
+    select
+        n + {{ first * groups }} as slot,
+        {{ conq.cast_as("floor(" ~ conq.cast_as("n", "float") ~ " / " ~ groups ~ ")", "integer") }} + {{ first }} as split_number,
+        {{ conq.cast_as("mod(n, " ~ groups ~ ")", "integer") }} as unit_group
+    from (
+        {{ conq.whole_numbers(count * groups) }}
+    ) as slot_numbers
+),
+
+shuffled_groups as (
+    select
+        split_number,
+        unit_group,
+        row_number() over (partition by split_number order by {{ conq.md5_integer(slot_text) }}, slot) - 1 as place
+    from split_slots
+),
+
+dealt_groups as (
+    select
+        split_number,
+        unit_group,
+        case when place < {{ (groups * treatment_share) | round | int }} then 1 else 0 end as is_treated,
+        mod(place, {{ settings.buckets }}) as split_bucket
+    from shuffled_groups
+)
+
+select
+    {{- conq.sketch_row(settings, conq.merged([kept, {
+        "experiment": "dealt.split_number",
+        "variant": "case when dealt.is_treated = 1 then 'treatment' else 'control' end",
+        "bucket": "dealt.split_bucket",
+        "bin": "group_cells.bin",
+        "events": "sum(group_cells.events)",
+        "low": "min(group_cells.low)",
+        "high": "max(group_cells.high)",
+        "kind": "'events'",
+    }])) }}
+from {{ conq.from_item(sketch) }} as group_cells
+inner join dealt_groups as dealt on dealt.unit_group = group_cells.bucket
+where group_cells.events > 0
+group by
+    dealt.split_number, {{ kept.values() | join(", ") }},
+    dealt.is_treated, dealt.split_bucket, group_cells.bin
+{%- endmacro %}

@@ -1,0 +1,75 @@
+{#
+    How a scan's events get their arm. It holds:
+      columns       those of `placed_events` that say where an event belongs, each with its SQL
+      unit_columns  what the join needs of the units, besides their key, bucket and arms
+      exclusions    the reasons to leave an event out that concern its unit and time, in order, each with its SQL test
+    The SQL is over the aliases `events` and `units`. Without `joined`, there are no units.
+#}
+{% macro assignment(job, scan, joined) %}
+    {% do return(conq.assignment_by_exposures(job, scan) if job.exposures else conq.assignment_by_events(job, scan, joined)) %}
+{% endmacro %}
+
+
+{#
+    Each event carries its own arm. Its labels stay raw, to be made text after grouping.
+    A row without a time is not read again once its partition has left the window, so there it must never count.
+#}
+{% macro assignment_by_events(job, scan, joined) %}
+    {% set last_day = conq.per_experiment(job, "last_day", conq.experiment_label("events.conq_experiment" if scan.experiment else none)) %}
+    {% do return({
+        "columns": conq.present([["experiment", scan.experiment and "events.conq_experiment"], ["variant", "events.conq_variant"]]),
+        "unit_columns": [],
+        "exclusions": conq.present([
+            ["no_experiment", scan.experiment and "events.conq_experiment is null"],
+            ["no_variant", "events.conq_variant is null"],
+            ["no_time", scan.partition and conq.has_no_time("events.conq_time")],
+            ["after_end", last_day and conq.day_of("events.conq_time") ~ " > " ~ last_day],
+            ["not_exposed", joined and "coalesce(units.arms, 0) = 0"],
+            ["two_arms", joined and "units.arms > 1"],
+        ]),
+    }) %}
+{% endmacro %}
+
+
+{#
+    An event belongs to every experiment that its unit was exposed to. A stored day must not change when a unit is exposed
+    later, nor depend on experiments that have ended, so a daily scan calls both kinds of event `not_exposed`.
+#}
+{% macro assignment_by_exposures(job, scan) %}
+    {% set last_day = conq.per_experiment(job, "last_day", "experiment") %}
+    {% set window_us = conq.per_experiment(job, "window_us", "experiment") %}
+    {% set segments = [] %}
+    {% set unit_segments = [] %}
+    {% for dimension in job.unit_dimensions %}
+        {% do segments.append(["unit_segment_" ~ loop.index, "units.segment_" ~ loop.index]) %}
+        {% do unit_segments.append("segment_" ~ loop.index) %}
+    {% endfor %}
+    {% do return({
+        "columns": conq.present([["experiment", "units.experiment"], ["variant", "units.variant"]] + segments + [
+            ["first_copy", job.overlapping and "case when units.nth_experiment > 1 then 0 else 1 end"],
+        ]),
+        "unit_columns": (unit_segments + [
+            job.overlapping and "row_number() over (partition by unit order by experiment) as nth_experiment",
+            scan.daily and "exposed_at_us - mod(exposed_at_us, " ~ conq.day_us() ~ ") as first_day_us",
+            last_day and "(" ~ conq.cast_as(last_day, "integer") ~ " + 1) * " ~ conq.day_us() ~ " as end_us",
+            window_us and "exposed_at_us + " ~ window_us ~ " as window_end_us",
+            "exposed_at_us",
+            "variant",
+        ]) | select | list,
+        "exclusions": conq.present([
+            ["no_time", (scan.timed or last_day) and conq.has_no_time("events.conq_time")],
+            ["not_exposed", "coalesce(units.arms, 0) = 0"],
+            ["not_exposed", scan.daily and "events.conq_time < units.first_day_us"],
+            ["not_exposed" if scan.daily else "after_end", last_day and "events.conq_time >= units.end_us"],
+            ["two_arms", "units.arms > 1"],
+            ["before_exposure", scan.timed and "events.conq_time < units.exposed_at_us"],
+            ["after_end", window_us and "events.conq_time >= units.window_end_us"],
+        ]),
+    }) %}
+{% endmacro %}
+
+
+{# What ids are matched by: their text, unless all are known to have one exact type. #}
+{% macro unit_key(job, id) %}
+    {% do return(id if job.same_id_type else conq.id_text(id)) %}
+{% endmacro %}

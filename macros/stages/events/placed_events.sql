@@ -1,0 +1,90 @@
+{#
+    CTEs that end in `placed_events`: a row per event, metric and experiment, with its arm, bucket, day and `bin_or_reason`.
+    Without `units`, the events' own variant is trusted. Unless `binned`, every event that counts has the bin 0.
+#}
+{% macro placed_events(job, scan, units, binned) -%}
+    {%- set assignment = conq.assignment(job, scan, units) -%}
+    {%- set several = scan.metrics | length > 1 -%}
+    {%- set values = [] -%}
+    {%- for metric in scan.metrics %}{% do values.append("events.conq_value_" ~ loop.index0) %}{% endfor -%}
+    {%- set value = conq.pick("metrics.metric_number", values) -%}
+conq_events as (
+    {{ conq.event_columns(scan) }}
+),
+{% if units %}
+conq_joined_units as (
+    {{ conq.units_to_join(scan, units, assignment.unit_columns) }}
+),
+{% endif %}
+placed_events as (
+    select
+        {%- for name, sql in assignment.columns + conq.placed_columns(job, scan, units) %}
+        {{ sql }} as {{ name }},
+        {%- endfor %}
+        {{ value }} as amount,
+        {{ conq.bin_or_reason(scan, assignment.exclusions, value, conq.finite_bin(value, job.settings.digits) if binned else 0) }} as bin_or_reason
+    from conq_events as events
+    {{- conq.join_units(job, scan) if units }}
+    {%- if several %}
+    cross join ({{ conq.constant_rows(["metric_number"], range(scan.metrics | length) | batch(1)) }}
+    ) as metrics
+    {%- endif %}
+)
+{%- endmacro %}
+
+
+{# The columns of `placed_events` that do not depend on how arms are assigned, each with its SQL. #}
+{% macro placed_columns(job, scan, joined) %}
+    {% set columns = conq.present([
+        ["unit", "events.conq_unit"],
+        ["bucket", "units.bucket" if joined else conq.unit_bucket("events.conq_unit", job.settings)],
+        ["time_us", scan.time and "events.conq_time"],
+        ["day_number", scan.daily and conq.day_of("events.conq_time")],
+        ["metric_number", scan.metrics | length > 1 and "metrics.metric_number"],
+    ]) %}
+    {% for dimension in scan.dimensions %}
+        {% do columns.append(["segment_" ~ loop.index, "events.conq_segment_" ~ loop.index]) %}
+    {% endfor %}
+    {% do return(columns) %}
+{% endmacro %}
+
+
+{# The units that a scan's events are joined to, with the bounds on their events worked out once each. #}
+{% macro units_to_join(scan, units, columns) -%}
+    select
+        {{ (columns + ["experiment", "unit", "bucket", "arms"]) | join(",\n        ") }}
+    from {{ conq.from_item(units) }} as all_units
+    where assigned_by = {{ conq.text_literal(scan.assigned_by) }}
+    {%- if scan.experiments_to_read is not none %}
+        and {{ "experiment in " ~ conq.text_list(scan.experiments_to_read) if scan.experiments_to_read else "1 = 0" }}
+    {%- endif %}
+{%- endmacro %}
+
+
+{# The join from `events` to their units. #}
+{% macro join_units(job, scan) %}
+    left join conq_joined_units as units
+        on units.unit = {{ conq.unit_key(job, "events.conq_unit") }}
+        {%- if scan.experiment %}
+        and units.experiment = {{ conq.experiment_label("events.conq_experiment") }}
+        {%- endif %}
+{%- endmacro %}
+
+
+{# The keys of `placed_events` that every grouping of it keeps. #}
+{% macro placed_keys(job, scan) %}
+    {% do return(
+        (["experiment"] if (job.exposures or scan).experiment else []) + ["variant"]
+        + (["day_number"] if scan.daily else []) + (["metric_number"] if scan.metrics | length > 1 else [])
+    ) %}
+{% endmacro %}
+
+
+{# SQL for the experiment, variant and day of a row that has the keys of `placed_events`. #}
+{% macro placed_labels(job, scan, alias) %}
+    {% do return({
+        "experiment": alias ~ ".experiment" if job.overlapping else conq.experiment_label(alias ~ ".experiment" if scan.experiment else none),
+        "variant": alias ~ ".variant" if job.exposures else conq.label(alias ~ ".variant", conq.all_label()),
+        "event_day": conq.date_of_day(alias ~ ".day_number") if scan.daily else conq.day_constant(0),
+    }) %}
+{% endmacro %}

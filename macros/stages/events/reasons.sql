@@ -1,0 +1,63 @@
+{# Why an event may be left out, in the order in which the reasons are tried. A `fault` points to bad data. #}
+{% macro left_out_reasons() %}
+    {% do return({
+        "no_unit": {"fault": true, "finding": "left out: no unit id"},
+        "no_experiment": {"fault": true, "finding": "left out: no experiment"},
+        "no_variant": {"fault": true, "finding": "left out: no variant"},
+        "no_time": {"fault": true, "finding": "left out: no time"},
+        "not_exposed": {"fault": false, "finding": "left out: their unit was not in the experiment"},
+        "after_end": {"fault": false, "finding": "left out: after the end date or the unit's window"},
+        "two_arms": {"fault": false, "finding": "left out: their unit is in more than one arm"},
+        "before_exposure": {"fault": false, "finding": "left out: before the unit's first exposure"},
+        "filtered_out": {"fault": false, "finding": "left out by the metric's filter"},
+        "null_value": {"fault": true, "finding": "left out: no value"},
+        "nan_value": {"fault": true, "finding": "left out: the value is NaN"},
+        "infinite_value": {"fault": true, "finding": "left out: the value is infinite"},
+        "zero_dropped": {"fault": false, "finding": "left out: zeros, as the metric asks"},
+    }) %}
+{% endmacro %}
+
+
+{#
+    An event's bin and the reason to leave it out share one integer, which is quicker to group by than text.
+    This is a reason's code. Codes lie above every bin; with no reason, it gives the lowest.
+#}
+{% macro reason_code(reason=none) %}
+    {% do return(1000000000 + ((conq.left_out_reasons() | list).index(reason) if reason else 0)) %}
+{% endmacro %}
+
+
+{# SQL for the reason that a code stands for. #}
+{% macro reason_name(code) -%}
+    case {{ code }}{% for reason in conq.left_out_reasons() %} when {{ conq.reason_code(reason) }} then '{{ reason }}'{% endfor %} end
+{%- endmacro %}
+
+
+{# SQL for an event's `bin`, or else the code of the first reason to leave it out. #}
+{% macro bin_or_reason(scan, exclusions, value, bin) -%}
+    case
+            {%- for reason, test in [["no_unit", conq.id_is_missing("events.conq_unit")]] + exclusions + conq.metric_exclusions(scan, value) %}
+            when {{ test }} then {{ conq.reason_code(reason) }} -- {{ reason }}
+            {%- endfor %}
+            when {{ conq.is_finite(value) }} then {{ bin }}
+            when {{ value }} is null then {{ conq.reason_code("null_value") }} -- null_value
+            when {{ conq.is_nan(value) }} then {{ conq.reason_code("nan_value") }} -- nan_value
+            else {{ conq.reason_code("infinite_value") }} -- infinite_value
+        end
+{%- endmacro %}
+
+
+{# The reasons that the metrics' own options give, each with its SQL test. #}
+{% macro metric_exclusions(scan, value) %}
+    {% set kept = [] %}
+    {% set drops_zeros = [] %}
+    {% for metric in scan.metrics %}
+        {% do kept.append("events.conq_kept_" ~ loop.index0 if metric.where else "1") %}
+        {# A unit-level metric drops the units whose total is zero, not the events. #}
+        {% do drops_zeros.append("1" if metric.drop_zeros and not metric.per_unit else "0") %}
+    {% endfor %}
+    {% do return(conq.present([
+        ["filtered_out", kept | reject("eq", "1") | list and conq.pick("metrics.metric_number", kept) ~ " = 0"],
+        ["zero_dropped", "1" in drops_zeros and value ~ " = 0 and " ~ conq.pick("metrics.metric_number", drops_zeros) ~ " = 1"],
+    ])) %}
+{% endmacro %}

@@ -1,0 +1,94 @@
+{# CTEs that end in `event_counts`: the events counted and left out, as a part of their arm's rows or else of their metric's. #}
+{% macro event_counts(job, whole_sketch) -%}
+    {%- set everyone = conq.text_literal(conq.all_label()) -%}
+    {%- set per_unit = job.metrics | selectattr("per_unit") | map(attribute="name") | list -%}
+    {%- set of_units = "('unit_totals', 'zero_totals', 'infinite_totals')" -%}
+    {%- set last_day = conq.per_experiment(job, "last_day", "experiment") -%}
+    {%- set names = [] -%}
+    {%- for scan in job.scans -%}
+        {%- for metric in scan.metrics %}{% do names.append([metric.name, scan.assigned_by]) %}{% endfor -%}
+    {%- endfor -%}
+metric_names as (
+    {{- conq.constant_rows(["metric", "assigned_by"], names) }}
+),
+
+daily_tallies as (
+    select
+        experiment, metric, variant, event_day,
+        case
+            when kind = 'in_unit_totals' then 'events'
+            {%- if per_unit %}
+            when kind = 'events' and metric in {{ conq.text_list(per_unit) }} then 'unit_totals'
+            {%- endif %}
+            else kind
+        end as measure,
+        sum(events + coalesce(tally, 0)) as row_count
+    from {{ conq.from_item(whole_sketch) }} as whole_sketch
+    where dimension = 'overall'
+    group by experiment, metric, variant, event_day, kind
+),
+{% if job.exposures %}
+rows_outside as (
+    select experiments.experiment as experiment, tallies.metric as metric, tallies.event_day as event_day, tallies.row_count as row_count
+    from daily_tallies as tallies
+    cross join (select distinct experiment from arm_sizes) as experiments
+    where tallies.measure = 'rows_read'
+    union all
+    select experiment, metric, event_day, -daily_tallies.row_count as row_count
+    from daily_tallies
+    where experiment <> {{ everyone }} and measure not in {{ of_units }}
+),
+{% endif %}
+tallies as (
+    select experiment, metric, variant, measure, row_count from daily_tallies where measure <> 'rows_read'
+    {%- if job.exposures %}
+    union all
+    select
+        experiment, metric, {{ everyone }} as variant,
+        {%- if last_day %}
+        case when event_day > {{ conq.date_of_day(last_day) }} then 'after_end' else 'not_exposed' end as measure,
+        {%- else %}
+        'not_exposed' as measure,
+        {%- endif %}
+        row_count
+    from rows_outside
+    {%- endif %}
+    {%- if job.has_units %}
+    union all
+    -- An arm without events gets a row too.
+    select arm_sizes.experiment as experiment, metric_names.metric as metric, arm_sizes.variant as variant, 'events' as measure, 0 as row_count
+    from arm_sizes
+    inner join metric_names on metric_names.assigned_by = arm_sizes.assigned_by
+    where arm_sizes.arms = 1
+    {%- endif %}
+    union all
+    select {{ everyone }} as experiment, metric, {{ everyone }} as variant, 'events' as measure, 0 as row_count
+    from metric_names
+    where metric not in (select metric from daily_tallies where measure = 'events')
+),
+
+metric_rows as (
+    select metric, sum(row_count) as all_rows
+    from daily_tallies
+    where {{ "experiment = " ~ everyone if job.exposures else "measure not in " ~ of_units }}
+    group by metric
+),
+
+summed_tallies as (
+    select experiment, metric, variant, measure, sum(row_count) as amount, case when measure in {{ of_units }} then 1 else 0 end as of_units
+    from tallies
+    group by experiment, metric, variant, measure
+),
+
+event_counts as (
+    select
+        summed.experiment as experiment, summed.metric as metric, summed.variant, summed.measure, summed.amount,
+        case
+            when summed.variant = {{ everyone }} then metric_rows.all_rows
+            else sum(summed.amount) over (partition by summed.experiment, summed.metric, summed.variant, summed.of_units)
+        end as out_of
+    from summed_tallies as summed
+    left join metric_rows on metric_rows.metric = summed.metric
+    where summed.amount > 0 or summed.measure = 'events'
+)
+{%- endmacro %}

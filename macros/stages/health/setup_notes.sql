@@ -1,0 +1,30 @@
+{# What the reader must know of how the job was set up, as rows without an amount. #}
+{% macro caveats(job) -%}
+    {%- set everyone = conq.all_label() -%}
+    {%- set rows = [] -%}
+    {%- if not job.exposures -%}
+        {%- do rows.append([everyone, everyone, everyone, "no_exposures" if job.has_units else "no_unit_checks"]) -%}
+    {%- endif -%}
+    {%- for scan in job.scans if job.exposures and not scan.timed -%}
+        {%- for metric in scan.metrics -%}
+            {%- do rows.append([everyone, metric.name, everyone, "untimed"]) -%}
+        {%- endfor -%}
+    {%- endfor -%}
+    {%- for row in rows %}
+    {{ "union all " if not loop.first }}select
+        {%- for key in conq.health_key() %} {{ conq.cast_as(conq.text_literal(row[loop.index0]), "text") }} as {{ key }},{% endfor %}
+        {{ conq.cast_as("null", "float") }} as amount, 0 as out_of
+    {%- endfor -%}
+{%- endmacro %}
+
+
+{# Experiments that the configuration names and the data lack: a misspelt name would leave their options unapplied. #}
+{% macro unseen_experiments(job) -%}
+    {%- set everyone = conq.cast_as(conq.text_literal(conq.all_label()), "text") -%}
+    select
+        configured.experiment as experiment, {{ everyone }} as metric, {{ everyone }} as variant,
+        {{ conq.cast_as("'unseen_experiment'", "text") }} as measure, {{ conq.cast_as("null", "float") }} as amount, 0 as out_of
+    from ({{ conq.constant_rows(["experiment"], job.experiments | reject("eq", "*") | batch(1)) }}
+    ) as configured
+    where configured.experiment not in (select event_counts.experiment from event_counts)
+{%- endmacro %}

@@ -1,0 +1,49 @@
+{#
+    Units that differ from the enrollment stored with days that no run will read again. One that moved is missing from
+    one cell and extra in another, and changes can cancel within a cell, so the count is a lower bound.
+#}
+{% macro stale_units(job, sketch, units) -%}
+    {%- set keys = "experiment, metric, variant, bucket, event_day" -%}
+    {%- set everyone = conq.text_literal(conq.all_label()) -%}
+    with enrollment_rows as (
+        select {{ keys }}, tally, checksum, 1 as direction
+        from {{ conq.from_item(conq.enrollment(job, units, job.scans)) }} as current_enrollment
+        union all
+        select {{ keys }}, tally, checksum, -1 as direction
+        from {{ conq.from_item(sketch) }} as stored_sketch
+        where kind = 'census'
+    ),
+
+    changed_cells as (
+        select {{ keys }}, sum(direction * tally) as gained
+        from enrollment_rows
+        group by {{ keys }}
+        having sum(direction * checksum) <> 0
+    ),
+
+    windows as (
+        select experiment, metric, 1 as is_known, {{ conq.date_of_day("tally - " ~ job.settings.lookback_days) }} as opens_on
+        from {{ conq.from_item(sketch) }} as stored_sketch
+        where {{ conq.is_ledger_row() }}
+    )
+
+    select
+        cells.experiment as experiment,
+        cells.metric as metric,
+        {{ conq.cast_as(everyone, "text") }} as variant,
+        {{ conq.cast_as("'stale_units'", "text") }} as measure,
+        greatest(sum(greatest(cells.gained, 0)), sum(greatest(-cells.gained, 0)))
+            + sum(case when cells.gained = 0 then 1 else 0 end) as amount,
+        0 as out_of
+    from changed_cells as cells
+    left join windows as own on own.metric = cells.metric and own.experiment = cells.experiment
+    left join windows as shared on shared.metric = cells.metric and shared.experiment = {{ everyone }}
+    where cells.event_day > {{ conq.day_constant(0) }}
+        and cells.event_day < case
+            when own.is_known = 1 then own.opens_on
+            {%- if not job.exposures %}
+            when shared.is_known = 1 then shared.opens_on
+            {%- endif %}
+        end
+    group by cells.experiment, cells.metric
+{%- endmacro %}

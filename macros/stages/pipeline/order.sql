@@ -1,0 +1,32 @@
+{# The stages that count, in order, each with those that it reads. Without exposures the units are found from the events. #}
+{% macro stage_order(has_exposures, unit_checks) %}
+    {% if has_exposures and unit_checks %}
+        {% do return({"units": [], "unit_days": ["units"], "event_sketch": ["units"]}) %}
+    {% elif has_exposures %}
+        {% do return({"units": [], "event_sketch": ["units"]}) %}
+    {% elif unit_checks %}
+        {% do return({"unit_days": [], "units": ["unit_days"], "event_sketch": ["units"]}) %}
+    {% endif %}
+    {% do return({"event_sketch": []}) %}
+{% endmacro %}
+
+
+{# The names of a job's stages, in order. #}
+{% macro job_stages(job) %}
+    {% do return(conq.stage_order(job.exposures is not none, job.settings.unit_checks) | list) %}
+{% endmacro %}
+
+
+{# The SELECT of one stage. `staged` says where to read each stage that is built, and has none for the others. #}
+{% macro stage_select(job, stage, staged) %}
+    {% if stage == "units" %}
+        {% do return(conq.units(job, staged.unit_days)) %}
+    {% endif %}
+    {% do return(conq.unit_days(job, staged.units) if stage == "unit_days" else conq.job_sketch(job, staged.units)) %}
+{% endmacro %}
+
+
+{# Where to read the stages before any is built. #}
+{% macro nothing_staged() %}
+    {% do return({"units": none, "unit_days": none, "event_sketch": none}) %}
+{% endmacro %}

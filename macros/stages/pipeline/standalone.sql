@@ -1,0 +1,19 @@
+{# A job's "sketch", "cdf" or "health" as one query, with the stages before it as CTEs. #}
+{% macro standalone(job, result) -%}
+    {%- set needs_unit_days = result == "health" or not job.exposures or job.metrics | selectattr("per_unit") | list -%}
+    {%- set staged = conq.nothing_staged() -%}
+with
+{%- for stage in conq.job_stages(job) if stage != "unit_days" or needs_unit_days %}
+conq_{{ stage }} as (
+{{ conq.stage_select(job, stage, staged) }}
+){{ "," if not loop.last }}
+{% do staged.update({stage: "conq_" ~ stage}) %}
+{%- endfor %}
+{%- if result == "health" %}
+select * from {{ conq.from_item(conq.health(job, staged)) }} as health
+{%- elif result == "cdf" %}
+{{ conq.job_cdf(job, conq.whole_sketch(job, staged)) }}
+{%- else %}
+{{ conq.whole_sketch(job, staged) }}
+{%- endif %}
+{%- endmacro %}

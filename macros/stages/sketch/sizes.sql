@@ -1,0 +1,21 @@
+{# The size of a sketch, as one row whose columns are named after the limits. #}
+{% macro sketch_sizes(sketch) -%}
+with arms as (
+    select distinct {{ conq.arm_key() | join(", ") }}
+    from {{ conq.from_item(sketch) }} as sketch
+    where kind = 'events'
+),
+
+breakdowns as (
+    select experiment, count(distinct variant) as variant_count, count(distinct segment) as segment_count
+    from arms
+    group by {{ conq.slice_key() | reject("eq", "segment") | join(", ") }}
+)
+
+select
+    count(distinct experiment) as experiments,
+    max(variant_count) as variants,
+    max(segment_count) as segments,
+    sum(segment_count) as slices
+from breakdowns
+{%- endmacro %}

@@ -1,0 +1,64 @@
+{# Why a row of the exposures may be left out. #}
+{% macro exposure_reasons() %}
+    {% do return({
+        "exposures_filtered_out": {"fault": false, "finding": "left out by the filter"},
+        "exposures_no_unit": {"fault": true, "finding": "left out: no unit id"},
+        "exposures_no_experiment": {"fault": true, "finding": "left out: no experiment"},
+        "exposures_no_variant": {"fault": true, "finding": "left out: no variant"},
+        "exposures_no_time": {"fault": true, "finding": "left out: no time"},
+        "exposures_after_end": {"fault": false, "finding": "left out: after the end date"},
+    }) %}
+{% endmacro %}
+
+
+{# Every row of the exposures under conq's names, with the reason it is left out, or NULL if it is not. #}
+{% macro exposure_rows(job) -%}
+    {%- set exposures = job.exposures -%}
+    {%- set experiment = conq.experiment_label(exposures.experiment) -%}
+    {%- set time = conq.epoch_us(exposures.time) if exposures.time else conq.cast_as("null", "integer") -%}
+    {%- set last_day = conq.per_experiment(job, "last_day", experiment) -%}
+    select
+            {{ experiment }} as conq_experiment,
+            {{ conq.unit_key(job, exposures.unit) }} as conq_unit,
+            {{ conq.label(exposures.variant) }} as conq_variant,
+            {{ time }} as conq_time,
+            {%- for dimension in exposures.dimensions %}
+            {{ conq.label(dimension.sql) }} as conq_segment_{{ loop.index }},
+            {%- endfor %}
+            case
+                {%- if exposures.where %}
+                when not coalesce({{ exposures.where }}, false) then 'exposures_filtered_out'
+                {%- endif %}
+                when {{ conq.id_is_missing(exposures.unit) }} then 'exposures_no_unit'
+                {%- if exposures.experiment %}
+                when {{ exposures.experiment }} is null then 'exposures_no_experiment'
+                {%- endif %}
+                when {{ exposures.variant }} is null then 'exposures_no_variant'
+                {%- if exposures.time %}
+                when {{ conq.has_no_time(time) }} then 'exposures_no_time'
+                {%- if last_day %}
+                {#- A rollout after the end must not put the control's units into two arms. #}
+                when {{ conq.day_of(time) }} > {{ last_day }} then 'exposures_after_end'
+                {%- endif %}
+                {%- endif %}
+            end as conq_left_out
+        from {{ conq.input_item(exposures.table) }}
+{%- endmacro %}
+
+
+{# Where the exposures show a unit in an arm. #}
+{% macro exposure_assignments(job) -%}
+    select
+        {{ conq.cast_as("'exposures'", "text") }} as assigned_by,
+        conq_experiment as experiment,
+        conq_unit as unit,
+        conq_variant as variant,
+        {%- for dimension in job.unit_dimensions %}
+        conq_segment_{{ loop.index }} as segment_{{ loop.index }},
+        {%- endfor %}
+        conq_time as seen_at_us
+    from (
+        {{ conq.exposure_rows(job) }}
+    ) as exposure_rows
+    where conq_left_out is null
+{%- endmacro %}

@@ -1,0 +1,29 @@
+"""The check on the macros finds each kind of mistake."""
+
+import pytest
+
+from tools.lint_macros import problems
+
+SOUND = {
+    "core/keys.sql": "{% macro low() %}{% endmacro %}",
+    "dbt/vars.sql": "{% macro high(job) %}{{ conq.low() }}{{ var('x') }}{{ job.stored }}{% endmacro %}",
+}
+
+
+@pytest.mark.parametrize(
+    ("path", "text", "problem"),
+    [
+        ("sql/a.sql", "{{ conq.high() }}", "sql may not call high"),
+        ("sql/a.sql", "{{ conq.hihg() }}", "there is no macro hihg"),
+        ("state/a.sql", "{{ run_query('') }}", "only dbt has run_query"),
+        ("models/a.sql", "{% if job.has_unit %}{% endif %}", "a Job has no key has_unit"),
+        ("dbt/a.sql", "{{ job.exposures.tiem }}", "has no key tiem"),
+        ("dbt/a.sql", "{% do job.update({}) %}", "has no key update"),
+        ("config/a.sql", "{% do scan.metrics.append(1) %}", "would change the job"),
+        ("helpers/a.sql", "", "not among the layers"),
+    ],
+)
+def test_a_mistake_is_named(path, text, problem):
+    [found] = problems({**SOUND, path: text})
+    assert found.startswith(path)
+    assert problem in found
