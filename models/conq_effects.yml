@@ -9,7 +9,7 @@ models:
       meta:
         conq_settings: "{{ tojson(var('conq_settings', {})) | as_text }}"
     description: >-
-      One row per treatment, metric, segment and level. `conq infer` writes it on any warehouse; with `python_model:
+      One row per treatment, metric, segment and quantile. `conq infer` writes it on any warehouse; with `python_model:
       true` on DuckDB, this model does. A number that is withheld is NULL.
     columns:
       - {name: experiment, description: '{{ doc("conq_experiment") }}'}
@@ -18,7 +18,7 @@ models:
       - {name: segment, description: '{{ doc("conq_segment") }}'}
       - {name: control, description: '{{ doc("conq_control") }}'}
       - {name: treatment, description: "The label of the arm that is compared with the control."}
-      - {name: quantile, description: "The level, as a fraction."}
+      - {name: quantile, description: "The quantile, as a fraction."}
       - {name: control_value, description: "The control's quantile, in the metric's units."}
       - {name: treatment_value, description: "The treatment's quantile, in the metric's units."}
       - {name: abs_diff, description: "Treatment minus control."}
@@ -28,11 +28,11 @@ models:
       - {name: pct_diff_low, description: "The lower end of pct_diff's interval."}
       - {name: pct_diff_high, description: "The upper end of pct_diff's interval."}
       - {name: pct_diff_se, description: "The standard error of pct_diff."}
-      - {name: p_value, description: "For this level alone. It is below alpha exactly when the interval excludes zero."}
-      - {name: q_value, description: "The p-value after Benjamini-Hochberg, across the run's rows of this level and dimension."}
-      - {name: pct_band_low, description: "The lower end of the band that holds at all levels at once, in percent."}
-      - {name: pct_band_high, description: "The upper end of the band that holds at all levels at once, in percent."}
-      - {name: curve_p_value, description: "For a difference at any level."}
+      - {name: p_value, description: "For this quantile alone. It is below alpha exactly when the interval excludes zero."}
+      - {name: q_value, description: "The p-value after Benjamini-Hochberg, across the run's rows of this quantile and dimension."}
+      - {name: pct_band_low, description: "The lower end of the band that holds at all quantiles at once, in percent."}
+      - {name: pct_band_high, description: "The upper end of the band that holds at all quantiles at once, in percent."}
+      - {name: curve_p_value, description: "For a difference at any quantile."}
       - {name: control_events, description: "The control's events in this segment."}
       - {name: treatment_events, description: "The treatment's events in this segment."}
       - {name: status, description: "ok, or the reason to take care."}
@@ -42,8 +42,8 @@ models:
       - {name: treatment_high, description: "The upper end of treatment_value's own interval."}
       - {name: control_density, description: "The control's density at its quantile, as its standard errors imply."}
       - {name: treatment_density, description: "The treatment's density at its quantile, as its standard errors imply."}
-      - {name: control_cdf_se, description: "The standard error of the control's CDF at this level."}
-      - {name: treatment_cdf_se, description: "The standard error of the treatment's CDF at this level."}
+      - {name: control_cdf_se, description: "The standard error of the control's CDF at this quantile."}
+      - {name: treatment_cdf_se, description: "The standard error of the treatment's CDF at this quantile."}
       - {name: abs_band_low, description: "The lower end of the band, in the metric's units."}
       - {name: abs_band_high, description: "The upper end of the band, in the metric's units."}
       - {name: alpha, description: "One minus the confidence level of the intervals and the band."}

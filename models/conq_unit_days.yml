@@ -3,7 +3,7 @@ version: 2
 models:
   - name: conq_unit_days
     description: >-
-      What each unit did, per metric and day. Unit-level metrics and the counts of units with events come from it.
+      What each unit did, per metric and day. Unit-quantile metrics and the counts of units with events come from it.
       It is incremental, like conq_sketch.
     columns:
       - {name: experiment, description: '{{ doc("conq_experiment") }}'}

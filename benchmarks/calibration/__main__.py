@@ -9,7 +9,7 @@ import click
 import pandas as pd
 from rich.progress import track
 
-from benchmarks.calibration import outcomes, paper_evaluation, plots, scores, tables, targets
+from benchmarks.calibration import outcomes, paper_evaluation, plots, scores, tables
 from benchmarks.calibration.scenarios import FLEET, SCENARIOS
 from benchmarks.calibration.trials import Cache, batches
 
@@ -47,21 +47,12 @@ def publish(pool, cache, work):
     judged = pool.map(outcomes.of_stored_batch, [cache] * len(work), *zip(*work, strict=True))
     points, bands = (pd.concat(parts) for parts in zip(*track(judged, "Inferring", len(work)), strict=True))
     levels, curves = scores.by_level(points), scores.by_curve(bands)
-    curves["band_over_bonferroni"] = [
-        outcomes.band_over_bonferroni(cache.read(scenario, batches(scenario)[0])["bootstrap"])
-        for scenario in SCENARIOS
-    ]
     fleet = paper_evaluation.fleet_points([cache.read(FLEET, trials) for trials in batches(FLEET)])
     false_discoveries = paper_evaluation.false_discoveries(fleet)
 
     levels.to_csv(HERE / "results.csv", index=False, float_format="%.4g")
     plots.save_all(DOCS / "images", levels, fleet)
-    verdicts = targets.verdicts(levels, curves, false_discoveries)
-    tables.rewrite(
-        DOCS / "calibration.md", tables.sections(verdicts, levels, curves, fleet, false_discoveries)
-    )
-    for verdict in verdicts:
-        click.echo(": ".join(verdict.values()))
+    tables.rewrite(DOCS / "calibration.md", tables.sections(levels, curves, fleet, false_discoveries))
 
 
 if __name__ == "__main__":

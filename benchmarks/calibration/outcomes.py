@@ -64,10 +64,3 @@ def _missed(scenario, rows, bounds):
     outside = ((low > truth + 1e-9) | (high < truth - 1e-9)).astype(float).where(low.notna() | high.notna())
     false_positive = rows["significant"].astype(float).where(rows["p_value"].notna())
     return outside.where(rows["arm"] == "shifted", false_positive)
-
-
-def band_over_bonferroni(cdf):
-    """The median width of the band as a share of Bonferroni's."""
-    band, bonferroni = inferred(cdf, "conq", GRID), inferred(cdf, "conq", GRID, ALPHA / len(GRID))
-    widths = band["abs_band_high"] - band["abs_band_low"]
-    return (widths / (bonferroni["abs_diff_high"] - bonferroni["abs_diff_low"])).median()

@@ -77,7 +77,6 @@ class Scenario:
     control_users: int | None = None
     trials: int = 2000
     trials_per_query: int = 100
-    continuous: bool = True
     fast_hash: bool = False
     also_linearized: bool = False
     also_kernels: bool = False
@@ -138,15 +137,13 @@ SCENARIOS = [
     Scenario("1,000 users", 1000, 0.08, also_linearized=True, also_kernels=True),
     Scenario("10,000 users", 10_000, 0.025, trials_per_query=25, fast_hash=True),
     Scenario("Mixture", 1000, 0.1, Population(between_users=0.3, within_users=0.4, slow_users=0.2)),
-    Scenario("Whole ms near 20", 1000, 0.1, Population(20, whole=True), continuous=False, also_kernels=True),
-    Scenario(
-        "Whole ms near 200", 1000, 0.08, Population(200, whole=True), continuous=False, also_kernels=True
-    ),
-    Scenario("30% zeros", 1000, 0.08, Population(zeros=0.3), continuous=False),
-    Scenario("Timeout cap", 1000, 0.08, Population(8000, timeouts=0.05), continuous=False),
+    Scenario("Whole ms near 20", 1000, 0.1, Population(20, whole=True), also_kernels=True),
+    Scenario("Whole ms near 200", 1000, 0.08, Population(200, whole=True), also_kernels=True),
+    Scenario("30% zeros", 1000, 0.08, Population(zeros=0.3)),
+    Scenario("Timeout cap", 1000, 0.08, Population(8000, timeouts=0.05)),
     Scenario("Pareto activity", 1000, 0.15, Population(activity=pareto), also_linearized=True),
     Scenario("95/5 split", 250, 0.12, control_users=4750),
-    Flights("Flights by plane", 2000, 0.05, continuous=False, trials_per_query=25, fast_hash=True),
+    Flights("Flights by plane", 2000, 0.05, trials_per_query=25, fast_hash=True),
     Scenario(
         "500,000 users",
         500_000,

@@ -12,10 +12,9 @@ from conq_sql.display.text.values import WITHHELD, level_name
 METHODS = {"conq": "`conq`", "paper": "`paper`", "delta": "Delta", "unclustered": "Delta, no clusters"}
 
 
-def sections(verdicts, levels, curves, fleet, false_discoveries):
+def sections(levels, curves, fleet, false_discoveries):
     conq = levels[levels["method"] == "conq"]
     return {
-        "targets": pd.DataFrame(verdicts),
         "conq": _by_level(conq, "{false_positives:.1f} / {coverage:.1f}"),
         "false-positives": _ranges(levels, "false_positives"),
         "coverage": _ranges(levels, "coverage"),
@@ -103,8 +102,8 @@ def _band(curves):
 def _aa(counts):
     chance = paper.chance_totals()
     rows = {level_name(level): row["conq"].tolist() for level, row in counts.iterrows() if row["conq"].any()}
-    rows["**`conq`, all 16 levels**"] = counts["conq"].sum().tolist()
-    rows["`paper`, all 16 levels"] = counts["paper"].sum().tolist()
+    rows["**`conq`, all 16 quantiles**"] = counts["conq"].sum().tolist()
+    rows["`paper`, all 16 quantiles"] = counts["paper"].sum().tolist()
     rows["The paper, on Snap's data"] = paper.SNAP_TOTALS
     rows["Exact p-values: mean"] = chance.mean().map("{:.1f}".format).tolist()
     rows["Exact p-values: 95th percentile"] = chance.quantile(0.95).map("{:.0f}".format).tolist()
@@ -126,7 +125,7 @@ def _agreement(fleet):
         correlations, found = p_values.corr()[paper.DELTA], 100 * (p_values < 0.05).mean()
         rows.append(
             {
-                "Level": level_name(level),
+                "Quantile": level_name(level),
                 "Correlation with DELTA: `conq` / `paper`": "{conq:.3f} / {paper:.3f}".format(**correlations),
                 "Discoveries at 0.05: `conq` / `paper` / DELTA": " / ".join(
                     f"{found[method]:.1f}" for method in ("conq", "paper", paper.DELTA)

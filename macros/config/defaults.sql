@@ -38,7 +38,7 @@
             "health_tests": ["none", "warn", "error"],
         },
         "alpha": [0.000001, 0.5],
-        "levels": 1000,
+        "quantiles": 1000,
         "experiments": 5000,
         "variants": 50,
         "segments": 300,

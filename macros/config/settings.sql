@@ -25,7 +25,7 @@
 
 {# Rising, distinct levels from a list, or from text such as "0.5,0.9" or "0.2:0.99:0.01". #}
 {% macro quantile_levels(given) %}
-    {% set most = conq.limits().levels %}
+    {% set most = conq.limits().quantiles %}
     {% set form = " Give fractions between 0 and 1, as in 0.5,0.9 or first:last:step, as in 0.2:0.99:0.01." %}
     {% set too_many = "quantiles can hold at most " ~ most ~ " levels. Use a wider step." %}
     {% set levels = [] %}

@@ -5,7 +5,7 @@ macros:
     description: "The sketch of one metric, straight from a table of events that carry their variant."
     arguments:
       - {name: relation, description: "A relation, a CTE's name or a SELECT."}
-      - {name: unit, description: "The name of the column of what was randomised."}
+      - {name: unit, description: "The name of the column of the randomization unit."}
       - {name: variant, description: "The name of the column of the arm."}
       - {name: value, description: "The name of the column to measure."}
       - {name: experiment, description: "The name of the experiment's column, if there are several."}
