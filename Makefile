@@ -24,7 +24,7 @@ demo: setup
 test: setup
 	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile --no-loadscope-reorder -m "not slow"
 
-# The long replays of daily runs through dbt.
+# The long replays of daily runs.
 test-slow: setup
 	$(BIN)/pytest --quiet --numprocesses 2 -m slow
 

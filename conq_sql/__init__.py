@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from conq_sql.files.options import ReadOptions
     from conq_sql.result import AAResult, Result
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = ["AAResult", "ConqError", "ReadOptions", "Result", "aa", "analyze", "infer", "sql"]
 

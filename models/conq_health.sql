@@ -1,8 +1,9 @@
 {{ config(materialized="table", enabled=conq.needs_stage(), **conq.table_storage()) }}
 
-{% set job = conq.project_job(reads=["exposures"]) %}
-{% set models = conq.stage_refs() %}
+{% set job = conq.project_job() %}
+{% set models = conq.stored_refs() %}
 
 {% if execute %}
-{{ conq.health(job, conq.current_stages(job, models), conq.project_run(job).last_day) }}
+{% set run = conq.project_run(job) %}
+{{ conq.health(job, conq.current_stages(job, run, models), run.last_day) }}
 {% endif %}

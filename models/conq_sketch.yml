@@ -3,8 +3,8 @@ version: 2
 models:
   - name: conq_sketch
     description: >-
-      The events reduced to counts by day, arm, bucket and bin. Rows merge by the sum of events, the least low and
-      the greatest high. A daily run replaces only the days in its window.
+      The events reduced to counts by day, arm, bucket and bin: a view of the rows of conq_sketch_history that are in
+      force. Rows merge by the sum of events, the least low and the greatest high.
     columns:
       - {name: experiment, description: '{{ doc("conq_experiment") }}'}
       - {name: metric, description: '{{ doc("conq_metric") }}'}
@@ -16,10 +16,10 @@ models:
       - {name: events, description: "The events in the bin. 0 in every row whose kind is not events."}
       - {name: low, description: '{{ doc("conq_low") }}'}
       - {name: high, description: '{{ doc("conq_high") }}'}
-      - {name: kind, description: "events; a reason for leaving rows out; or in_unit_totals, rows_read, census, ledger or placeholder."}
-      - {name: tally, description: "The rows left out or read, the units of a census row, or a ledger row's last day loaded."}
-      - {name: checksum, description: "In a census row, a sum of hashes of what was known of its units."}
-      - {name: definition, description: '{{ doc("conq_definition") }}'}
+      - {name: kind, description: '{{ doc("conq_kind") }}'}
+      - {name: tally, description: '{{ doc("conq_tally") }}'}
+      - {name: checksum, description: '{{ doc("conq_checksum") }}'}
+      - {name: definition, description: "Empty. The definitions are in conq_manifest."}
       - {name: format_version, description: '{{ doc("conq_format_version") }}'}
       - {name: digits, description: '{{ doc("conq_digits") }}'}
       - {name: buckets, description: '{{ doc("conq_buckets") }}'}

@@ -1,8 +1,3 @@
-{{ config(materialized="incremental", enabled=conq.needs_stage("unit_days"), **conq.daily_storage()) }}
+{{ config(materialized="conq_stored", enabled=conq.needs_stage("unit_days")) }}
 
-{% set job = conq.project_job(reads=["events"]) %}
-{% set units = conq.stage_refs("unit_days").units %}
-
-{% if execute %}
-{{ conq.daily_unit_days(job, conq.project_run(job), units) }}
-{% endif %}
+{{ conq.stored_model("conq_unit_days") }}

@@ -3,8 +3,8 @@ version: 2
 models:
   - name: conq_unit_days
     description: >-
-      What each unit did, per metric and day. Unit-quantile metrics and the counts of units with events come from it.
-      It is incremental, like conq_sketch.
+      What each unit did, per metric and day: a view of the rows of conq_unit_days_history that are in force. Unit-
+      level metrics and the counts of units with events come from these rows.
     columns:
       - {name: experiment, description: '{{ doc("conq_experiment") }}'}
       - {name: metric, description: '{{ doc("conq_metric") }}'}
@@ -15,8 +15,8 @@ models:
       - {name: events, description: "The unit's events that count."}
       - {name: total, description: "The sum of their values; kept only for unit-level metrics."}
       - {name: largest, description: "The largest of their values; kept only for unit-level metrics."}
-      - {name: kind, description: "events, or ledger or placeholder for the rows that steer incremental runs."}
-      - {name: tally, description: "In a ledger row, the last day loaded, in days since 1970."}
-      - {name: definition, description: '{{ doc("conq_definition") }}'}
+      - {name: kind, description: "Always events."}
+      - {name: tally, description: "Always NULL."}
+      - {name: definition, description: "Empty. The definitions are in conq_manifest."}
       - {name: format_version, description: '{{ doc("conq_format_version") }}'}
       - {name: event_day, description: '{{ doc("conq_event_day") }}'}

@@ -3,12 +3,12 @@ version: 2
 models:
   - name: conq_units
     description: >-
-      One row per experiment and unit, from its first exposure, or from the events where there are no exposures.
-      Each dimension of the exposures adds a column: segment_1, segment_2 and so on.
+      A view with one row per experiment and unit, from its first stored exposure, or from the events where there are no
+      exposures. Each dimension of the exposures adds a column: segment_1, segment_2 and so on.
     columns:
       - {name: experiment, description: '{{ doc("conq_experiment") }}'}
       - {name: unit, description: '{{ doc("conq_unit") }}'}
-      - {name: variant, description: "The unit's arm, or (all) if it was seen in more than one."}
+      - {name: variant, description: "The unit's arm, or (all) if it was seen in more than one and is dropped."}
       - {name: arms, description: "1, or 2 for a unit seen in two or more arms, which is left out."}
       - {name: bucket, description: '{{ doc("conq_bucket") }}'}
       - {name: exposed_at_us, description: "The first exposure, in microseconds since 1970 UTC. NULL without a time column."}

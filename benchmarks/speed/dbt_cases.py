@@ -7,7 +7,6 @@ from unittest import mock
 
 from benchmarks.speed import data
 from benchmarks.speed.cases import EVENTS
-from conq_sql.job.renderer import renderer_for
 from conq_sql.project.infer import infer_project
 from conq_sql.run import assembly
 from tests.support.dbt_project import DbtProject
@@ -46,11 +45,11 @@ def day_30(ids):
         return {name: result.execution_time for name, result in project.dbt("run", *flags).items()}
 
     def work():
-        run(29, "--full-refresh", "--select", "+conq_sketch", "conq_unit_days")
+        run(29, "--full-refresh", "--select", "+conq_manifest")
         daily, full = run(30), run(30, "--full-refresh")
         return {
-            "daily_sketch": daily["conq_sketch"],
-            "full_sketch": full["conq_sketch"],
+            "daily_sketch": daily["conq_manifest"],
+            "full_sketch": full["conq_manifest"],
             "daily_run": sum(daily.values()),
             "full_run": sum(full.values()),
         }
@@ -64,33 +63,38 @@ def fleet_metrics():
 
 
 def fill_fleet(connection):
-    """Users have five events, each with a value for every metric. A few real sketches stand for many."""
+    """Users have five events, each with a value for every metric."""
     values = ", ".join(
         f"exp({4 + number / 5} + 0.5 * {data.normal(f'-user_id, {number}')}"
         f" + 0.7 * {data.normal(f'n, {number}')}) as ms_{number}"
         for number in range(METRICS)
     )
     connection.execute(f"""
-        create temporary table events as
+        create table events as
         select n // 5 as user_id, n // {2 * ARM_EVENTS} as test,
             if(user_id % 2 = 0, 'control', 'treatment') as variant, {values}
         from range({DISTINCT_PAIRS * 2 * ARM_EVENTS}) as events (n)
     """)
-    conq = renderer_for("duckdb")
-    job = conq.resolve_job(fleet_metrics(), [conq.input_table("events")] * METRICS, settings=UNCHECKED)
-    connection.execute(f"""
-        create temporary table sketched as from ({conq.job_sketch(job, None)}) order by experiment, metric;
-        create table conq_sketch as from sketched limit 0
-    """)
-    for copy in range(PAIRS // DISTINCT_PAIRS):
-        renamed = f"'{copy}.' || experiment as experiment"
-        connection.execute(f"insert into conq_sketch select * replace ({renamed}) from sketched")
+
+
+def multiply_history(project):
+    """A few real sketches stand for many."""
+    copies = f"range(1, {PAIRS // DISTINCT_PAIRS}) as copies (copy)"
+    renamed = "rows.* replace (copy || '.' || experiment as experiment)"
+    for table in ("conq_sketch_history", "conq_manifest"):
+        project.sql(f"""
+            insert into {table}
+            select {renamed} from {table} as rows, {copies} where experiment not in ('', '(all)')
+            order by 1, 2
+        """)
 
 
 def fleet(variance):
     """From the stored sketch, through conq_cdf and `conq infer --project-dir`, to conq_effects."""
-    project = project_on(data.database("fleet", fill_fleet), memory_limit="2GB")
+    project = project_on(data.database("fleet_events", fill_fleet), memory_limit="2GB")
     project.configure(conq_metrics=fleet_metrics(), conq_settings={**UNCHECKED, "variance": variance})
+    project.dbt("run", "--select", "+conq_sketch")
+    multiply_history(project)
 
     def work():
         project.dbt("run", "--select", "conq_weights", "conq_cdf", "conq_health")

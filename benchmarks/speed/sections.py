@@ -46,7 +46,7 @@ def scale():
 
 def daily():
     times = measure(dbt_cases.day_30, "integer")
-    for step, name in (("sketch", "`conq_sketch`"), ("run", "All models")):
+    for step, name in (("sketch", "The load"), ("run", "All models")):
         day, full = ({**times, "seconds": times[f"{kind}_{step}"]} for kind in ("daily", "full"))
         yield row(f"{name}, full refresh of 30 days", full)
         yield row(f"{name}, day 30", day, ratio(day, full, "a full refresh"))

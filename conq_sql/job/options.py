@@ -59,6 +59,10 @@ class ExperimentOptions(ControlOptions, total=False):
     window_days: Annotated[
         float | None, Option("experiments", "N", "Count events for this long after exposure.")
     ]
+    two_arms: Annotated[
+        str | None,
+        Option("experiments", "RULE", "For a unit in two arms: drop it, or keep its first.  [default: drop]"),
+    ]
     exposure_unit: Annotated[
         str | None, Option("exposures", "COLUMN", "The exposures' unit, if its name differs.")
     ]
@@ -96,7 +100,7 @@ class AAOptions(MetricOptions, InferenceOptions, SketchOptions, total=False):
 class AnalysisOptions(MetricOptions, ExperimentOptions, InferenceOptions, SketchOptions, total=False):
     experiments: Annotated[
         Mapping[Any, Mapping[str, Any]] | None,
-        Option("experiments", "", "Each experiment's own control, split, end or window_days, by its name."),
+        Option("experiments", "", "Each experiment's own keys, such as its control or its end, by its name."),
     ]
 
 

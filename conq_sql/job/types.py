@@ -37,6 +37,8 @@ class InputTable(Record):
     label: str
     # None if the table cannot be looked at.
     columns: tuple[str, ...] | None
+    # What stands for it in the definition of stored rows.
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ class Settings(Record):
     alpha: float
     method: str
     lookback_days: int
+    late_events: bool
     python_model: bool
     health_tests: str
 
@@ -80,6 +83,7 @@ class Experiment(Record):
     split: Mapping[str, float] | None
     last_day: int | None
     window_us: int | None
+    two_arms: str
 
 
 @dataclass(frozen=True)
@@ -103,8 +107,11 @@ class Metric(Record):
     drop_zeros: bool
     per_unit: str | None
     dimensions: tuple[Dimension, ...]
+    daily: bool
     better: str | None
+    # A digest of all that decides which events it counts, and their values.
     definition: str
+    renamed_from: str | None
     uses: tuple[Use, ...]
 
 
@@ -146,6 +153,8 @@ class Job(Record):
     has_units: bool
     # Whether one event can belong to several experiments.
     overlapping: bool
+    # Whether any experiment keeps a unit that is in two arms in its first.
+    keeps_first_arms: bool
     # Whether its counts are kept from run to run, as in dbt.
     stored: bool
     # Whether all ids have one exact type, so that they can be joined as they are. It only saves time.
@@ -164,6 +173,8 @@ class Staged(Record):
     units: str | None = None
     unit_days: str | None = None
     event_sketch: str | None = None
+    # In dbt, what the manifest says of those stages; see `served_stages`.
+    history: Mapping[str, Any] | None = None
 
 
 @dataclass(frozen=True)

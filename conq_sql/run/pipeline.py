@@ -1,7 +1,5 @@
 """Runs the SQL stages of one job in turn. Only the compact tables come back."""
 
-from dataclasses import replace
-
 from conq_sql.job.types import Staged
 from conq_sql.progress import Progress
 from conq_sql.run.binding import BoundJob
@@ -15,7 +13,7 @@ def run_stages(bound: BoundJob, progress: Progress) -> Staged:
     for stage in macros.job_stages(job):
         progress("Sketching the events" if stage == "event_sketch" else "Finding the units", 0, 0)
         table = engine.stage(stage, macros.stage_select(job, stage, staged))
-        staged = replace(staged, **{str(stage): table})
+        staged = Staged.of({**staged, stage: table})
     for limit, size in sketch_sizes(bound, staged["event_sketch"]).items():
         macros.check_size(limit, size, "The data")
     return staged

@@ -1,6 +1,6 @@
-{# A table to read: what goes after FROM, its name in messages, and its column names if they are known. #}
-{% macro input_table(relation, label=none, columns=none) %}
-    {% do return({"relation": relation, "label": label or relation | string, "columns": columns or none}) %}
+{# A table to read: what goes after FROM, its label in messages, its column names if they are known, and its name in definitions. #}
+{% macro input_table(relation, label=none, columns=none, name=none) %}
+    {% do return({"relation": relation, "label": label or relation | string, "columns": columns or none, "name": name}) %}
 {% endmacro %}
 
 

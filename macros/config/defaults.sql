@@ -13,6 +13,7 @@
         "alpha": 0.05,
         "method": "conq",
         "lookback_days": 3,
+        "late_events": false,
         "python_model": false,
         "health_tests": "none",
     }) %}
@@ -34,6 +35,7 @@
             "variance": ["bootstrap", "linearized"],
             "unit_checks": [true, false],
             "method": ["conq", "paper"],
+            "late_events": [true, false],
             "python_model": [true, false],
             "health_tests": ["none", "warn", "error"],
         },

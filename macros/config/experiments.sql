@@ -1,6 +1,6 @@
-{# Each named experiment's control, split and limits in time. The key "*" holds those of all the others. #}
+{# Each named experiment's control, split, limits in time and rule for units in two arms. The key "*" holds those of all the others. #}
 {% macro resolve_experiments(given, settings) %}
-    {% set keys = ["control", "split", "end", "window_days"] %}
+    {% set keys = ["control", "split", "end", "window_days", "two_arms"] %}
     {% if given is not mapping %}
         {% do conq.refuse("The experiments must be a mapping from each name to its " ~ keys | join(", ") ~ ".") %}
     {% endif %}
@@ -12,11 +12,13 @@
         {% if spec.get("window_days") is not none %}
             {% do conq.check_range("window_days of " ~ owner, spec.window_days, [0.0001, 3650], whole=false) %}
         {% endif %}
+        {% do conq.check_choice("two_arms of " ~ owner, spec.get("two_arms") or "drop", ["drop", "first"]) %}
         {% do experiments.update({conq.given_label(name): {
             "control": conq.given_label(spec.control) if spec.get("control") is not none else settings.control,
             "split": conq.split_shares(spec.get("split"), owner),
             "last_day": conq.day_number(spec.get("end"), "end of " ~ owner),
             "window_us": (spec.window_days * conq.day_us()) | round | int if spec.get("window_days") else none,
+            "two_arms": spec.get("two_arms") or "drop",
         }}) %}
     {% endfor %}
     {% do return(experiments) %}

@@ -12,7 +12,9 @@
         "time": conq.column_sql(table, spec.get("time")),
         "where": conq.expression_sql(spec.get("where")),
         "dimensions": conq.dimension_list(table, spec.get("by"), unit),
-        "definition": conq.fingerprint([table.label, spec | dictsort]),
+        "definition": conq.digest(
+            [table.name, conq.canonical_sql(spec.get("where"))] + conq.canonical_columns(spec, ["unit", "variant", "experiment", "time"])
+        ),
         "uses": conq.table_uses(table, spec),
     }) %}
 {% endmacro %}

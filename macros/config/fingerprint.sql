@@ -1,4 +1,29 @@
-{# A short digest of some configuration, by which a change to it is noticed. #}
+{# A short digest of some texts, numbers and nones, by which a change to them is noticed. It is the same in any Jinja. #}
+{% macro digest(parts) %}
+    {% set texts = [] %}
+    {% for part in parts %}
+        {% do texts.append("-" if part is none else conq.given_label(part) | length ~ ":" ~ conq.given_label(part)) %}
+    {% endfor %}
+    {% do return(local_md5(texts | join(" "))[:16]) %}
+{% endmacro %}
+
+
+{# The columns that some keys name, as they are matched: whatever their case and stray spaces. #}
+{% macro canonical_columns(spec, keys) %}
+    {% set names = [] %}
+    {% for key in keys %}{% do names.append(none if spec.get(key) is none else spec[key] | string | trim | lower) %}{% endfor %}
+    {% do return(names) %}
+{% endmacro %}
+
+
+{# A user's SQL with one space between its words and signs, so that laying it out again changes nothing. #}
+{% macro canonical_sql(text) %}
+    {% set token = "'[^']*'|\"[^\"]*\"|`[^`]*`|--[^\\n]*\\n?|\\w+|\\S" %}
+    {% do return(none if text is none else modules.re.findall(token, text | string) | join(" ")) %}
+{% endmacro %}
+
+
+{# A digest of some configuration as it is spelt. The keys of scans and the definitions of format 1 rest on it. #}
 {% macro fingerprint(configuration) %}
     {% do return(local_md5(configuration | string)[:16]) %}
 {% endmacro %}

@@ -35,6 +35,7 @@
         "unit_dimensions": exposures.dimensions if exposures else [],
         "has_units": exposures is not none or settings.unit_checks,
         "overlapping": exposures is not none and exposures.experiment is not none,
+        "keeps_first_arms": "first" in experiments.values() | map(attribute="two_arms") | list,
         "stored": stored,
         "same_id_type": same_id_type,
     }) %}
@@ -52,5 +53,11 @@
             "window_days runs from each unit's first exposure, so it needs exposures, and a time column both in them and in "
             ~ owner ~ "."
         ) %}
+    {% elif "first" in experiments.values() | map(attribute="two_arms") | list %}
+        {% if not (exposures or scan).time %}
+            {% do conq.refuse("two_arms: first must know which arm came first. Give " ~ ("the exposures" if exposures else owner) ~ " a time column.") %}
+        {% elif not exposures and not settings.unit_checks %}
+            {% do conq.refuse("two_arms: first needs the pass over units. Turn unit_checks on.") %}
+        {% endif %}
     {% endif %}
 {% endmacro %}

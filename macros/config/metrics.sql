@@ -2,7 +2,7 @@
 {% macro metric_keys() %}
     {% do return([
         "name", "model", "source", "unit", "variant", "experiment", "time", "partition", "since",
-        "value", "expression", "where", "drop_zeros", "per_unit", "by", "better",
+        "value", "expression", "where", "drop_zeros", "per_unit", "by", "better", "renamed_from",
     ]) %}
 {% endmacro %}
 
@@ -24,12 +24,26 @@
         "drop_zeros": spec.get("drop_zeros") or false,
         "per_unit": spec.get("per_unit"),
         "dimensions": conq.dimension_list(scan.table, by, scan.unit),
+        "daily": scan.daily,
         "better": spec.get("better"),
-        "definition": conq.fingerprint([
-            scan.key, spec | dictsort | rejectattr("0", "in", ["name", "better"]) | list, exposures and exposures.definition
+        "definition": conq.digest(conq.canonical_columns(spec, ["unit", "variant", "experiment", "time"]) + [
+            scan.table.name,
+            scan.since,
+            conq.canonical_value(spec.get("value") if spec.get("expression") is none else spec.expression),
+            conq.canonical_sql(spec.get("where")),
+            spec.get("drop_zeros") == true and not spec.get("per_unit"),
+            exposures.definition if exposures else none,
         ]),
+        "renamed_from": spec.renamed_from | string if spec.get("renamed_from") is not none else none,
         "uses": conq.table_uses(scan.table, dict(measured, where=spec.get("where"), by=by)),
     }) %}
+{% endmacro %}
+
+
+{# A value as a definition holds it, whether or not the table can be looked at. Case matters only within quotes. #}
+{% macro canonical_value(value) %}
+    {% set text = conq.canonical_sql(value) %}
+    {% do return(text | lower if text and "'" not in text and '"' not in text else text) %}
 {% endmacro %}
 
 

@@ -13,14 +13,13 @@
     {% do read.update({"since": conq.day_number(spec.get("since"), "since of " ~ owner)}) %}
     {% set given = spec | dictsort | selectattr("0", "in", read) | rejectattr("1", "none") | list %}
     {% set key = table.label ~ ":" ~ conq.fingerprint(given)[:6] %}
-    {# Without exposure times a new unit brings its whole past with it, so no day is ever final. #}
     {% set timed = read.time is not none and (not exposures or exposures.time is not none) %}
     {% do return(dict(
         read,
         key=key,
         table=table,
         timed=timed,
-        daily=stored and timed,
+        daily=stored and read.time is not none,
         assigned_by="exposures" if exposures else key,
         uses=conq.table_uses(table, dict(given)),
         first_day=none,

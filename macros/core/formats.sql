@@ -1,12 +1,12 @@
 {# The version of the stored tables. Raise it only together with a migration. #}
 {% macro format_version() %}
-    {% do return(1) %}
+    {% do return(2) %}
 {% endmacro %}
 
 
-{# The columns that give a sketch's numbers their meaning, with their types. Rows that differ in one cannot be merged. #}
+{# The settings that give a sketch's numbers their meaning, as columns with their types. Rows that differ in one cannot be merged. #}
 {% macro stamp_columns() %}
-    {% do return({"format_version": "integer", "digits": "integer", "buckets": "integer", "salt": "text", "hash_method": "text"}) %}
+    {% do return({"digits": "integer", "buckets": "integer", "salt": "text", "hash_method": "text"}) %}
 {% endmacro %}
 
 
@@ -15,7 +15,7 @@
     {% do return(conq.merged([
         conq.text_columns(conq.arm_key()),
         {"bucket": "integer", "bin": "integer", "events": "integer", "low": "float", "high": "float"},
-        {"kind": "text", "tally": "integer", "checksum": "integer", "definition": "text"},
+        {"kind": "text", "tally": "integer", "checksum": "integer", "definition": "text", "format_version": "integer"},
         conq.stamp_columns(),
         {"event_day": "date"},
     ])) %}
@@ -28,6 +28,38 @@
         conq.text_columns(conq.arm_key() + ["unit"]),
         {"events": "integer", "total": "float", "largest": "float"},
         {"kind": "text", "tally": "integer", "definition": "text", "format_version": "integer", "event_day": "date"},
+    ])) %}
+{% endmacro %}
+
+
+{# The columns of "sketch", "unit_days" or "exposures" in their history table, but for its `run_id`. #}
+{% macro history_columns(table) %}
+    {% if table == "sketch" %}
+        {% do return(dict(conq.sketch_columns(), total="float", second_arm_on="date", logged_variant="text")) %}
+    {% elif table == "unit_days" %}
+        {% do return(conq.merged([
+            conq.text_columns(conq.arm_key() + ["unit"]),
+            {"events": "integer", "total": "float", "largest": "float", "first_us": "integer", "second_arm_on": "date"},
+            {"format_version": "integer", "event_day": "date"},
+        ])) %}
+    {% endif %}
+    {% do return(conq.merged([
+        conq.text_columns(["experiment", "unit", "variant", "dimension", "segment"]),
+        {"exposed_at_us": "integer", "stored_since": "text", "kind": "text", "tally": "integer"},
+        {"format_version": "integer", "event_day": "date"},
+    ])) %}
+{% endmacro %}
+
+
+{# The columns of the manifest, with their types. docs/stored-formats.md says what each kind of row holds. #}
+{% macro manifest_columns() %}
+    {% do return(conq.merged([
+        conq.text_columns(["run_id", "kind", "part", "metric", "experiment"]),
+        {"event_day": "date", "definition": "text", "layout": "text", "features": "text", "window_us": "integer"},
+        {"stored_rows": "integer", "events": "integer", "left_out": "integer", "source_rows": "integer", "first_us": "integer"},
+        {"loaded_by": "text", "watermark": "date", "open_from": "date", "reload_from": "date", "accepted_through": "date"},
+        {"missing_days": "integer", "late_rows": "integer", "retired": "integer", "format_version": "integer"},
+        conq.stamp_columns(),
     ])) %}
 {% endmacro %}
 

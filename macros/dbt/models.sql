@@ -13,14 +13,13 @@
 {% endmacro %}
 
 
-{# The models of the stages that one stage reads, or of them all; none for the others. #}
-{% macro stage_refs(stage=none) %}
-    {% set stages = conq.project_stages() %}
-    {% set staged = conq.nothing_staged() %}
-    {% for name in (stages.get(stage, []) if stage else stages) if conq.needs_stage() %}
-        {% do staged.update({name: ref("conq", "conq_" ~ name.removeprefix("event_"))}) %}
-    {% endfor %}
-    {% do return(staged) %}
+{% macro model_of(stage) %}
+    {% do return("conq_sketch" if stage == "event_sketch" else "conq_" ~ stage) %}
+{% endmacro %}
+
+
+{% macro stage_of(model_name) %}
+    {% do return("event_sketch" if model_name == "conq_sketch" else model_name[5:]) %}
 {% endmacro %}
 
 

@@ -1,15 +1,15 @@
 {#
-    The job that the project's vars describe. `reads` names the inputs that the model reads, "events" or "exposures";
-    the others are neither looked at nor made its parents. While dbt parses, this records the lineage and gives none.
+    The job that the project's vars describe. Unless the model `reads` the events and the exposures, they are neither
+    looked at nor made its parents. While dbt parses, this records the lineage and gives none.
 #}
-{% macro project_job(reads=[]) %}
+{% macro project_job(reads=false) %}
     {% set metrics = conq.as_list(var("conq_metrics", none)) %}
     {% set exposures = var("conq_exposures", none) if metrics else none %}
     {% set tables = [] %}
     {% for spec in metrics %}
-        {% do tables.append(conq.project_table(spec, "metric " ~ loop.index, "events" in reads, tables)) %}
+        {% do tables.append(conq.project_table(spec, "metric " ~ loop.index, reads, tables)) %}
     {% endfor %}
-    {% set exposures_table = conq.project_table(exposures, "conq_exposures", "exposures" in reads, []) if exposures is not none %}
+    {% set exposures_table = conq.project_table(exposures, "conq_exposures", reads, []) if exposures is not none %}
     {% if not execute %}
         {% do return(none) %}
     {% endif %}
@@ -17,6 +17,20 @@
     {% do return(conq.resolve_job(
         metrics, tables, exposures, exposures_table, var("conq_experiments", none) or {}, var("conq_settings", none) or {}, stored=true
     )) %}
+{% endmacro %}
+
+
+{# The job for `dbt run-operation`, which can be called on a project that has none. #}
+{% macro operation_job(reads) %}
+    {% do conq.check_is_configured() %}
+    {% do return(conq.project_job(reads)) %}
+{% endmacro %}
+
+
+{% macro check_is_configured() %}
+    {% if not conq.needs_stage() %}
+        {% do conq.refuse("The project has no metrics. Set the var conq_metrics, and run dbt.") %}
+    {% endif %}
 {% endmacro %}
 
 
@@ -51,10 +65,11 @@
     {% for table in known if table.get("label") == label %}
         {% do return(table) %}
     {% endfor %}
+    {% set name = label if source_name else model[1] if model[1:] and model[0] == project_name else label %}
     {% if not is_read %}
-        {% do return(conq.input_table(none, label)) %}
+        {% do return(conq.input_table(none, label, name=name)) %}
     {% endif %}
     {# With the project named, dbt does not take a ref from a package for a mistake. #}
     {% set relation = source(*source_name) if source_name else ref(*([project_name] + model)[-2:]) %}
-    {% do return(conq.input_table(relation, label, conq.column_names(relation))) %}
+    {% do return(conq.input_table(relation, label, conq.column_names(relation), name)) %}
 {% endmacro %}

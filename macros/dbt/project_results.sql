@@ -1,13 +1,24 @@
-{# Where to read the stages, once they are known to be current, without the metrics that are no longer configured. #}
-{% macro current_stages(job, models) %}
-    {% set staged = {} %}
-    {% for stage, model in models.items() %}{% do staged.update({stage: model.render() if model else none}) %}{% endfor %}
-    {% if conq.is_running() %}
-        {% do conq.check_stored_settings(job, staged.event_sketch) %}
-        {% for table in [staged.event_sketch, staged.unit_days] if table %}{% do conq.check_stored_definitions(job, table) %}{% endfor %}
+{# The models that results are made from, by name. While dbt parses, this records the lineage. #}
+{% macro stored_refs() %}
+    {% set models = {} %}
+    {% for stage in conq.project_stages() %}{% do models.update({conq.model_of(stage): conq.model_ref(conq.model_of(stage))}) %}{% endfor %}
+    {% for name in conq.history_models().values() %}{% do models.update({name: conq.model_ref(name)}) %}{% endfor %}
+    {% do return(models) %}
+{% endmacro %}
+
+
+{# Where to read the stages, once they are known to be current. #}
+{% macro current_stages(job, run, models) %}
+    {% set relations = {} %}
+    {% for table, name in conq.history_models().items() %}{% do relations.update({table: models[name]}) %}{% endfor %}
+    {% set store = conq.store_at(relations) %}
+    {% if not conq.is_running() %}
+        {% set nothing_stored = conq.stored_state(store.manifest, conq.fetch_nothing, for_a_plan=false) %}
+        {% do return(conq.served_stages(job, store, nothing_stored, conq.format_stamp(job.settings), run.last_day)) %}
     {% endif %}
-    {% set names = conq.text_list(job.metrics | map(attribute="name")) %}
-    {% do return(dict(staged, event_sketch="select * from " ~ staged.event_sketch ~ " where metric in " ~ names)) %}
+    {% set old = {"sketch": models.conq_sketch, "unit_days": models.get("conq_unit_days"), "units": models.get("conq_units")} %}
+    {% set store = conq.opened_store(job, store, old, for_a_plan=false) %}
+    {% do return(conq.served_stages(job, store, store.stored, conq.current_stamp(job), run.last_day)) %}
 {% endmacro %}
 
 

@@ -1,21 +1,25 @@
-{# What `conq_run` asks of this one run, checked. #}
-{% macro project_run(job) %}
+{# What `conq_run` and the flags ask of this one run, checked. #}
+{% macro project_run(job, full_refresh=none) %}
     {% set given = var("conq_run", none) or {} %}
-    {% do conq.check_keys(given, ["experiments", "metrics", "rebuild", "as_of"], "conq_run") %}
+    {% set switches = ["rebuild", "keep_sealed", "allow_loss", "prune"] %}
+    {% do conq.check_keys(given, ["experiments", "metrics", "as_of"] + switches, "conq_run") %}
     {% set run = {
         "experiments": [],
         "metrics": conq.as_list(given.get("metrics")) | map("string") | list,
-        "rebuild": given.get("rebuild", false),
         "last_day": conq.day_number(given.get("as_of"), "as_of in conq_run"),
+        "full_refresh": should_full_refresh() if full_refresh is none else full_refresh,
     } %}
     {% for name in conq.as_list(given.get("experiments")) | unique(true) %}
         {% do run.experiments.append(conq.given_label(name)) %}
     {% endfor %}
-    {% do conq.check_choice("rebuild in conq_run", run.rebuild, [true, false]) %}
-    {% for name in run.metrics %}
-        {% do conq.check_choice("A metric in conq_run", name, job.metrics | map(attribute="name") | list) %}
+    {% for name in switches %}
+        {% do conq.check_choice(name ~ " in conq_run", given.get(name, false), [true, false]) %}
+        {% do run.update({name: given.get(name, false)}) %}
     {% endfor %}
-    {% for scan in job.scans if run.last_day is not none and not scan.daily %}
+    {% if run.keep_sealed and run.allow_loss %}
+        {% do conq.refuse("conq_run has both keep_sealed, which keeps the sealed days, and allow_loss, which deletes them. Choose one.") %}
+    {% endif %}
+    {% for scan in job.scans if run.last_day is not none and not scan.timed %}
         {% do conq.refuse(
             "as_of needs counts by day, and metric '" ~ scan.metrics[0].name ~ "' has none. Give it a time column"
             ~ (", and the exposures one too." if job.exposures else ".")

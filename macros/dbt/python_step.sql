@@ -3,9 +3,7 @@
     with the function among dbtRunner's arguments, so that it works with any profile and adapter.
 #}
 {% macro run_python_step() %}
-    {% if not conq.needs_stage() %}
-        {% do conq.refuse("The project has no metrics. Set the var conq_metrics, and run dbt.") %}
-    {% endif %}
+    {% do conq.check_is_configured() %}
     {% do invocation_args_dict["conq_python_step"][0](
         adapter=adapter,
         macros=conq,
@@ -13,13 +11,4 @@
         health=conq.model_ref("conq_health"),
         settings=var("conq_settings", none) or {},
     ) %}
-{% endmacro %}
-
-
-{# Run statements as one transaction, where the engine has them. #}
-{% macro run_together(statements) %}
-    {% for text in statements %}
-        {% call statement("conq_write", auto_begin=true) %}{{ text }}{% endcall %}
-    {% endfor %}
-    {% do adapter.commit() %}
 {% endmacro %}

@@ -13,7 +13,8 @@
 {% endmacro %}
 
 
-{# Whether one of conq's own models can be read. #}
-{% macro is_built(relation) %}
-    {% do return(conq.is_running() or load_relation(relation) is not none) %}
+{# Whether a relation exists, and is a table. #}
+{% macro is_table(relation) %}
+    {% set existing = load_relation(relation) %}
+    {% do return(existing is not none and existing.is_table) %}
 {% endmacro %}

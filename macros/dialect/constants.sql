@@ -18,7 +18,14 @@
 
 {% macro default__constant_rows(names, rows) -%}
     {#- VALUES would be shorter, but the engines do not agree on it. -#}
-    {%- for row in rows %}
+    {%- if rows | length > 100 -%}
+        {#- Parsers limit the depth of a query, and each branch of a union adds to it. -#}
+        {%- for batch in rows | batch(100) %}
+    {{ "union all " if not loop.first }}select * from ({{ conq.default__constant_rows(names, batch) }}
+    ) as batch_{{ loop.index }}
+        {%- endfor -%}
+    {%- endif -%}
+    {%- for row in rows if rows | length <= 100 %}
     {{ "union all " if not loop.first }}select {% for value in row -%}
         {{ value }} as {{ names[loop.index0] }}{{ ", " if not loop.last }}
     {%- endfor %}

@@ -1,45 +1,102 @@
-{# The dbt config under which a run replaces, whole, each `event_day` that its rows have. #}
-{% macro daily_storage() %}
-    {% do return(adapter.dispatch("daily_storage", "conq")()) %}
+{# The statements that create a table of conq's history, unless it exists. `options` is the dbt config of its model. #}
+{% macro history_table_ddl(relation, columns, options) %}
+    {% do return(adapter.dispatch("history_table_ddl", "conq")(relation, columns, options)) %}
 {% endmacro %}
 
-{% macro default__daily_storage() %}
-    {% do return({
-        "incremental_strategy": "delete+insert",
-        "unique_key": "event_day",
-        "post_hook": "delete from {{ this }} where kind = 'placeholder'",
-    }) %}
+{% macro default__history_table_ddl(relation, columns, options) %}
+    {% do return(["create table if not exists " ~ relation ~ " (" ~ conq.column_definitions(columns) ~ ")"]) %}
 {% endmacro %}
 
-{% macro postgres__daily_storage() %}
-    {% do return(dict(conq.default__daily_storage(), indexes=[{"columns": ["event_day"]}], **conq.table_storage())) %}
+{% macro postgres__history_table_ddl(relation, columns, options) %}
+    {# Rows arrive in the order of their runs, so a block range index finds a run's rows at almost no cost. #}
+    {% do return([
+        conq.default__history_table_ddl(relation, columns, options)[0] ~ ";\n"
+        ~ "create index if not exists " ~ conq.quote_name(relation.identifier ~ "_by_run") ~ " on " ~ relation ~ " using brin (run_id)"
+    ]) %}
 {% endmacro %}
 
-{% macro spark__daily_storage() %}
-    {% do return({"incremental_strategy": "insert_overwrite", "partition_by": ["event_day"]}) %}
+{% macro redshift__history_table_ddl(relation, columns, options) %}
+    {% do return([conq.default__history_table_ddl(relation, columns, options)[0] ~ " sortkey (event_day)"]) %}
 {% endmacro %}
 
-{% macro databricks__daily_storage() %}
-    {# On a SQL warehouse, insert_overwrite can replace the whole table. #}
-    {% do return(dict(conq.default__daily_storage(), partition_by=["event_day"])) %}
+{% macro spark__history_table_ddl(relation, columns, options) %}
+    {# The manifest has no partitions, so that a run's rows in it land together. #}
+    {% set partitions = "" if "loaded_by" in columns or conq.can_delete_rows(options) else " partitioned by (run_id, event_day)" %}
+    {% do return([
+        conq.default__history_table_ddl(relation, columns, options)[0] ~ " using " ~ (options.get("file_format") or "parquet") ~ partitions
+    ]) %}
 {% endmacro %}
 
-{% macro clickhouse__daily_storage() %}
-    {% do return({
-        "incremental_strategy": "insert_overwrite",
-        "partition_by": "event_day",
-        "query_settings": {"max_partitions_per_insert_block": 0},
-    }) %}
+{% macro databricks__history_table_ddl(relation, columns, options) %}
+    {% do return(conq.default__history_table_ddl(relation, columns, options)) %}
 {% endmacro %}
 
-{% macro bigquery__daily_storage() %}
-    {# The placeholders stay, as deleting them would be billed as a scan of every day. #}
-    {% do return({"incremental_strategy": "insert_overwrite", "partition_by": {"field": "event_day", "data_type": "date"}}) %}
+{% macro clickhouse__history_table_ddl(relation, columns, options) %}
+    {% do return([conq.default__history_table_ddl(relation, columns, options)[0] ~ " engine = MergeTree order by event_day"]) %}
 {% endmacro %}
 
-{% macro redshift__daily_storage() %}
-    {% do return(dict(conq.default__daily_storage(), sort="event_day")) %}
+{% macro bigquery__history_table_ddl(relation, columns, options) %}
+    {# A dataset can give every partition, and every table without partitions, an expiry. #}
+    {% do return([
+        conq.default__history_table_ddl(relation, columns, options)[0] ~ " cluster by run_id, event_day;\n"
+        ~ "alter table " ~ relation ~ " set options (expiration_timestamp = null)"
+    ]) %}
 {% endmacro %}
+
+{% macro trino__history_table_ddl(relation, columns, options) %}
+    {% set properties = [] %}
+    {% for name, value in (options.get("properties") or {}).items() %}{% do properties.append(name ~ " = " ~ value) %}{% endfor %}
+    {% do return([
+        conq.default__history_table_ddl(relation, columns, options)[0] ~ (" with (" ~ properties | join(", ") ~ ")" if properties else "")
+    ]) %}
+{% endmacro %}
+
+
+{# Whether a history table can have some of its rows deleted. One that cannot is partitioned by `run_id` and `event_day`. #}
+{% macro can_delete_rows(options) %}
+    {% do return(adapter.dispatch("can_delete_rows", "conq")(options)) %}
+{% endmacro %}
+
+{% macro default__can_delete_rows(options) %}
+    {% do return(true) %}
+{% endmacro %}
+
+{% macro spark__can_delete_rows(options) %}
+    {% do return(options.get("file_format") in ["delta", "iceberg", "hudi"]) %}
+{% endmacro %}
+
+{% macro databricks__can_delete_rows(options) %}
+    {% do return(true) %}
+{% endmacro %}
+
+
+{# The statement that deletes the rows which meet a condition. #}
+{% macro delete_rows(relation, condition) %}
+    {% do return(adapter.dispatch("delete_rows", "conq")(relation, condition)) %}
+{% endmacro %}
+
+{% macro default__delete_rows(relation, condition) -%}
+    delete from {{ relation }} where {{ condition }}
+{%- endmacro %}
+
+{% macro clickhouse__delete_rows(relation, condition) -%}
+    {#- DELETE FROM would only hide the rows. -#}
+    alter table {{ relation }} delete where {{ condition }} settings mutations_sync = 2
+{%- endmacro %}
+
+
+{# The statement that creates or replaces a view. #}
+{% macro view_ddl(relation, select) %}
+    {% do return(adapter.dispatch("view_ddl", "conq")(relation, select)) %}
+{% endmacro %}
+
+{% macro default__view_ddl(relation, select) -%}
+    create or replace view {{ relation }} as {{ select }}
+{%- endmacro %}
+
+{% macro snowflake__view_ddl(relation, select) -%}
+    create or replace view {{ relation }} copy grants as {{ select }}
+{%- endmacro %}
 
 
 {# The dbt config of the models that are built anew in each run. #}

@@ -1,10 +1,12 @@
-{# The statement that creates an empty table. `columns` maps each name to a type of `type_name`. #}
+{# Columns as CREATE TABLE lists them. `columns` maps each name to a type of `type_name`. #}
+{% macro column_definitions(columns) -%}
+    {% for name, type in columns.items() %}{{ name }} {{ conq.type_name(type) }}{{ ", " if not loop.last }}{% endfor %}
+{%- endmacro %}
+
+
+{# The statement that creates an empty table. #}
 {% macro empty_table_ddl(relation, columns) %}
-    {% set definitions = [] %}
-    {% for name, type in columns.items() %}
-        {% do definitions.append(name ~ " " ~ conq.type_name(type)) %}
-    {% endfor %}
-    {% do return(adapter.dispatch("empty_table_ddl", "conq")(relation, definitions | join(", "))) %}
+    {% do return(adapter.dispatch("empty_table_ddl", "conq")(relation, conq.column_definitions(columns))) %}
 {% endmacro %}
 
 {% macro default__empty_table_ddl(relation, definitions) -%}

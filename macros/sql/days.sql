@@ -23,7 +23,7 @@
 {%- endmacro %}
 
 
-{# The filter for ledger rows. Naming their day lets a warehouse skip the other partitions. #}
-{% macro is_ledger_row() -%}
-    kind = 'ledger' and event_day = {{ conq.day_constant(0) }}
+{# The day number of a date. #}
+{% macro day_of_date(date) -%}
+    {{ conq.day_of(conq.epoch_us(date)) }}
 {%- endmacro %}

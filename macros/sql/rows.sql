@@ -36,8 +36,9 @@
 
 {# A select list with every column of a table, typed alike in each branch of a union. Columns not given are blank. #}
 {% macro select_list(columns, given) -%}
+    {%- set blanks = {"text": "''", "date": conq.day_constant(0)} -%}
     {%- for name, type in columns.items() %}
-    {{ conq.cast_as(given.get(name, "''" if type == "text" else "null"), type) if type else given[name] }} as {{ name }}
+    {{ conq.cast_as(given.get(name, blanks.get(type, "null")), type) if type else given[name] }} as {{ name }}
         {{- "," if not loop.last }}
     {%- endfor %}
 {%- endmacro %}
@@ -56,9 +57,9 @@
 {%- endmacro %}
 
 
-{# Columns by name, each as SQL that reads it from an alias. `names` may map each to another name in that table. #}
-{% macro columns_of(alias, names) %}
+{# Columns by name, each as SQL that reads it from an alias. `renamed` gives the names that differ in that table. #}
+{% macro columns_of(alias, names, renamed={}) %}
     {% set columns = {} %}
-    {% for name in names %}{% do columns.update({name: alias ~ "." ~ (names[name] if names is mapping else name)}) %}{% endfor %}
+    {% for name in names %}{% do columns.update({name: alias ~ "." ~ renamed.get(name, name)}) %}{% endfor %}
     {% do return(columns) %}
 {% endmacro %}

@@ -38,7 +38,7 @@ def test_the_table_goes_to_stdout_and_remarks_to_stderr(file):
     assert ran.exit_code == 0
     assert "slower at P20" in ran.stdout
     assert max(map(len, ran.stdout.splitlines())) <= 80
-    assert "Warning: The arms' sizes" in ran.stderr
+    assert "Warning: Sample ratio mismatch" in ran.stderr
     assert "Warning" not in ran.stdout
 
 

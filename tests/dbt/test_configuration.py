@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from tests.history.pipelines import HISTORY
 from tests.support.dbt_project import DbtFailure, DbtProject
 from tests.support.events import amount, clustered_events
 
@@ -50,6 +51,7 @@ def test_mistakes_name_the_nearest_valid_name(project):
             project.dbt("run", "--select", "conq_sketch", **variables)
     assert set(project.dbt("build", "--warn-error")) == {
         "own",
+        *HISTORY,
         "conq_sketch",
         "conq_weights",
         "conq_cdf",

@@ -78,7 +78,7 @@ def test_every_column_is_described_in_yaml(project):
     for path in (ROOT / "models").glob("*.yml"):
         [model] = yaml.safe_load(path.read_text())["models"]
         described = [column["name"] for column in model["columns"] if column["description"]]
-        assert described == list(project.table(model["name"])[0])
+        assert described == [row["column_name"] for row in project.sql(f"describe {model['name']}")]
 
 
 def test_a_large_sketch_goes_in_batches(project, python, monkeypatch, request):

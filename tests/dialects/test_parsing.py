@@ -2,7 +2,6 @@
 
 from functools import cache
 
-import duckdb
 import pytest
 import sqlglot
 from sqlglot import exp
@@ -10,39 +9,32 @@ from sqlglot import exp
 import conq_sql
 from conq_sql.engines import DIALECTS
 from conq_sql.job.renderer import renderer_for
-from tests.dialects import model_runner, scenario
+from tests.dialects import scenario
 from tests.dialects.cases import TEXTS
+from tests.support.model_runner import RESULTS, ModelRunner
+from tests.support.quick_warehouse import QuickWarehouse
 
 PARSED_ONLY = ("databricks", "redshift", "trino")
 # The functions that sqlglot does not know, all of which real Spark runs.
 UNKNOWN = {"databricks": {"conv", "raise_error", "range"}, "redshift": set(), "trino": set()}
 
 
-class Recorder:
+class Recorder(QuickWarehouse):
     """Runs the models on DuckDB, and keeps what they asked of it."""
 
-    dialect = "duckdb"
-
     def __init__(self):
-        self.connection, self.answers = duckdb.connect(), []
-        self.connection.execute("create schema shop; use shop")
+        super().__init__()
+        self.answers = []
 
-    def load(self, name, table):
-        self.connection.from_arrow(table).create(name)
+    def kind_of(self, name):
+        return self._kept(("kind", name), super().kind_of(name))
 
     def column_names(self, name):
-        listed = self.connection.execute(
-            "select column_name from duckdb_columns where table_name = ?", [name]
-        )
-        return self._kept(name, [column for (column,) in listed.fetchall()])
+        return self._kept(name, super().column_names(name))
 
     def answer(self, select):
-        result = self.connection.sql(select)
-        return self._kept(result.columns, (result.columns, result.fetchall()))
-
-    def store(self, name, select, by_day):
-        # The second run's rows are not needed, only its SQL.
-        self.connection.execute(f"create table if not exists {name} as {select}")
+        names, rows = super().answer(select)
+        return self._kept(names, (names, rows))
 
     def _kept(self, question, answer):
         self.answers.append((question, answer))
@@ -53,49 +45,80 @@ class Parser:
     """Parses each statement of the same runs, and gives DuckDB's answers."""
 
     def __init__(self, dialect, answers):
-        self.dialect, self.answers, self.queries = dialect, iter(answers), []
+        self.dialect, self.answers, self.queries, self.writes = dialect, iter(answers), [], []
+
+    def kind_of(self, name):
+        return self._next(("kind", name))
 
     def column_names(self, name):
         return self._next(name)
 
     def answer(self, select):
-        self.store(None, select, False)
+        self.queries.append(sqlglot.parse_one(select, read=self.dialect))
         return self._next(self.queries[-1].named_selects)
 
     def _next(self, question):
         # DuckDB asks a few questions that the others do not.
         return next(answer for asked, answer in self.answers if asked == question)
 
-    def store(self, name, select, by_day):
-        self.queries.append(sqlglot.parse_one(select, read=self.dialect))
+    def write(self, statement):
+        self.writes += sqlglot.parse(statement, read=self.dialect)
 
 
 def run_twice(warehouse):
-    model_runner.build(warehouse, scenario.VARS_WITH_EXPOSURES, skipped=["conq_cdf", "conq_health"])
-    model_runner.build(warehouse, scenario.VARS_WITH_EXPOSURES)
+    runner = ModelRunner(warehouse)
+    runner.build(
+        scenario.VARS_WITH_EXPOSURES, skipped=[*RESULTS, "conq_units", "conq_unit_days", "conq_sketch"]
+    )
+    runner.build(scenario.VARS_WITH_EXPOSURES)
+    return warehouse
 
 
 @cache
 def recorded_answers():
     scenario.load(recorder := Recorder())
-    run_twice(recorder)
-    return recorder.answers
+    return run_twice(recorder).answers
 
 
 @cache
-def model_queries(dialect):
-    run_twice(parser := Parser(dialect, recorded_answers()))
-    return parser.queries
+def parsed(dialect):
+    return run_twice(Parser(dialect, recorded_answers()))
 
 
 def nodes(dialect, *kinds):
-    return [node for query in model_queries(dialect) for node in query.find_all(*kinds)]
+    return [
+        node for query in parsed(dialect).queries + parsed(dialect).writes for node in query.find_all(*kinds)
+    ]
 
 
 @pytest.mark.parametrize("dialect", PARSED_ONLY)
 def test_the_models_parse_and_call_known_functions(dialect):
-    assert all(isinstance(query, exp.Query) for query in model_queries(dialect))
+    assert all(isinstance(query, exp.Query) for query in parsed(dialect).queries)
+    assert {type(write) for write in parsed(dialect).writes} == {exp.Create, exp.Insert, exp.Delete}
     assert {call.name.lower() for call in nodes(dialect, exp.Anonymous)} == UNKNOWN[dialect]
+
+
+@pytest.mark.parametrize("dialect", PARSED_ONLY)
+def test_the_statements_come_in_the_order_that_survives_a_kill_on_duckdb(dialect):
+    """Nothing is deleted before the commit, and nothing passes through a temporary relation."""
+    steps = [
+        f"{write.key} {write.find(exp.Table).name.removeprefix('conq_').removesuffix('_history')}"
+        for write in parsed(dialect).writes
+        if not isinstance(write, exp.Create)
+    ]
+    load = ["insert manifest", "insert exposures", "insert unit_days", "insert sketch", "insert manifest"]
+    deletes = ["delete sketch", "delete unit_days", "delete exposures"]
+    assert steps == [*load, "insert manifest", *load, *deletes, "insert manifest"]
+    assert not nodes(dialect, exp.TemporaryProperty)
+
+
+def test_nothing_of_the_history_can_expire_on_bigquery():
+    [script] = renderer_for("bigquery").history_table_ddl(
+        "shop.history", {"event_day": "date", "run_id": "text"}, {}
+    )
+    create, alter = sqlglot.parse(script, read="bigquery")
+    assert not create.find(exp.PartitionedByProperty)
+    assert alter.sql("bigquery").lower().endswith("set options (expiration_timestamp=null)")
 
 
 @pytest.mark.parametrize("dialect", ["redshift", "trino"])

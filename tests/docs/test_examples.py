@@ -83,6 +83,10 @@ class Reader:
 def test_the_examples_run(page, tables, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     reader = Reader(tmp_path, tables)
+    # A page may go on from the first examples of another.
+    for language, text in examples(page.with_name("dbt.md"))[:1] if page.name == "production.md" else []:
+        getattr(reader, language)(text)
+        reader.project.dbt("run", "--select", "+conq_sketch")
     for language, text in examples(page):
         getattr(reader, language)(text)
 

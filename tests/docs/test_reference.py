@@ -33,15 +33,17 @@ def test_every_column_and_measure_is_in_the_docs():
     names = [
         *EFFECT_COLUMNS,
         *conq.health_measures(),
-        *conq.sketch_columns(),
-        *conq.unit_day_columns(),
+        *conq.manifest_columns(),
+        *(name for table in ("sketch", "unit_days", "exposures") for name in conq.history_columns(table)),
     ]
     text = page("tables.md") + page("stored-formats.md")
     assert [name for name in [*names, *analyze(clustered_events()).cdf] if f"`{name}`" not in text] == []
 
 
 @pytest.mark.parametrize(
-    "folder", [MACROS_DIR / "public", MACROS_DIR / "public" / "generic_tests"], ids=lambda path: path.name
+    "folder",
+    [path.parent for path in (MACROS_DIR / "public").rglob("macros.yml")],
+    ids=lambda path: path.name,
 )
 def test_every_public_macro_argument_is_in_the_yaml(folder):
     source = "".join(path.read_text() for path in folder.glob("*.sql"))

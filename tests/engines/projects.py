@@ -1,6 +1,7 @@
 """dbt projects on the warehouses."""
 
 from tests.engines.warehouses.base import SCHEMA
+from tests.history.pipelines import HISTORY
 from tests.support.dbt_project import DbtProject
 
 MODELS = ("conq_units", "conq_unit_days", "conq_sketch", "conq_weights", "conq_cdf", "conq_health")
@@ -8,7 +9,7 @@ MODELS = ("conq_units", "conq_unit_days", "conq_sketch", "conq_weights", "conq_c
 
 def project_on(warehouse, folder, variables):
     """A project that has built nothing yet."""
-    for name in (*MODELS, "conq_effects"):
+    for name in (*MODELS, "conq_effects", *HISTORY):
         warehouse.drop(name)
     project = DbtProject(folder, warehouse.profile, SCHEMA)
     models = {"models": {"conq": warehouse.model_config}} if warehouse.model_config else {}

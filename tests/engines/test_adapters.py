@@ -49,8 +49,7 @@ def test_a_cloud_target_parses_without_deprecations(cloud, tmp_path):
     project = DbtProject(tmp_path, {"type": cloud, "schema": "shop", **CLOUDS[cloud]})
     project.configure(**scenario.VARS_WITH_EXPOSURES)
     manifest = project._invoke(None, "parse", "--warn-error", "--show-all-deprecations").result
-    strategy = manifest.nodes["model.conq.conq_sketch"].config.incremental_strategy
-    assert strategy == renderer_for(cloud).daily_storage()["incremental_strategy"]
+    assert manifest.nodes["model.conq.conq_sketch"].config.materialized == "conq_stored"
     assert "deprecat" not in (tmp_path / "logs/dbt.log").read_text().lower().replace(tmp_path.name, "")
 
 

@@ -7,10 +7,12 @@ import pytest
 import conq_sql
 from conq_sql.project.infer import infer_project
 from conq_sql.project.stored_result import stored_result
-from tests.dialects import model_runner, scenario
+from tests.dialects import scenario
 from tests.engines.projects import MODELS, project_on
+from tests.history.pipelines import HISTORY
 from tests.support.dbt_project import DbtProject
 from tests.support.events import assert_same_rows
+from tests.support.model_runner import ModelRunner
 
 SETUPS = {"exposures": scenario.VARS_WITH_EXPOSURES, "own_variant": scenario.VARS_WITHOUT_EXPOSURES}
 pytestmark = pytest.mark.parametrize("setup", SETUPS)
@@ -36,10 +38,7 @@ def run_twice(warehouse, build, expected):
     warehouse.load("events", scenario.events())
     build()
     for name in MODELS:
-        rows = [
-            row for row in warehouse.rows(f"select * from shop.{name}") if row.get("kind") != "placeholder"
-        ]
-        assert_same_rows(rows, expected[name])
+        assert_same_rows(warehouse.rows(f"select * from shop.{name}"), expected[name])
 
 
 @pytest.mark.engines("spark", "postgres", "clickhouse", "snowflake")
@@ -62,10 +61,10 @@ def test_through_dbt(warehouse, setup, on_duckdb, tmp_path):
 
 @pytest.mark.engines("bigquery")
 def test_without_an_adapter(warehouse, setup, on_duckdb):
-    for name in MODELS:
+    for name in (*MODELS, *HISTORY):
         warehouse.drop(name)
-    expected = on_duckdb(setup)
-    run_twice(warehouse, lambda *skipped: model_runner.build(warehouse, SETUPS[setup], skipped), expected)
+    expected, runner = on_duckdb(setup), ModelRunner(warehouse)
+    run_twice(warehouse, lambda *skipped: runner.build(SETUPS[setup], skipped=skipped), expected)
     levels = scenario.SETTINGS["quantiles"]
     result = conq_sql.infer("shop.conq_cdf", connection=warehouse, dialect="bigquery", quantiles=levels)
     assert_same_rows(expected["conq_effects"], result.to_dicts(), tolerance=1e-6)

@@ -130,3 +130,29 @@ def test_the_papers_method_follows_its_algorithm(rng):
     assert_allclose(result["pct_diff"], 100 * effect, atol=1e-8)
     assert_allclose(result["pct_diff_high"], 100 * (effect + 1.959964 * se), atol=1e-5)
     assert_allclose(result["p_value"], 2 * stats.norm.sf(abs(effect) / se), atol=1e-8)
+
+
+def test_the_standard_error_of_the_percent_effect_is_its_intervals_width_over_2t():
+    arms = [straight_arm(variant, 5000, 0.02, (31, 50), 0) for variant in "ct"]
+    [row] = [row for row in to_rows(infer(concatenate(arms))) if row["quantile"] == 0.5]
+    assert row["pct_diff_se"] == pytest.approx(100 * np.hypot(20, 20) / 5500, rel=1e-3)
+
+
+def test_a_small_arm_borrows_as_the_method_says():
+    large, small = straight_arm("c", 5000, 0.01, (31, 50), 0), straight_arm("t", 5000, 0.005, (31, 50), 0)
+    large |= {"events": 4 * large["events"], "arm_events": 4 * large["arm_events"]}
+    [row] = to_rows(infer(concatenate([large, small]), [0.9]))
+    lent = 4 * 0.01**2
+    fraction = (4 - 1) / (4 + 1) * min(1, 3 * np.sqrt(lent) / 0.1)
+    assert row["treatment_cdf_se"] ** 2 == pytest.approx(0.005**2 + fraction * (lent - 0.005**2))
+
+
+@pytest.mark.parametrize(("buckets", "status"), [(9, "too_few_units"), (10, "ok")])
+def test_an_interval_takes_ten_occupied_buckets(rng, buckets, status):
+    arms = [(rng.lognormal(6, 1, 900), np.arange(900) % buckets) for _ in "ct"]
+    assert row_at(0.5, *arms)["status"] == status
+
+
+@pytest.mark.parametrize(("events", "status"), [(350, "too_few_events"), (410, "tied")])
+def test_an_interval_takes_four_events_beyond_its_quantile_even_among_ties(events, status):
+    assert row_at(0.99, dealt(np.ones(events)), dealt(np.ones(events)))["status"] == status

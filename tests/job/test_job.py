@@ -3,7 +3,6 @@
 import dataclasses
 import inspect
 import pydoc
-from importlib.metadata import version
 
 import jinja2
 import pytest
@@ -16,6 +15,7 @@ from conq_sql.job.renderer import ENVIRONMENT, renderer_for
 from conq_sql.job.request import Request
 from conq_sql.job.types import InputTable, Job
 from conq_sql.tables import keys
+from tests.support import command
 from tests.support.dbt_project import ROOT
 
 conq = renderer_for()
@@ -74,4 +74,5 @@ def test_help_names_types_and_describes_every_argument(name):
 
 def test_there_is_one_version():
     package = yaml.safe_load((ROOT / "dbt_project.yml").read_text())
-    assert conq_sql.__version__ == version("conq-sql") == package["version"]
+    assert conq_sql.__version__ == package["version"]
+    assert package["version"] in command.conq("--version").stdout

@@ -251,3 +251,16 @@ def test_a_dimension_of_the_exposures_is_the_first_exposures():
         *(("plan", "z", 10), ("plan", "(null)", 20), ("page", "home", 10), ("page", "home", 20)),
         *(("overall", "overall", 10), ("overall", "overall", 20)),
     }
+
+
+def test_an_end_date_includes_its_day_without_exposures_too():
+    times = [NOON, NOON.ceil("D") - SECOND, NOON.ceil("D")]
+    events = pd.DataFrame({"user_id": [1, 2, 3, 4], "at": [NOON, *times], "ms": [1, 10, 20, 30]})
+    result = analyze(events.assign(variant=["treatment", *["control"] * 3]), time="at", end="2026-03-10")
+    assert counted(result) == [10, 20]
+
+
+def test_a_unit_in_two_arms_is_no_zero_of_a_unit_level_metric():
+    result = exposed([(1, NOON, 10)], [(1, "control", NOON), (1, "treatment", NOON)], per_unit="sum")
+    assert set(result.cdf["variant"]) == {"control", "treatment"}
+    assert amount(result.health, "unit_totals") == 2

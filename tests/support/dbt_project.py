@@ -19,6 +19,11 @@ class DbtFailure(Exception):
     pass
 
 
+def _by_name(outcome):
+    results = getattr(outcome.result, "results", [])
+    return {result.node.name if hasattr(result, "node") else result.unique_id: result for result in results}
+
+
 class DbtProject:
     """Its inputs are the sources raw.events, raw.exposures and raw.other, in the profile's own schema."""
 
@@ -59,7 +64,7 @@ class DbtProject:
             self._manifest = self._invoke(None, "parse").result
         extra = ["--vars", yaml.safe_dump(variables)] if variables else []
         outcome = self._invoke(self._manifest, *arguments, *extra)
-        return {result.node.name: result for result in getattr(outcome.result, "results", [])}
+        return _by_name(outcome)
 
     def _invoke(self, manifest, *arguments):
         for node in manifest.nodes.values() if manifest else []:
@@ -68,8 +73,10 @@ class DbtProject:
         quiet = ["--log-level", "none", "--log-level-file", "info", "--no-write-json"]
         outcome = dbtRunner(manifest).invoke([*arguments, *folders, *quiet])
         if not outcome.success:
-            failed = [r for r in getattr(outcome.result, "results", []) if r.status in ("error", "fail")]
-            raise DbtFailure(outcome.exception or "\n".join(f"{r.node.name}: {r.message}" for r in failed))
+            failed = [
+                f"{n}: {r.message}" for n, r in _by_name(outcome).items() if r.status in ("error", "fail")
+            ]
+            raise DbtFailure(outcome.exception or "\n".join(failed))
         return outcome
 
     def sql(self, query, **frames):

@@ -1,10 +1,7 @@
-"""A warehouse whose tables change from day to day, and a twin that is always rebuilt from nothing."""
+"""Made-up events and exposures over some days, and the vars that describe them."""
 
 import numpy as np
 import pandas as pd
-
-from tests.support.dbt_project import DbtProject
-from tests.support.events import assert_same_rows
 
 START = pd.Timestamp("2024-05-01")
 METRIC = {"source": ["raw", "events"], "unit": "user_id", "time": "seen", "value": "ms"}
@@ -48,23 +45,3 @@ def daily_exposures(rng, test, first_day, last_day, users=70):
             "plan": rng.choice(["free", "paid"], users),
         }
     )
-
-
-class Twins:
-    def __init__(self, folder):
-        self.daily, self.fresh = DbtProject(folder / "daily"), DbtProject(folder / "fresh")
-
-    def configure(self, **variables):
-        for project in (self.daily, self.fresh):
-            project.configure(**{"conq_settings": QUICK, **variables})
-
-    def load(self, **frames):
-        for project in (self.daily, self.fresh):
-            project.load(**frames)
-
-    def assert_equal_to_a_full_refresh(
-        self, tables=("conq_sketch", "conq_unit_days", "conq_cdf", "conq_health")
-    ):
-        self.fresh.dbt("run", "--full-refresh")
-        for table in tables:
-            assert_same_rows(self.daily.table(table), self.fresh.table(table))

@@ -6,7 +6,9 @@
     {%- set keys = conq.arm_key() | join(", ") -%}
     {%- set stamp = conq.stamp_columns() | list -%}
 stamped_bucket_sizes as (
-    select {{ keys }}, {{ stamp | join(", ") }}, bucket, {{ conq.cast_as("sum(events)", "float") }} as bucket_events
+    select {{ keys }}, {{ stamp | join(", ") }}, bucket,
+        {{ conq.cast_as("sum(events)", "float") }} as bucket_events,
+        max(format_version) as bucket_format
     from sketch_cells
     group by {{ keys }}, {{ stamp | join(", ") }}, bucket
 ),
@@ -16,6 +18,7 @@ stamped_arms as (
         {{ keys }}, {{ stamp | join(", ") }},
         row_number() over (order by {{ keys }}) as arm_number,
         count(*) over (partition by {{ keys }}) as stamps,
+        max(bucket_format) as newest_format,
         sum(bucket_events) as arm_events,
         count(*) as occupied_buckets,
         sum(bucket_events * bucket_events) as size_squares,
@@ -40,7 +43,7 @@ arms as (
                 "stamps"
             ) }}
             + {{ conq.fail_if(
-                "format_version > " ~ conq.format_version(), "A newer conq wrote this sketch. Upgrade the package.", "stamps"
+                "newest_format > " ~ conq.format_version(), "A newer conq wrote this sketch. Upgrade the package.", "stamps"
             ) }}
             {%- if settings.variance == "bootstrap" %}
             + {{ conq.fail_if(

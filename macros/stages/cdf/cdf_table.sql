@@ -2,7 +2,7 @@
 {% macro cdf_table(settings, sketch, weights=none) -%}
     {%- set bootstrap = settings.variance == "bootstrap" -%}
 with sketch_cells as (
-    select {{ (conq.arm_key() + conq.stamp_columns() | list) | join(", ") }}, bucket, bin, events, low, high
+    select {{ (conq.arm_key() + conq.stamp_columns() | list) | join(", ") }}, format_version, bucket, bin, events, low, high
     from {{ conq.from_item(sketch) }} as whole_sketch
     where events > 0
 ),
@@ -42,6 +42,7 @@ select
     arms.variance_buckets as variance_buckets,
     {{ conq.cast_as(conq.text_literal(settings.variance), "text") }} as variance_method,
     {{ conq.cast_as("bins.replicate_count" if bootstrap else 0, "integer") }} as replicates,
+    {{ conq.cast_as(conq.format_version(), "integer") }} as format_version,
     {%- for key in conq.stamp_columns() %}
     arms.{{ key }} as {{ key }}{{ "," if not loop.last }}
     {%- endfor %}

@@ -16,9 +16,14 @@
 #}
 {% macro assignment_by_events(job, scan, joined) %}
     {% set last_day = conq.per_experiment(job, "last_day", conq.experiment_label("events.conq_experiment" if scan.experiment else none)) %}
+    {% set moves = joined and conq.tracks_second_arms(job) %}
     {% do return({
-        "columns": conq.present([["experiment", scan.experiment and "events.conq_experiment"], ["variant", "events.conq_variant"]]),
-        "unit_columns": [],
+        "columns": conq.present([
+            ["experiment", scan.experiment and "events.conq_experiment"],
+            ["variant", "events.conq_variant"],
+            ["first_variant", moves and "case when units.second_arm_day > 0 and events.conq_variant is not null then units.variant end"],
+        ]),
+        "unit_columns": ["variant", "second_arm_day"] if moves else [],
         "exclusions": conq.present([
             ["no_experiment", scan.experiment and "events.conq_experiment is null"],
             ["no_variant", "events.conq_variant is null"],
@@ -50,22 +55,32 @@
         ]),
         "unit_columns": (unit_segments + [
             job.overlapping and "row_number() over (partition by unit order by experiment) as nth_experiment",
-            scan.daily and "exposed_at_us - mod(exposed_at_us, " ~ conq.day_us() ~ ") as first_day_us",
+            scan.daily and scan.timed and "exposed_at_us - mod(exposed_at_us, " ~ conq.day_us() ~ ") as first_day_us",
             last_day and "(" ~ conq.cast_as(last_day, "integer") ~ " + 1) * " ~ conq.day_us() ~ " as end_us",
             window_us and "exposed_at_us + " ~ window_us ~ " as window_end_us",
             "exposed_at_us",
             "variant",
+            job.stored and "second_arm_day",
         ]) | select | list,
         "exclusions": conq.present([
             ["no_time", (scan.timed or last_day) and conq.has_no_time("events.conq_time")],
             ["not_exposed", "coalesce(units.arms, 0) = 0"],
-            ["not_exposed", scan.daily and "events.conq_time < units.first_day_us"],
+            ["not_exposed", scan.daily and scan.timed and "events.conq_time < units.first_day_us"],
             ["not_exposed" if scan.daily else "after_end", last_day and "events.conq_time >= units.end_us"],
             ["two_arms", "units.arms > 1"],
             ["before_exposure", scan.timed and "events.conq_time < units.exposed_at_us"],
             ["after_end", window_us and "events.conq_time >= units.window_end_us"],
         ]),
     }) %}
+{% endmacro %}
+
+
+{#
+    Whether the units say which of them entered a second arm, and when. Stored days always keep such a unit in its first arm
+    and mark its rows, so that `two_arms`, `end` and `as_of` can be applied when they are read.
+#}
+{% macro tracks_second_arms(job) %}
+    {% do return(job.stored or job.keeps_first_arms) %}
 {% endmacro %}
 
 

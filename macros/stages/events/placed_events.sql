@@ -40,6 +40,7 @@ placed_events as (
         ["bucket", "units.bucket" if joined else conq.unit_bucket("events.conq_unit", job.settings)],
         ["time_us", scan.time and "events.conq_time"],
         ["day_number", scan.daily and conq.day_of("events.conq_time")],
+        ["second_arm_day", joined and job.stored and "coalesce(units.second_arm_day, 0)"],
         ["metric_number", scan.metrics | length > 1 and "metrics.metric_number"],
     ]) %}
     {% for dimension in scan.dimensions %}
@@ -72,19 +73,28 @@ placed_events as (
 
 
 {# The keys of `placed_events` that every grouping of it keeps. #}
-{% macro placed_keys(job, scan) %}
-    {% do return(
-        (["experiment"] if (job.exposures or scan).experiment else []) + ["variant"]
-        + (["day_number"] if scan.daily else []) + (["metric_number"] if scan.metrics | length > 1 else [])
-    ) %}
+{% macro placed_keys(job, scan, joined) %}
+    {% do return([
+        (job.exposures or scan).experiment and "experiment",
+        "variant",
+        joined and not job.exposures and conq.tracks_second_arms(job) and "first_variant",
+        joined and job.stored and "second_arm_day",
+        scan.daily and "day_number",
+        scan.metrics | length > 1 and "metric_number",
+    ] | select | list) %}
 {% endmacro %}
 
 
-{# SQL for the experiment, variant and day of a row that has the keys of `placed_events`. #}
-{% macro placed_labels(job, scan, alias) %}
+{# SQL for the labels and dates of a row that has the keys of `placed_events`. #}
+{% macro placed_labels(job, scan, joined, alias) %}
+    {% set keys = conq.placed_keys(job, scan, joined) %}
+    {% set everyone = conq.all_label() %}
+    {% set logged = alias ~ ".variant" if job.exposures else conq.label(alias ~ ".variant", everyone) %}
     {% do return({
         "experiment": alias ~ ".experiment" if job.overlapping else conq.experiment_label(alias ~ ".experiment" if scan.experiment else none),
-        "variant": alias ~ ".variant" if job.exposures else conq.label(alias ~ ".variant", conq.all_label()),
+        "variant": "coalesce(" ~ alias ~ ".first_variant, " ~ logged ~ ")" if "first_variant" in keys else logged,
+        "logged_variant": conq.text_literal(everyone) if job.exposures else logged,
+        "second_arm_on": conq.date_of_day(alias ~ ".second_arm_day") if "second_arm_day" in keys else conq.day_constant(0),
         "event_day": conq.date_of_day(alias ~ ".day_number") if scan.daily else conq.day_constant(0),
     }) %}
 {% endmacro %}

@@ -1,5 +1,8 @@
-{# CTEs that end in `event_counts`: the events counted and left out, as a part of their arm's rows or else of their metric's. #}
-{% macro event_counts(job, whole_sketch) -%}
+{#
+    CTEs that end in `event_counts`: the events counted and left out, as a part of their arm's rows or else of their metric's.
+    `unread` is a filter for the days that a partial run read for other experiments only.
+#}
+{% macro event_counts(job, whole_sketch, unread) -%}
     {%- set everyone = conq.text_literal(conq.all_label()) -%}
     {%- set per_unit = job.metrics | selectattr("per_unit") | map(attribute="name") | list -%}
     {%- set of_units = "('unit_totals', 'zero_totals', 'infinite_totals')" -%}
@@ -29,10 +32,16 @@ daily_tallies as (
 ),
 {% if job.exposures %}
 rows_outside as (
-    select experiments.experiment as experiment, tallies.metric as metric, tallies.event_day as event_day, tallies.row_count as row_count
-    from daily_tallies as tallies
-    cross join (select distinct experiment from arm_sizes) as experiments
-    where tallies.measure = 'rows_read'
+    select experiment, metric, event_day, row_count
+    from (
+        select experiments.experiment as experiment, tallies.metric as metric, tallies.event_day as event_day, tallies.row_count as row_count
+        from daily_tallies as tallies
+        cross join (select distinct experiment from arm_sizes) as experiments
+        where tallies.measure = 'rows_read'
+    ) as rows_read
+    {%- if unread %}
+    where not ({{ unread }})
+    {%- endif %}
     union all
     select experiment, metric, event_day, -daily_tallies.row_count as row_count
     from daily_tallies

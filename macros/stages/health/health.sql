@@ -15,11 +15,13 @@ with
 {{ conq.sample_ratio_test(job) }},
 {% do parts.extend(["unit_counts", "sample_ratios"]) %}
 {%- endif %}
-{{ conq.event_counts(job, conq.whole_sketch(job, staged, last_day)) }},
+{{ conq.event_counts(job, conq.whole_sketch(job, staged, last_day), staged.history and staged.history.unread) }},
 {% for name, select in {
     "active_units": conq.active_units(job, staged.units, staged.unit_days, last_day) if job.settings.unit_checks,
-    "exposure_counts": conq.exposure_counts(job) if job.exposures,
-    "stale_units": conq.stale_units(job, staged.event_sketch, staged.units) if job.has_units and job.scans | selectattr("daily") | list,
+    "exposure_counts": conq.exposure_counts(staged.history.exposure_rows if staged.history else conq.counted_exposures(job)) if job.exposures,
+    "stale_units": conq.stale_units(job, staged) if conq.has_enrollment(job),
+    "first_arm_units": conq.first_arm_units(staged.units, last_day) if job.keeps_first_arms,
+    "history_notes": conq.history_notes(staged.history.notes) if staged.history and staged.history.notes,
     "unseen_experiments": conq.unseen_experiments(job) if job.experiments | length > 1,
     "caveats": conq.caveats(job),
 }.items() if select %}
@@ -45,7 +47,16 @@ measures as (
 judged as (
     select
         findings.*,
+        {%- if conq.has_enrollment(job) %}
+        case
+            when findings.measure = 'units_in_two_arms'
+                and max(case when findings.measure = 'stale_units' then 1 else 0 end) over (partition by findings.experiment) = 1
+            then {{ conq.text_literal(conq.two_arm_units_still_counted()) }}
+            else measures.explanation
+        end as explanation,
+        {%- else %}
         measures.explanation,
+        {%- endif %}
         case
             when findings.amount < measures.warn_below or coalesce(findings.fraction, 1) > measures.warn_above then 'warn'
             else measures.usual_status

@@ -25,8 +25,24 @@
         "units_in_two_arms": {"warn_above": 0, "counts": "unit", "left_out": true, "finding": "left out: seen in more than one arm"},
         "stale_units": {
             "warn_above": 0,
-            "finding": "or more units changed arm, first exposure or segment after their days were stored",
-            "advice": "Rebuild with dbt run --full-refresh, or one experiment with the var conq_run: {experiments: [NAME], rebuild: true}",
+            "finding": "or more units changed arm, first exposure or segment after their days were stored, and those days still count them as before",
+            "advice": "The var conq_run: {experiments: [NAME], rebuild: true} reloads the days that the source still has, and keeps the others. "
+                ~ "If the units entered a second arm, two_arms: first mends every day",
+        },
+        "units_kept_in_first_arm": {"counts": "unit", "finding": "seen in a second arm and kept in the first, as two_arms asks"},
+        "late_events": {
+            "warn_above": 0,
+            "counts": "event",
+            "finding": "arrived later than the lookback, and went uncounted",
+            "advice": "The var conq_run: {rebuild: true} reloads the days that the source still has, and keeps the others. "
+                ~ "Raise lookback_days if it happens often",
+        },
+        "days_missing": {"counts": "day", "finding": "missing from these results: any events had left the source before they could be counted"},
+        "days_kept_as_stored": {"counts": "day", "finding": "counted under an earlier definition or without a newer dimension, as keep_sealed asked"},
+        "retired_experiments": {
+            "counts": "experiment",
+            "finding": "no longer in the exposures, and so not in the results",
+            "advice": "The stored days are kept. Name an experiment in conq_experiments to keep its results too",
         },
         "unseen_experiment": {
             "warn_above": 0,
@@ -54,4 +70,13 @@
         {% do measures.update({name: dict(measure, detail=[statement, measure.advice] | select | join(". "))}) %}
     {% endfor %}
     {% do return(measures) %}
+{% endmacro %}
+
+
+{# The detail of `units_in_two_arms` in an experiment that has stale units, where they may not all be left out. #}
+{% macro two_arm_units_still_counted() %}
+    {% do return(
+        "units seen in more than one arm. Their events still count in the first arm on the days that were stored before this was known, "
+        ~ "and not on later ones. Set two_arms: first to count them on every day"
+    ) %}
 {% endmacro %}

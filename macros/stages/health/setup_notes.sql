@@ -28,3 +28,11 @@
     ) as configured
     where configured.experiment not in (select event_counts.experiment from event_counts)
 {%- endmacro %}
+
+
+{# What the manifest says of the stored days, from rows of an experiment, a metric, a measure and its amount. #}
+{% macro history_notes(notes) -%}
+    select experiment, metric, {{ conq.cast_as(conq.text_literal(conq.all_label()), "text") }} as variant, measure, amount, 0 as out_of
+    from ({{ conq.constant_rows(["experiment", "metric", "measure", "amount"], notes) }}
+    ) as notes
+{%- endmacro %}

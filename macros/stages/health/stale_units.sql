@@ -2,15 +2,15 @@
     Units that differ from the enrollment stored with days that no run will read again. One that moved is missing from
     one cell and extra in another, and changes can cancel within a cell, so the count is a lower bound.
 #}
-{% macro stale_units(job, sketch, units) -%}
+{% macro stale_units(job, staged) -%}
     {%- set keys = "experiment, metric, variant, bucket, event_day" -%}
     {%- set everyone = conq.text_literal(conq.all_label()) -%}
     with enrollment_rows as (
-        select {{ keys }}, tally, checksum, 1 as direction
-        from {{ conq.from_item(conq.enrollment(job, units, job.scans)) }} as current_enrollment
+        select {{ keys }}, tally, checksum, definition, 1 as direction
+        from {{ conq.from_item(conq.enrollment(job, staged.units, stored=false)) }} as current_enrollment
         union all
-        select {{ keys }}, tally, checksum, -1 as direction
-        from {{ conq.from_item(sketch) }} as stored_sketch
+        select {{ keys }}, tally, checksum, definition, -1 as direction
+        from {{ conq.from_item(staged.event_sketch) }} as stored_sketch
         where kind = 'census'
     ),
 
@@ -18,13 +18,13 @@
         select {{ keys }}, sum(direction * tally) as gained
         from enrollment_rows
         group by {{ keys }}
-        having sum(direction * checksum) <> 0
+        -- Checksums over different dimensions cannot be compared.
+        having case when min(definition) = max(definition) then sum(direction * checksum) else sum(direction * tally) end <> 0
     ),
 
     windows as (
-        select experiment, metric, 1 as is_known, {{ conq.date_of_day("tally - " ~ job.settings.lookback_days) }} as opens_on
-        from {{ conq.from_item(sketch) }} as stored_sketch
-        where {{ conq.is_ledger_row() }}
+        select experiment, metric, 1 as is_known, open_from as opens_on
+        from {{ conq.from_item(staged.history.series) }} as series
     )
 
     select

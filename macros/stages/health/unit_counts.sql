@@ -32,7 +32,10 @@ unit_counts as (
 
 {# The units that have a counted event, as a part of their arm. It reads the CTEs `arm_sizes` and `metric_names`. #}
 {% macro active_units(job, units, unit_days, last_day) -%}
-    {%- set one_row_each = job.same_id_type and not job.scans | selectattr("daily") | list -%}
+    {#- Without exposures, a unit that is kept in its first arm has days that were logged in its second. -#}
+    {%- set moves = job.keeps_first_arms and not job.exposures -%}
+    {%- set one_row_each = job.same_id_type and not job.scans | selectattr("daily") | list and not moves -%}
+    {%- set variant = "case when mixed.second_arm_day > 0 then mixed.variant else days.variant end" if moves else "days.variant" -%}
     select
         sizes.experiment as experiment,
         metric_names.metric as metric,
@@ -44,33 +47,34 @@ unit_counts as (
     inner join metric_names on metric_names.assigned_by = sizes.assigned_by
     left join (
         select
-            days.experiment as experiment, days.metric as metric, days.variant as variant,
+            days.experiment as experiment, days.metric as metric, {{ variant }} as arm,
             count({{ "*" if one_row_each else "distinct days.unit" }}) as unit_count
         from {{ conq.from_item(unit_days) }} as days
         left join (
             select all_units.experiment as experiment, all_units.unit as unit, all_units.arms as arms, metric_names.metric as metric
+                {{- ", all_units.variant as variant, all_units.second_arm_day as second_arm_day" if moves }}
             from {{ conq.from_item(units) }} as all_units
             inner join metric_names on metric_names.assigned_by = all_units.assigned_by
-            where all_units.arms > 1
+            where all_units.arms > 1{{ " or all_units.second_arm_day > 0" if moves }}
         ) as mixed on mixed.experiment = days.experiment and mixed.metric = days.metric and mixed.unit = days.unit
-        where days.events > 0 and days.dimension = 'overall' and coalesce(mixed.arms, 0) = 0
+        where days.events > 0 and days.dimension = 'overall' and coalesce(mixed.arms, 0) < 2
             and {{ conq.up_to("days.event_day", last_day) }}
-        group by days.experiment, days.metric, days.variant
-    ) as active on active.experiment = sizes.experiment and active.metric = metric_names.metric and active.variant = sizes.variant
+        group by days.experiment, days.metric, {{ variant }}
+    ) as active on active.experiment = sizes.experiment and active.metric = metric_names.metric and active.arm = sizes.variant
     where sizes.arms = 1
 {%- endmacro %}
 
 
-{# The rows of the exposures that were left out, as a part of all its rows. #}
-{% macro exposure_counts(job) -%}
-    {%- set everyone = conq.cast_as(conq.text_literal(conq.all_label()), "text") -%}
-    select experiment, {{ everyone }} as metric, {{ everyone }} as variant, measure, amount, out_of
-    from (
-        select conq_experiment as experiment, conq_left_out as measure, count(*) as amount, sum(count(*)) over () as out_of
-        from (
-        {{ conq.exposure_rows(job) }}
-        ) as exposure_rows
-        group by conq_experiment, conq_left_out
-    ) as counted
-    where measure is not null
+{# The units that were kept in the first of their arms, as a part of that arm. It reads the CTE `unit_sources`. #}
+{% macro first_arm_units(units, last_day) -%}
+    select
+        units.experiment as experiment, unit_sources.metric as metric, units.variant as variant,
+        {{ conq.cast_as("'units_kept_in_first_arm'", "text") }} as measure,
+        count(case when units.second_arm_day > 0 then 1 end) as amount,
+        count(*) as out_of
+    from {{ conq.from_item(units) }} as units
+    inner join unit_sources on unit_sources.assigned_by = units.assigned_by
+    where {{ conq.up_to("units.exposed_on", last_day) }}
+    group by units.experiment, unit_sources.metric, units.variant
+    having count(case when units.second_arm_day > 0 then 1 end) > 0
 {%- endmacro %}

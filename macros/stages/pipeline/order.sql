@@ -20,7 +20,7 @@
 {# The SELECT of one stage. `staged` says where to read each stage that is built, and has none for the others. #}
 {% macro stage_select(job, stage, staged) %}
     {% if stage == "units" %}
-        {% do return(conq.units(job, staged.unit_days)) %}
+        {% do return(conq.units(job, conq.exposure_assignments(job) if job.exposures else conq.event_assignments(job, staged.unit_days))) %}
     {% endif %}
     {% do return(conq.unit_days(job, staged.units) if stage == "unit_days" else conq.job_sketch(job, staged.units)) %}
 {% endmacro %}
@@ -28,5 +28,5 @@
 
 {# Where to read the stages before any is built. #}
 {% macro nothing_staged() %}
-    {% do return({"units": none, "unit_days": none, "event_sketch": none}) %}
+    {% do return({"units": none, "unit_days": none, "event_sketch": none, "history": none}) %}
 {% endmacro %}

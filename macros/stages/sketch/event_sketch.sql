@@ -12,19 +12,24 @@
 #}
 {% macro scan_sketch(job, scan, units) -%}
     {%- set breakdowns = conq.breakdowns(job, scan, "cells") -%}
-    {%- set keys = conq.placed_keys(job, scan) + breakdowns.columns + (["first_copy"] if job.overlapping else []) -%}
-    {%- set labels = conq.placed_labels(job, scan, "cells") -%}
+    {%- set keys = conq.placed_keys(job, scan, units) + breakdowns.columns + (["first_copy"] if job.overlapping else []) -%}
+    {%- set labels = conq.placed_labels(job, scan, units, "cells") -%}
     {%- set counts = "cells.bin_or_reason < " ~ conq.reason_code() -%}
+    {%- set in_a_bin = counts ~ " and breakdowns.counted_as = 'events'" -%}
     {%- set unplaced = "cells.bin_or_reason in (" ~ conq.reason_code("no_unit") ~ ", " ~ conq.reason_code("no_time") ~ ")" -%}
     {%- set everyone = conq.text_literal(conq.all_label()) -%}
     {#- Two labels have other names until the end, as ClickHouse would take the alias for the column of `cells`. -#}
-    {%- set arm = {} -%}
-    {%- for key in conq.arm_key() %}{% do arm.update({key: key ~ ("_label" if key in labels else "")}) %}{% endfor -%}
-    {%- set cell_key = arm.values() | join(", ") ~ ", event_day, kind, cell_bucket, cell_bin" -%}
+    {%- set arm = conq.columns_of("merged", conq.arm_key(), {"experiment": "experiment_label", "variant": "variant_label"}) -%}
+    {%- set cell_key = arm.values() | join(", ") | replace("merged.", "") ~ ", event_day, kind, cell_bucket, cell_bin" ~ (", marked_on, marked_as" if job.stored else "") -%}
+    {%- set of_an_arm = "breakdowns.counted_as <> 'rows_read' and not " ~ unplaced -%}
 with {{ conq.placed_events(job, scan, units, binned=true) }},
 
 cells as (
     select {{ keys | join(", ") }}, bucket, bin_or_reason, count(*) as event_count, min(amount) as smallest, max(amount) as largest
+        {%- if job.stored %},
+        -- Some engines stop at a sum that overflows.
+        sum(case when abs(amount) < {{ conq.float_literal("1e290") }} then amount end) as summed
+        {%- endif %}
     from placed_events
     group by {{ keys | join(", ") }}, bucket, bin_or_reason
 ),
@@ -50,9 +55,15 @@ labelled_cells as (
             when {{ counts }} or breakdowns.counted_as = 'rows_read' then breakdowns.counted_as
             else {{ conq.reason_name("cells.bin_or_reason") }}
         end as kind,
-        {%- for name, column in {"bucket": "bucket", "bin": "bin_or_reason", "low": "smallest", "high": "largest"}.items() %}
-        case when {{ counts }} and breakdowns.counted_as = 'events' then cells.{{ column }} end as cell_{{ name }},
+        {%- for name, column in {"bin": "bin_or_reason", "low": "smallest", "high": "largest"}.items() %}
+        case when {{ in_a_bin }} then cells.{{ column }} end as cell_{{ name }},
         {%- endfor %}
+        {%- if job.stored %}
+        case when {{ in_a_bin }} then cells.summed end as cell_total,
+        case when {{ of_an_arm }} then {{ labels.second_arm_on }} else {{ conq.day_constant(0) }} end as marked_on,
+        case when {{ of_an_arm }} and {{ labels.second_arm_on }} > {{ conq.day_constant(0) }} then {{ labels.logged_variant }} else '' end as marked_as,
+        {%- endif %}
+        case when {{ of_an_arm if job.stored else in_a_bin }} then cells.bucket end as cell_bucket,
         cells.event_count as event_count
     from cells
     cross join breakdowns
@@ -72,6 +83,9 @@ merged_cells as (
     select
         {{ cell_key }},
         sum(event_count) as row_count,
+        {%- if job.stored %}
+        sum(cell_total) as summed,
+        {%- endif %}
         min(cell_low) as smallest,
         max(cell_high) as largest
     from labelled_cells
@@ -79,7 +93,7 @@ merged_cells as (
 )
 
 select
-    {{- conq.sketch_row(job.settings, conq.merged([conq.columns_of("merged", arm), {
+    {{- conq.sketch_row(job.settings, conq.merged([arm, {
         "bucket": "merged.cell_bucket",
         "bin": "merged.cell_bin",
         "events": "case when merged.kind = 'events' then merged.row_count else 0 end",
@@ -88,7 +102,10 @@ select
         "kind": "merged.kind",
         "tally": "case when merged.kind <> 'events' then merged.row_count end",
         "event_day": "merged.event_day",
-    }])) }}
+        "total": "merged.summed",
+        "second_arm_on": "merged.marked_on",
+        "logged_variant": "merged.marked_as",
+    }]), job.stored) }}
 from merged_cells as merged
 {%- endmacro %}
 

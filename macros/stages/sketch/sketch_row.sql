@@ -16,8 +16,8 @@
 {% endmacro %}
 
 
-{# The select list of a sketch row. #}
-{% macro sketch_row(settings, given) -%}
-    {%- set row = dict(conq.format_stamp(settings), events=0, event_day=conq.day_constant(0)) -%}
-    {{ conq.select_list(conq.sketch_columns(), dict(row, **given)) }}
+{# The select list of a sketch row. One that is to be `stored` has more columns. #}
+{% macro sketch_row(settings, given, stored=false) -%}
+    {%- set row = dict(conq.format_stamp(settings), events=0) -%}
+    {{ conq.select_list(conq.history_columns("sketch") if stored else conq.sketch_columns(), dict(row, **given)) }}
 {%- endmacro %}

@@ -1,5 +1,6 @@
 {# The sketch of a unit-level metric: each unit's sum, count, mean or max stands in for an event. #}
-{% macro unit_sketch(job, scan, metric, units, unit_days, last_day) -%}
+{% macro unit_sketch(job, scan, metric, staged, last_day) -%}
+    {%- set loaded_by = staged.history.loaded_by.get(metric.name, {}) if staged.history else {} -%}
     {%- set zero_filled = job.exposures and metric.per_unit in ["sum", "count"] -%}
     {%- set amount = {
         "sum": "sum(days.total)",
@@ -16,15 +17,20 @@
     {%- set counts = conq.is_finite("amounts.amount") ~ (" and amounts.amount <> 0" if metric.drop_zeros else "") -%}
 with unit_totals as (
     select days.experiment as experiment, days.unit as unit, days.dimension as dimension, days.segment as segment, {{ amount }} as amount
-    from {{ conq.from_item(unit_days) }} as days
+    from {{ conq.from_item(staged.unit_days) }} as days
     where days.metric = {{ conq.text_literal(metric.name) }} and days.events > 0 and {{ conq.up_to("days.event_day", last_day) }}
     group by days.experiment, days.unit, days.dimension, days.segment
 ),
 
 one_arm_units as (
     select *
-    from {{ conq.from_item(units) }} as all_units
+    from {{ conq.from_item(staged.units) }} as all_units
     where assigned_by = {{ conq.text_literal(scan.assigned_by) }} and arms = 1 and {{ conq.up_to("exposed_on", last_day) }}
+    {%- if loaded_by %}
+        -- A partial run stored these experiments' newest units without their events, which would make them zeros.
+        and stored_since <= case experiment
+            {%- for name, run_id in loaded_by.items() %} when {{ conq.text_literal(name) }} then {{ conq.text_literal(run_id) }}{% endfor %} else stored_since end
+    {%- endif %}
 ),
 {% if zero_filled %}
 event_segments as (

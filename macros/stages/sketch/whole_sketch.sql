@@ -8,7 +8,7 @@ where {{ conq.up_to("event_day", last_day) }}
     {%- set selects = [of_events] -%}
     {%- for scan in job.scans -%}
         {%- for metric in scan.metrics if metric.per_unit -%}
-            {%- do selects.append(conq.unit_sketch(job, scan, metric, staged.units, staged.unit_days, last_day)) -%}
+            {%- do selects.append(conq.unit_sketch(job, scan, metric, staged, last_day)) -%}
         {%- endfor -%}
     {%- endfor -%}
     {{ conq.union_all(selects) }}

@@ -56,6 +56,9 @@
         {%- for dimension in job.unit_dimensions %}
         conq_segment_{{ loop.index }} as segment_{{ loop.index }},
         {%- endfor %}
+        {%- if job.keeps_first_arms %}
+        conq_time as order_us,
+        {%- endif %}
         conq_time as seen_at_us
     from (
         {{ conq.exposure_rows(job) }}

@@ -22,7 +22,6 @@ select
         "variant": "units.variant",
         "unit": "units.unit",
         "events": 1,
-        "event_day": conq.day_constant(0),
     }) }}
 from last_events
 inner join {{ conq.from_item(units) }} as units on units.unit = {{ conq.unit_key(job, "last_events.unit") }}

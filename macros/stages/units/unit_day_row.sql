@@ -1,6 +1,6 @@
 {# The select list of a row of `unit_days`. The id keeps the type that it is joined by. #}
 {% macro unit_day_row(given) -%}
-    {{ conq.select_list(dict(conq.unit_day_columns(), unit=none), dict(given, kind="'events'", format_version=conq.format_version())) }}
+    {{ conq.select_list(dict(conq.history_columns("unit_days"), unit=none), dict(given, format_version=conq.format_version())) }}
 {%- endmacro %}
 
 

@@ -12,7 +12,8 @@
 {# One table's pass over units. Only unit-level metrics keep totals, and keep them by segment. #}
 {% macro scan_unit_days(job, scan, units) -%}
     {%- set breakdowns = conq.unit_breakdowns(scan) -%}
-    {%- set keys = conq.placed_keys(job, scan) + ["unit"] + (["dimension_number", "segment"] if breakdowns.rows else []) -%}
+    {%- set keys = conq.placed_keys(job, scan, units) + ["unit"] + (["dimension_number", "segment"] if breakdowns.rows else []) -%}
+    {%- set has_first_time = scan.time and not job.exposures and conq.tracks_second_arms(job) -%}
 with {{ conq.placed_events(job, scan, units, binned=false) }},
 {{ conq.segmented_events(scan, breakdowns) if breakdowns.rows }}
 unit_activity as (
@@ -21,6 +22,9 @@ unit_activity as (
         {%- if scan.metrics | selectattr("per_unit") | list %}
         sum(case when bin_or_reason = 0 then amount end) as amount_total,
         max(case when bin_or_reason = 0 then amount end) as amount_max,
+        {%- endif %}
+        {%- if has_first_time %}
+        min(time_us) as earliest_us,
         {%- endif %}
         count(case when bin_or_reason = 0 then 1 end) as event_count
     from {{ "segmented_events" if breakdowns.rows else "placed_events" }}
@@ -34,12 +38,13 @@ unit_activity as (
 
 select
     {{- conq.unit_day_row(dict(
-        conq.placed_labels(job, scan, "activity"),
+        conq.placed_labels(job, scan, units, "activity"),
         metric=conq.metric_label(scan, "activity"),
         dimension=conq.pick("activity.dimension_number", breakdowns.names),
         segment="activity.segment" if breakdowns.rows else "'overall'",
         unit=conq.unit_key(job, "activity.unit"),
         events="activity.event_count",
+        first_us="activity.earliest_us" if has_first_time else "null",
         total=conq.if_unit_level(scan, "activity.amount_total"),
         largest=conq.if_unit_level(scan, "activity.amount_max"),
     )) }}

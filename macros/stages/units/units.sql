@@ -1,17 +1,28 @@
-{# One row per experiment and unit: from the exposures if the job has them, and else from `unit_days`. #}
-{% macro units(job, unit_days) -%}
-    {%- set dimensions = job.unit_dimensions -%}
+{# One row per experiment and unit, from a SELECT of the times at which units were seen in arms. #}
+{% macro units(job, assignments) -%}
+    {%- set of_unit = "partition by assigned_by, experiment, unit" -%}
+    {%- set one_arm = "lowest_variant = highest_variant" -%}
+    {%- if job.keeps_first_arms -%}
+        {#- A unit that was seen in two arms at the same moment has no first arm. -#}
+        {%- set kept = "(" ~ conq.per_experiment(job, "two_arms", "experiment") ~ " = 'first' and second_arm_us > first_arm_us)" -%}
+    {%- endif -%}
 with assignments as (
-    {{ conq.exposure_assignments(job) if job.exposures else conq.event_assignments(job, unit_days) }}
+    {{ assignments }}
 ),
-{% if dimensions %}
+{% if job.unit_dimensions or job.keeps_first_arms %}
 ranked_assignments as (
     select
-        assignments.*,
+        assignments.*
+        {%- if job.keeps_first_arms %},
+        first_value(variant) over (
+            {{ of_unit }} order by order_us, variant rows between unbounded preceding and current row
+        ) as earliest_variant
+        {%- endif %}
+        {%- if job.unit_dimensions %},
         row_number() over (
-            partition by experiment, unit
-            order by seen_at_us{% for dimension in dimensions %}, segment_{{ loop.index }}{% endfor %}
+            {{ of_unit }} order by seen_at_us{% for dimension in job.unit_dimensions %}, segment_{{ loop.index }}{% endfor %}
         ) as nth
+        {%- endif %}
     from assignments
 ),
 {% endif %}
@@ -20,28 +31,48 @@ first_assignments as (
         assigned_by,
         experiment,
         unit,
-        {%- for dimension in dimensions %}
+        {%- for dimension in job.unit_dimensions %}
         max(case when nth = 1 then segment_{{ loop.index }} end) as first_segment_{{ loop.index }},
         {%- endfor %}
-        min(variant) as first_variant,
-        max(variant) as last_variant,
+        {%- if job.keeps_first_arms %}
+        min(earliest_variant) as first_variant,
+        min(order_us) as first_arm_us,
+        min(case when variant <> earliest_variant then order_us end) as second_arm_us,
+        {%- endif %}
+        {%- if job.stored and job.exposures %}
+        min(stored_since) as first_stored,
+        {%- endif %}
+        min(variant) as lowest_variant,
+        max(variant) as highest_variant,
         min(seen_at_us) as exposed_at_us
-    from {{ "ranked_assignments" if dimensions else "assignments" }}
+    from {{ "ranked_assignments" if job.unit_dimensions or job.keeps_first_arms else "assignments" }}
     group by assigned_by, experiment, unit
 )
 
 select
     experiment,
     unit,
-    case when first_variant = last_variant then first_variant else {{ conq.text_literal(conq.all_label()) }} end as variant,
-    case when first_variant = last_variant then 1 else 2 end as arms,
+    case
+        when {{ one_arm }} then lowest_variant
+        {%- if job.keeps_first_arms %}
+        when {{ kept }} then first_variant
+        {%- endif %}
+        else {{ conq.text_literal(conq.all_label()) }}
+    end as variant,
+    case when {{ one_arm }}{{ " or " ~ kept if job.keeps_first_arms }} then 1 else 2 end as arms,
     {{ conq.unit_bucket("unit", job.settings) }} as bucket,
     exposed_at_us,
     {{ conq.date_of_day(conq.day_of("exposed_at_us")) }} as exposed_on,
-    {%- for dimension in dimensions %}
+    {%- for dimension in job.unit_dimensions %}
     first_segment_{{ loop.index }} as segment_{{ loop.index }},
     {%- endfor %}
     assigned_by
+    {%- if job.keeps_first_arms %},
+    case when {{ kept }} then {{ conq.day_of("second_arm_us") }} else 0 end as second_arm_day
+    {%- endif %}
+    {%- if job.stored and job.exposures %},
+    first_stored as stored_since
+    {%- endif %}
 from first_assignments
 {%- endmacro %}
 
@@ -49,13 +80,17 @@ from first_assignments
 {# Where the events show a unit in an arm. Each table's own columns assign its units. #}
 {% macro event_assignments(job, unit_days) -%}
     {%- for scan in job.scans %}
+    {%- set day_us = conq.epoch_us("event_day") if scan.daily else conq.cast_as("null", "integer") %}
     {{ "union all " if not loop.first }}select
         {{ conq.cast_as(conq.text_literal(scan.assigned_by), "text") }} as assigned_by,
         experiment,
         unit,
         variant,
-        {{ conq.epoch_us("event_day") if scan.daily else conq.cast_as("null", "integer") }} as seen_at_us
+        {%- if job.keeps_first_arms %}
+        coalesce(first_us, {{ day_us }}, 0) as order_us,
+        {%- endif %}
+        {{ day_us }} as seen_at_us
     from {{ conq.from_item(unit_days) }} as unit_days
-    where kind = 'events' and metric in {{ conq.text_list(scan.metrics | map(attribute="name")) }}
+    where metric in {{ conq.text_list(scan.metrics | map(attribute="name")) }}
     {%- endfor %}
 {%- endmacro %}

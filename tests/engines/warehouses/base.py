@@ -16,13 +16,17 @@ class Warehouse:
     profile: dict
     # The project's own dbt config for conq's models.
     model_config = None
+    cascade = ""
 
     def load(self, name, table):
         """Make or replace a table from an Arrow one, without any of conq's SQL."""
         raise NotImplementedError
 
     def drop(self, name):
-        self.run(f"drop table if exists {SCHEMA}.{name}")
+        try:
+            self.run(f"drop table if exists {SCHEMA}.{name}{self.cascade}")
+        except Exception:  # It is a view, and each driver has an error of its own for that.
+            self.run(f"drop view {SCHEMA}.{name}{self.cascade}")
 
     def run(self, statement):
         with closing(self.connection.cursor()) as cursor:

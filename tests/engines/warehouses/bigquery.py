@@ -1,6 +1,7 @@
 """ZetaSQL, the reference implementation of BigQuery's language, behind a small DB-API connection."""
 
 import datetime
+import re
 from contextlib import contextmanager
 
 from zetasql import types
@@ -21,6 +22,12 @@ KINDS = {
     "timestamp[us]": TypeKind.TYPE_DATETIME,
     "timestamp[us, tz=UTC]": TypeKind.TYPE_TIMESTAMP,
 }
+TYPES = {
+    "int64": KINDS["int64"],
+    "float64": KINDS["double"],
+    "string": KINDS["string"],
+    "date": KINDS["date32[day]"],
+}
 
 
 class BigQuery(Warehouse):
@@ -30,7 +37,7 @@ class BigQuery(Warehouse):
 
     def __init__(self):
         self.connection = self
-        self.tables = {}
+        self.tables, self.views = {}, set()
         self.language = types.LanguageOptions.maximum_features()
         self.language.product_mode = types.ProductMode.PRODUCT_EXTERNAL
 
@@ -49,15 +56,27 @@ class BigQuery(Warehouse):
         columns, rows = self.evaluate(select)
         return list(columns), [[unpacked(cell) for cell in row.cell] for row in rows]
 
-    def store(self, name, select, by_day):
-        """With `by_day`, as dbt's insert_overwrite does."""
-        columns, rows = self.evaluate(select)
-        if by_day:
-            stored_columns, stored = self.tables[f"{SCHEMA}.{name}"]
-            assert columns == stored_columns
-            days = {row.cell[-1].date_value for row in rows}
-            rows = rows + [row for row in stored if row.cell[-1].date_value not in days]
-        self.tables[f"{SCHEMA}.{name}"] = (columns, rows)
+    def kind_of(self, name):
+        return ("view" if name in self.views else "table") if self.column_names(name) else None
+
+    def write(self, statement):
+        """The few statements that conq writes with. A view is worked out when it is made."""
+        statement = statement.strip()
+        if made := re.match(r"create table if not exists (\S+) \((.*?)\) cluster", statement):
+            names = [definition.split() for definition in made[2].split(", ")]
+            self.tables.setdefault(made[1], ({name: TYPES[kind] for name, kind in names}, []))
+        elif made := re.match(r"create or replace (table|view) (\S+) as (.*)", statement, re.DOTALL):
+            self.tables[made[2]] = self.evaluate(made[3])
+            self.views |= {made[2].partition(".")[2]} if made[1] == "view" else set()
+        elif insert := re.match(r"insert into (\S+) \(.*?\)(.*)", statement, re.DOTALL):
+            columns, rows = self.evaluate(insert[2])
+            assert list(columns.items()) == list(self.tables[insert[1]][0].items())
+            self.tables[insert[1]] = columns, [*self.tables[insert[1]][1], *rows]
+        else:
+            table, condition = re.match(r"delete from (\S+) where (.*)", statement, re.DOTALL).groups()
+            self.tables[table] = self.evaluate(
+                f"select * from {table} where not coalesce({condition}, false)"
+            )
 
     def drop(self, name):
         self.tables.pop(f"{SCHEMA}.{name}", None)

@@ -28,13 +28,11 @@ TYPES = {
 
 class Postgres(Warehouse):
     dialect = "postgres"
+    cascade = " cascade"
 
     def __init__(self, connection, address):
         self.connection, self.address = connection, address
         self.profile = {"type": "postgres", "schema": SCHEMA, **address}
-
-    def drop(self, name):
-        self.run(f"drop table if exists {SCHEMA}.{name} cascade")
 
     def load(self, name, table):
         columns = [f"{quoted(field.name)} {TYPES[str(field.type)]}" for field in table.schema]

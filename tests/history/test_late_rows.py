@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support.history import EXPOSURES, METRIC, START, Twins, daily_events, daily_exposures
+from tests.history.twins import Twins
+from tests.support.history import EXPOSURES, METRIC, START, daily_events, daily_exposures
 
 DAYS, LOOKBACK = 16, 3
 
@@ -20,8 +21,7 @@ def with_arrivals(rng, rows, time):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("has_exposures", [True, False])
-def test_incremental_equals_full_refresh(tmp_path, has_exposures):
-    twins = Twins(tmp_path)
+def test_daily_runs_equal_a_first_run(has_exposures):
     own = {} if has_exposures else {"variant": "variant", "experiment": "test"}
     metrics = [
         {**METRIC, **own, "name": "ms", "by": ["device"]},
@@ -29,16 +29,16 @@ def test_incremental_equals_full_refresh(tmp_path, has_exposures):
     ]
     exposures = {"conq_exposures": {**EXPOSURES, "by": ["plan"]}} if has_exposures else {}
     limits = {"a": {"end": "2024-05-08"}, "b": {"window_days": 4} if has_exposures else {}}
-    twins.configure(conq_metrics=metrics, conq_experiments=limits, **exposures)
 
     for seed in range(2):
-        rng = np.random.default_rng(seed)
+        rng, twins = np.random.default_rng(seed), Twins()
+        twins.configure(conq_metrics=metrics, conq_experiments=limits, **exposures)
         events = with_arrivals(rng, daily_events(rng, DAYS), "seen")
         assigned = [daily_exposures(rng, "a", 0, 9), daily_exposures(rng, "b", 6, 14)]
         assigned = with_arrivals(rng, pd.concat(assigned), "since")
         for run, today in enumerate(sorted(rng.choice(np.arange(2, DAYS + LOOKBACK), 6, replace=False))):
             present = f"comes <= {today} < goes"
             twins.load(events=events.query(present), exposures=assigned.query(present))
-            twins.daily.dbt("run", *([] if run else ["--full-refresh"]))
+            twins.run()
             if run:
-                twins.assert_equal_to_a_full_refresh()
+                twins.assert_equal_to_a_first_run()

@@ -1,0 +1,76 @@
+{# The ids of a list or of a query, spelt as conq stores them. #}
+{% macro ids_to_erase(units, query) %}
+    {% set selects = [query] if query is not none else [] %}
+    {% for batch in conq.as_list(units) | map("string") | batch(200) %}{% do selects.append(conq.constant_rows(["id"], batch | batch(1))) %}{% endfor %}
+    {% set ids = {} %}
+    {% for select in selects %}
+        {% set given = "(\n" ~ select | trim | trim(";") ~ "\n) as given" %}
+        {% set names = run_query("select * from " ~ given ~ " limit 0").column_names %}
+        {% if names | length != 1 %}
+            {% do conq.refuse("The query of erase_units has " ~ names | length ~ " columns. Select the ids alone.") %}
+        {% endif %}
+        {% for row in conq.fetch_rows("select distinct " ~ conq.id_text(conq.quote_name(names[0])) ~ " as unit_text from " ~ given) if row[0] is not none %}
+            {% do ids.update({row[0]: true}) %}
+        {% endfor %}
+    {% endfor %}
+    {% do return(ids | list) %}
+{% endmacro %}
+
+
+{# Delete some units' rows from every table that holds ids. `ids` are as `id_text` spells them. #}
+{% macro erase_ids(job, ids) %}
+    {% set store = conq.own_store() %}
+    {% set is_listed = "unit in " ~ conq.text_list(ids) %}
+    {% if load_relation(store.relations.manifest) %}
+        {% do conq.recount_enrollment(job, store, is_listed) %}
+        {% for table in ["unit_days", "exposures"] %}{% do conq.delete_from_history(table, is_listed, exact=true) %}{% endfor %}
+    {% endif %}
+    {% for name in ["conq_unit_days", "conq_units"] if conq.is_table(conq.own_model(name).relation) %}
+        {% set old = conq.own_model(name) %}
+        {% if not conq.can_delete_rows(old.options) %}
+            {% do conq.refuse(old.relation ~ " is a table of format 1, from which this engine cannot delete rows. Run conq's models, and then erase again.") %}
+        {% endif %}
+        {% do conq.run_together([conq.delete_rows(old.relation, is_listed)]) %}
+    {% endfor %}
+{% endmacro %}
+
+
+{#
+    Take some units out of the stored enrollment, whose checksums are made from ids. Otherwise they would also be reported as
+    stale for good. Their ids are deleted only after this, so it can be repeated if it is stopped.
+#}
+{% macro recount_enrollment(job, store, is_listed) %}
+    {% set stored = conq.stored_state(store.manifest, conq.fetch_rows, false) %}
+    {% set stamp = conq.current_stamp(job) %}
+    {% if not conq.has_enrollment(job) or stored.stamp != stamp or conq.outdated_series(job, stored, stamp) %}
+        {% do return(none) %}
+    {% endif %}
+    {% set storing = conq.storing_job(job) %}
+    {% set units = conq.from_item(conq.stored_units(storing, store.rows.exposures if job.exposures else store.rows.unit_days)) %}
+    {% set by_experiment = {} %}
+    {% for name, day, bucket in conq.fetch_rows(
+        "select distinct experiment, " ~ conq.day_of_date("exposed_on") ~ " as day_number, bucket from " ~ units ~ " as units where " ~ is_listed
+    ) %}
+        {% do by_experiment.setdefault(name, {}).setdefault(day | int, []).append(bucket | int) %}
+    {% endfor %}
+    {% set cells = [] %}
+    {% for name, days in by_experiment.items() %}
+        {% for day, buckets in days.items() %}
+            {% do cells.append("(experiment = " ~ conq.text_literal(name) ~ " and event_day = " ~ conq.day_constant(day) ~ " and bucket in (" ~ buckets | join(", ") ~ "))") %}
+        {% endfor %}
+    {% endfor %}
+    {% if not cells %}
+        {% do return(none) %}
+    {% endif %}
+    {% set is_affected = "kind = 'census' and metric in " ~ conq.text_list(job.metrics | map(attribute="name")) ~ " and (" ~ cells | join(" or ") ~ ")" %}
+    {% set others = "select * from " ~ units ~ " as all_units where not (" ~ is_listed ~ ")" %}
+    {% set columns = conq.history_columns("sketch") %}
+    {% set recounted %}
+select {{ conq.columns_of("recounted", columns).values() | join(", ") }}, days.run_id
+from (select * from ({{ conq.enrollment(storing, others, stored=true) }}) as enrolled where {{ is_affected }}) as recounted
+inner join {{ conq.from_item(conq.current_rows(store.manifest, "day")) }} as days
+    on days.metric = recounted.metric and days.experiment = recounted.experiment and days.event_day = recounted.event_day
+    {% endset %}
+    {% do conq.delete_from_history("sketch", is_affected, exact=true) %}
+    {% do conq.append(store.relations.sketch, dict(columns, run_id="text"), recounted) %}
+{% endmacro %}

@@ -1,0 +1,88 @@
+{#
+    One run of the history. It only appends rows, stamped with the run's id, until a last statement commits them in the manifest.
+    So a run that fails, is killed or is overtaken changes nothing that is read, with or without transactions.
+    Whichever of conq's stored models comes first in an invocation does this, and the others find it done.
+#}
+{% macro load_history(job) %}
+    {% set run = conq.project_run(job) %}
+    {% for table in conq.history_models() %}{% do conq.ensure_history_table(table) %}{% endfor %}
+    {% set own = conq.own_store() %}
+    {% if conq.is_sampling(job) or conq.has_committed(own, "%" ~ conq.run_id(0, invocation_id)[8:]) %}
+        {% do return(none) %}
+    {% endif %}
+    {% set store = conq.opened_store(job, own, conq.own_old_relations(), for_a_plan=true) %}
+    {% set stamp = conq.current_stamp(job) %}
+    {% set plan = conq.checked_plan(job, run, store, stamp) %}
+    {% do conq.migrate(store, own) if store.needs_migration %}
+
+    {% set stored = store.stored %}
+    {% set run_id = conq.run_id(stored.next_number, invocation_id) %}
+    {% do conq.append_to_manifest(own, "select " ~ conq.manifest_row(run_id, "started")) %}
+    {% for table, select in conq.fresh_rows(job, plan, own, run_id) %}{% do conq.append_to_history(own, table, select, run_id) %}{% endfor %}
+    {# A day that expired between the plan and the read may have been read in part. #}
+    {% for metric_name in conq.newly_sealed(job, run, plan, stamp, conq.project_source()) %}
+        {% do conq.abandon_run(own, run_id, "The source lost rows of " ~ conq.series_words(metric_name) ~ " during this run. Nothing was changed. Run it again.") %}
+    {% endfor %}
+    {% do conq.commit_run(own, conq.commit_rows(job, plan, own, run_id, stored.last_run, stamp), run_id) %}
+    {% do conq.clean_up(own, stored, run_id, exact=plan.pruned | length > 0) %}
+{% endmacro %}
+
+
+{# Copy the tables of format 1 into the history, as a run of its own. Their views replace them only afterwards. #}
+{% macro migrate(old_store, own) %}
+    {% set run_id = old_store.stored.last_run %}
+    {% do log("conq: copies the tables of format 1 into the history", info=true) %}
+    {% do conq.append_to_manifest(own, "select " ~ conq.manifest_row(run_id, "started")) %}
+    {% for table, select in old_store.rows.items() %}{% do conq.append_to_history(own, table, select, run_id) %}{% endfor %}
+    {% do conq.commit_run(own, conq.unless_overtaken(old_store.manifest, own.manifest, none), run_id) %}
+{% endmacro %}
+
+
+{% macro commit_run(store, rows, run_id) %}
+    {% do conq.append_to_manifest(store, rows) %}
+    {% if not conq.has_committed(store, run_id) %}
+        {% do conq.abandon_run(
+            store, run_id, "Another run of conq finished while this one was reading, so this one changed nothing. Run it again if the source has newer rows."
+        ) %}
+    {% endif %}
+{% endmacro %}
+
+
+{# Take back the rows of a run that will not be committed, and stop with a message. #}
+{% macro abandon_run(store, run_id, message) %}
+    {% for table in store.rows %}{% do conq.delete_from_history(table, "run_id = " ~ conq.text_literal(run_id), exact=false) %}{% endfor %}
+    {% do conq.refuse(message) %}
+{% endmacro %}
+
+
+{# Whether a run whose id is like this pattern has been committed. #}
+{% macro has_committed(store, pattern) %}
+    {% do return(conq.fetch_rows(
+        "select run_id from " ~ store.manifest ~ " where kind = 'committed' and run_id like " ~ conq.text_literal(pattern)
+    ) | length > 0) %}
+{% endmacro %}
+
+
+{# Delete the rows that are no longer in force. A run that is stopped here leaves it to the next. #}
+{% macro clean_up(store, stored, run_id, exact) %}
+    {% set abandoned = conq.abandoned_runs(stored) %}
+    {% set replaced_days = conq.fetch_rows(conq.replaced_days_select(store.manifest, stored.last_cleaned)) %}
+    {% for table in store.rows %}
+        {% set condition = conq.dead_rows(conq.part_of(table), replaced_days, abandoned) %}
+        {% do conq.delete_from_history(table, condition, exact) if condition %}
+    {% endfor %}
+    {% set rows = [] %}
+    {% for tidied in abandoned + stored.untidy.items() | selectattr("1") | map("first") | list + [run_id] %}
+        {% do rows.append("select " ~ conq.manifest_row(tidied, "cleaned")) %}
+    {% endfor %}
+    {% do conq.append_to_manifest(store, conq.union_all(rows)) %}
+{% endmacro %}
+
+
+{# Whether dbt hands out empty or sampled tables, as under --empty and --sample. Their rows are not the real ones. #}
+{% macro is_sampling(job) %}
+    {% for input in job.scans + ([job.exposures] if job.exposures else []) if input.table.relation | string != input.table.relation.render() %}
+        {% do return(true) %}
+    {% endfor %}
+    {% do return(invocation_args_dict.get("empty") == true or not not invocation_args_dict.get("sample")) %}
+{% endmacro %}

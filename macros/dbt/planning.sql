@@ -1,0 +1,66 @@
+{# The plan of this run over an opened store. It is refused here, before anything is written, if it would lose stored days. #}
+{% macro checked_plan(job, run, store, stamp, is_preview=false) %}
+    {% set plan = conq.plan_run(job, run, store.stored, stamp, conq.project_source()) %}
+    {% for line in conq.plan_lines(job, plan) if not plan.at_stake or is_preview %}{% do log("conq: " ~ line, info=true) %}{% endfor %}
+    {% if plan.at_stake %}
+        {% set rows = {} %}
+        {% for metric_name, counted in conq.fetch_rows(conq.rows_at_stake_select(store.manifest, plan)) %}{% do rows.update({metric_name: counted | int}) %}{% endfor %}
+        {% do conq.refuse(conq.loss_refusal(plan, rows)) %}
+    {% endif %}
+    {% if (run.metrics or run.experiments) and "model.conq.conq_cdf" in selected_resources %}
+        {% do conq.check_results_are_current(job, plan.stored, stamp, skipped=plan.loads) %}
+    {% endif %}
+    {% do conq.check_nothing_is_left_behind(plan, store, run) %}
+    {% for scan in plan.scans if scan.first_day is none %}{% do conq.check_labels(scan) %}{% endfor %}
+    {% do return(plan) %}
+{% endmacro %}
+
+
+{# How a plan looks at the project's tables. #}
+{% macro project_source() %}
+    {% do return({"events": conq.count_events, "exposures": conq.count_exposures, "today": conq.day_number(run_started_at.date(), "day of the run")}) %}
+{% endmacro %}
+
+
+{# A scan's rows by day. #}
+{% macro count_events(scan, first_day) %}
+    {% set counts = {} %}
+    {% for day, rows in conq.fetch_rows(conq.event_counts_select(scan, first_day)) %}{% do counts.update({day | int: rows | int}) %}{% endfor %}
+    {% do return(counts) %}
+{% endmacro %}
+
+
+{# The exposures by experiment and day. #}
+{% macro count_exposures(job) %}
+    {% do conq.check_labels(job.exposures) %}
+    {% set counts = {} %}
+    {% for name, day, rows, usable, first_us in conq.fetch_rows(conq.exposure_counts_select(job)) %}
+        {% do counts.setdefault(name, {}).update({day | int: {"rows": rows | int, "usable": usable | int, "first_us": first_us | int}}) %}
+    {% endfor %}
+    {% do conq.check_size("experiments", counts | length, "The table of exposures") %}
+    {% do return(counts) %}
+{% endmacro %}
+
+
+{# Refuse an id given as a label before the costly read. `input` is a scan or the exposures. #}
+{% macro check_labels(input) %}
+    {% set sample = conq.label_sample(input) %}
+    {% do conq.check_label_counts(input, conq.fetch_rows(sample)[0] | map("int") | list) if sample %}
+{% endmacro %}
+
+
+{# After a return to the release of format 1, its table may be the only copy of days that have expired since. #}
+{% macro check_nothing_is_left_behind(plan, store, run) %}
+    {% set sketch = conq.own_model("conq_sketch").relation %}
+    {% if store.needs_migration or run.allow_loss or not conq.is_table(sketch) %}
+        {% do return(none) %}
+    {% endif %}
+    {% for metric_name, by_experiment in plan.series.items() %}
+        {% for name, series in by_experiment.items() if series.missing_days > store.stored.series.get(metric_name, {}).get(name, series).missing_days %}
+            {% do conq.refuse(
+                sketch ~ " is a table that an earlier conq wrote after the upgrade, and it may hold days that neither the history nor the source has. "
+                ~ "Nothing was changed. See Recovery in conq's docs/production.md."
+            ) %}
+        {% endfor %}
+    {% endfor %}
+{% endmacro %}

@@ -1,0 +1,123 @@
+{# The models of conq's history, by the table that each holds. #}
+{% macro history_models() %}
+    {% do return({
+        "manifest": "conq_manifest", "sketch": "conq_sketch_history", "unit_days": "conq_unit_days_history", "exposures": "conq_exposures_history",
+    }) %}
+{% endmacro %}
+
+
+{# One of conq's models in this target, and its config. Unlike ref(), it is never deferred to another target or emptied. #}
+{% macro own_model(name) %}
+    {% set node = graph.nodes.get("model.conq." ~ name) %}
+    {% set beside = node or graph.nodes["model.conq.conq_sketch"] %}
+    {# A model that is disabled now may have left a table beside the sketch. #}
+    {% set relation = api.Relation.create(database=beside.database, schema=beside.schema, identifier=node.alias if node else name, type="table") %}
+    {% do return({"relation": relation, "options": beside.config}) %}
+{% endmacro %}
+
+
+{# The store in this target: its `relations`, its `manifest`, and SELECTs of the `rows` in force. #}
+{% macro own_store() %}
+    {% set relations = {} %}
+    {% for table, name in conq.history_models().items() %}{% do relations.update({table: conq.own_model(name).relation}) %}{% endfor %}
+    {% do return(conq.store_at(relations)) %}
+{% endmacro %}
+
+
+{% macro store_at(relations) %}
+    {% set rows = {} %}
+    {% for table, relation in relations.items() if table != "manifest" %}
+        {% do rows.update({table: conq.rows_in_force(relations.manifest.render(), relation.render(), table)}) %}
+    {% endfor %}
+    {% do return({"relations": relations, "manifest": relations.manifest.render(), "rows": rows}) %}
+{% endmacro %}
+
+
+{#
+    A store with its `stored` state. Until a run has been committed to it, any tables of format 1 stand in for it, and
+    `needs_migration` is true. `old_relations` says where those would be.
+#}
+{% macro opened_store(job, store, old_relations, for_a_plan) %}
+    {% set exists = load_relation(store.relations.manifest) is not none %}
+    {% set stored = conq.stored_state(store.manifest, conq.fetch_rows if exists else conq.fetch_nothing, for_a_plan) %}
+    {% set old = conq.format_1_tables(job, old_relations) if stored.last_run is none else none %}
+    {% set run_id = conq.run_id(stored.next_number, "migration " ~ invocation_id) %}
+    {% set old_store = conq.format_1_store(
+        job, old, conq.column_names(load_relation(old_relations.units)) | map("lower") | list if old.units else [],
+        conq.format_1_digests(job, conq.as_list(var("conq_metrics")), var("conq_exposures", none)), conq.fetch_rows, run_id
+    ) if old else none %}
+    {% if old_store %}
+        {% do return(dict(store, needs_migration=true, stored=conq.stored_state(old_store.manifest, conq.fetch_rows, for_a_plan), **old_store)) %}
+    {% endif %}
+    {% do conq.check_store_is_whole(store, stored) if for_a_plan %}
+    {% do return(dict(store, needs_migration=false, stored=stored)) %}
+{% endmacro %}
+
+
+{# Where this target would have tables of format 1. #}
+{% macro own_old_relations() %}
+    {% do return({
+        "sketch": conq.own_model("conq_sketch").relation,
+        "unit_days": conq.own_model("conq_unit_days").relation,
+        "units": conq.own_model("conq_units").relation,
+    }) %}
+{% endmacro %}
+
+
+{# The tables of format 1 that the job can use, each none if it is not there; none at all if there is no such sketch. #}
+{% macro format_1_tables(job, relations) %}
+    {% set is_used = {"sketch": true, "unit_days": job.settings.unit_checks, "units": job.exposures is not none} %}
+    {% set tables = {} %}
+    {% for name, relation in relations.items() %}
+        {% do tables.update({name: relation.render() if is_used[name] and conq.is_table(relation) else none}) %}
+    {% endfor %}
+    {% do return(tables if tables.sketch else none) %}
+{% endmacro %}
+
+
+{# Refuse a history of which one table has been dropped or emptied, since the others would then give wrong results. #}
+{% macro check_store_is_whole(store, stored) %}
+    {% set stretches = {"sketch": [], "unit_days": [], "exposures": []} %}
+    {% for metric_name, by_experiment in stored.held.items() %}
+        {% set table = "exposures" if metric_name == conq.all_label() else "sketch" %}
+        {% for stretch in by_experiment.values() | sum(start=[]) if stretch.events %}
+            {% do stretches[table].append(stretch) %}
+            {% do stretches.unit_days.append(stretch) if "unit_checks" in stretch.terms.layout.split() %}
+        {% endfor %}
+    {% endfor %}
+    {% set is_new = stored.next_number == 1 %}
+    {% for table, expected in stretches.items() if expected or is_new %}
+        {% set relation = store.relations[table] %}
+        {% set has_rows = load_relation(relation) is not none and conq.fetch_rows("select 1 as one from " ~ relation ~ " limit 1") | length > 0 %}
+        {% if has_rows == is_new %}
+            {% do conq.refuse(
+                (store.relations.manifest if is_new else relation) ~ " has lost its rows, and " ~ (relation if is_new else store.relations.manifest)
+                ~ " has not. Nothing was changed. Restore it from a backup; see Recovery in conq's docs/production.md."
+            ) %}
+        {% endif %}
+    {% endfor %}
+{% endmacro %}
+
+
+{# Create one table of the history, unless it exists. #}
+{% macro ensure_history_table(table) %}
+    {% set own = conq.own_model(conq.history_models()[table]) %}
+    {% set existing = load_relation(own.relation) %}
+    {% if existing is none %}
+        {% set columns = conq.manifest_columns() if table == "manifest" else dict(conq.history_columns(table), run_id="text") %}
+        {% do adapter.create_schema(own.relation) if own.relation.schema != this.schema %}
+        {% do conq.run_together(conq.history_table_ddl(own.relation, columns, own.options)) %}
+        {% do adapter.cache_added(own.relation.incorporate(dbt_created=true)) %}
+    {% elif not existing.is_table %}
+        {# dbt clone makes views where it cannot copy tables, and writing through one would change the original. #}
+        {% do conq.refuse(own.relation ~ " is not a table, so conq cannot store days in it. If dbt clone made it, drop it, or use --defer.") %}
+    {% endif %}
+{% endmacro %}
+
+
+{# The values of `stamp_columns` in this run. Only the warehouse knows the samples of its own hash. #}
+{% macro current_stamp(job) %}
+    {% set hash_method = job.settings.hash if job.settings.hash == "md5"
+        else conq.fetch_rows("select " ~ conq.format_stamp(job.settings).hash_method ~ " as hash_method")[0][0] %}
+    {% do return({"digits": job.settings.digits, "buckets": job.settings.buckets, "salt": job.settings.salt, "hash_method": hash_method}) %}
+{% endmacro %}

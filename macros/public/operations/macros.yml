@@ -1,0 +1,12 @@
+version: 2
+
+macros:
+  - name: preview_run
+    description: Says what a run would read, replace and refuse, and writes nothing.
+    arguments:
+      - {name: full_refresh, description: Whether to plan as for --full-refresh.}
+  - name: erase_units
+    description: Deletes units from every table that holds ids.
+    arguments:
+      - {name: units, description: A list of ids.}
+      - {name: query, description: "In place of units: a SELECT of one column of ids."}

@@ -1,0 +1,10 @@
+{# Say what a run would read, replace and refuse. It counts the sources' rows by day, and writes nothing. #}
+{% macro preview_run(full_refresh=false) %}
+    {% do conq.check_choice("full_refresh", full_refresh, [true, false]) %}
+    {% set job = conq.operation_job(reads=true) %}
+    {% do conq.check_materialization() %}
+    {% set store = conq.opened_store(job, conq.own_store(), conq.own_old_relations(), for_a_plan=true) %}
+    {% do log("conq: a run now would do this, and nothing has been written:", info=true) %}
+    {% do log("conq: copies the tables of format 1 into the history", info=true) if store.needs_migration %}
+    {% do conq.checked_plan(job, conq.project_run(job, full_refresh), store, conq.current_stamp(job), is_preview=true) %}
+{% endmacro %}

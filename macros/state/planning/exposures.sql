@@ -1,0 +1,136 @@
+{#
+    Adds the exposures' part to a plan. Each run reads them whole, and replaces every day that is not sealed.
+    It gives the experiments that are in the results, in `first_days`, each with its first day or none; those that are
+    `retired` from them; and those that are `absent` from the source.
+#}
+{% macro plan_exposures(plan, job, run, stored, stamp, source) %}
+    {% set everyone = conq.all_label() %}
+    {% set known = conq.stored_experiments(stored, everyone) %}
+    {% set finished = conq.finished_experiments(job, stored, stamp, known) if not (run.rebuild or run.full_refresh or run.prune) else [] %}
+    {% set all_finished = finished and not known | reject("in", finished + [everyone]) | reject("in", conq.retired_experiments(job, stored)) | list %}
+    {# With no column of experiments no new one can appear, and once all have finished the table may be gone. #}
+    {% set counts = {} if all_finished and not (job.overlapping and job.exposures.table.columns) else source.exposures(job) %}
+    {% set names = (known + counts | list) | unique(true) | sort(case_sensitive=true) %}
+    {% for name in run.experiments if names and name not in names %}
+        {% do conq.refuse("conq_run names the experiment '" ~ name ~ "', which has no exposures. " ~ conq.suggestion(name, names)) %}
+    {% endfor %}
+    {% set table = conq.exposure_totals(stored, counts) %}
+    {% set found = {"first_days": {}, "retired": [], "absent": []} %}
+    {% set ranges = {} %}
+    {% for name in names %}
+        {% set series = stored.series.get(everyone, {}).get(name) %}
+        {% set had_units = stored.held.get(everyone, {}).get(name, []) | selectattr("has_rows") | list %}
+        {% set days_with_units = counts.get(name, {}).items() | selectattr("1.usable") | map("first") | list %}
+        {% set is_absent = name not in counts or (had_units and not days_with_units) %}
+        {% set is_chosen = not run.experiments or name in run.experiments %}
+        {% set retired = is_absent and had_units and (conq.has_disappeared(job, name, series, had_units, table) or (run.prune and run.experiments)) %}
+        {% if not is_chosen %}
+            {% set retired = series and series.retired %}
+        {% elif retired %}
+            {% do plan.series.setdefault(everyone, {}).update({name: dict(series, retired=1)}) if series and not series.retired %}
+        {% elif is_absent and not had_units %}
+            {# Only tallies of rows left out are stored, and the table has been mended of those that have not expired. #}
+            {% do ranges.update({name: conq.day_ranges(table.anchor, none)}) if table.anchor is not none and stored.held.get(everyone, {}).get(name) %}
+        {% else %}
+            {% do conq.plan_experiment_exposures(plan, job, run, stored, name, {} if is_absent else counts[name], table, name in finished, ranges) %}
+        {% endif %}
+        {% do found.absent.append(name) if is_absent %}
+        {% if retired %}
+            {% do found.retired.append(name) %}
+        {% elif had_units or days_with_units %}
+            {% set days = days_with_units + had_units | map(attribute="first_day") | list %}
+            {% do found.first_days.update({name: days | min or none}) %}
+        {% endif %}
+    {% endfor %}
+    {% do plan.loads.update({everyone: run.experiments or names}) %}
+    {% do conq.add_spans(plan.exposures, everyone, ranges) %}
+    {% do return(found) %}
+{% endmacro %}
+
+
+{# Plans one experiment's exposures, from the source's counts of them by day, and adds the days to replace to `ranges`. #}
+{% macro plan_experiment_exposures(plan, job, run, stored, name, counts, table, is_finished, ranges) %}
+    {% set everyone = conq.all_label() %}
+    {% set wanted = conq.exposure_terms(job) %}
+    {% set series = stored.series.get(everyone, {}).get(name) %}
+    {% set held = stored.held.get(everyone, {}).get(name, []) %}
+    {% set has = {} %}
+    {% for day, count in counts.items() %}{% do has.update({day: count.rows}) %}{% endfor %}
+    {% set had = {} %}
+    {% for day, count in stored.exposure_rows.get(name, {}).items() %}
+        {# Format 1 kept no count of rows, but a day has lost some if its first exposure is gone. #}
+        {% set lost_its_first = count.first_us and day in counts and (counts[day].first_us or count.first_us + 1) > count.first_us %}
+        {% do had.update({day: [count.rows, has[day] + 1] | max if lost_its_first else count.rows}) %}
+    {% endfor %}
+    {% set first_day = had | select | min | default(0) %}
+    {% set anchored = table.anchor is not none and table.anchor < first_day and 2 * has.get(first_day, 0) >= had[first_day] %}
+    {% set sealed = conq.sealed_days(had, has, table.last_day - job.settings.lookback_days, anchored) if has else had | sort %}
+    {% set outdated = conq.outdated_stretches(held, series, wanted, conq.experiment_named(job, name).last_day) %}
+    {% set fate = conq.settle_sealed_days(run, sealed, held, outdated, wanted) %}
+    {% do conq.note_losses(plan, everyone, name, fate, outdated, wanted) %}
+    {% do plan.sealed.setdefault(everyone, {}).update({name: sealed}) if sealed %}
+
+    {% set changed = [] %}
+    {% for day in (had | list + has | list) if day not in fate.kept and had.get(day) != has.get(day) %}{% do changed.append(day) %}{% endfor %}
+    {% set replaces = changed or (has and (outdated or not is_finished)) %}
+    {% do ranges.update({name: conq.day_ranges(none, none, fate.kept)}) if replaces %}
+    {% if replaces or fate.accepted or not series or series.retired %}
+        {% set accepted = (fate.accepted + [conq.accepted_through(series, wanted)]) | max %}
+        {% do plan.series.setdefault(everyone, {}).update({name: conq.series_state(wanted, {
+            "loaded_by": none if replaces or not series else series.loaded_by,
+            "accepted_through": [accepted, 1] | max if accepted >= 0 else none,
+        })}) %}
+    {% endif %}
+{% endmacro %}
+
+
+{# The table of exposures as a whole: its first day as its `anchor`, whether that day `is_whole`, and its `last_day`. #}
+{% macro exposure_totals(stored, counts) %}
+    {% set had = {} %}
+    {% set has = {} %}
+    {% for name, days in counts.items() %}
+        {% for totals, by_day in [[has, days], [had, stored.exposure_rows.get(name, {})]] %}
+            {% for day, count in by_day.items() %}{% do totals.update({day: totals.get(day, 0) + count.rows}) %}{% endfor %}
+        {% endfor %}
+    {% endfor %}
+    {% set anchor = 0 if has | list == [0] else conq.first_intact_day(had, has) %}
+    {% do return({"anchor": anchor, "is_whole": has.get(anchor, 0) >= had.get(anchor, 0), "last_day": has | max | default(0)}) %}
+{% endmacro %}
+
+
+{#
+    Whether an experiment that the source lacks was taken out of it, rather than expired: the table still has days on which
+    it had exposures. One that conq_experiments names, or gives an end, has not disappeared.
+#}
+{% macro has_disappeared(job, name, series, held, table) %}
+    {% set last_day = held | map(attribute="last_day") | max %}
+    {% set was_removed = table.anchor is not none and (table.anchor < last_day or (table.anchor == last_day and table.is_whole)) %}
+    {% set is_configured = name in job.experiments or conq.experiment_named(job, name).last_day is not none %}
+    {% do return(not is_configured and (was_removed or (series is not none and series.retired == 1))) %}
+{% endmacro %}
+
+
+{# Those of some experiments that have finished for every metric. #}
+{% macro finished_experiments(job, stored, stamp, names) %}
+    {% set running = [conq.all_label()] %}
+    {% for metric in job.metrics %}
+        {% set terms = conq.metric_terms(job, metric, stamp) %}
+        {% for name in names if name not in running and not conq.is_finished(job, stored, metric.name, conq.with_window(job, terms, name), name) %}
+            {% do running.append(name) %}
+        {% endfor %}
+    {% endfor %}
+    {% do return(names | reject("in", running) | list) %}
+{% endmacro %}
+
+
+{# The experiments that have stored days and are not in the results. #}
+{% macro retired_experiments(job, stored) %}
+    {% set exposed = stored.series.get(conq.all_label(), {}) %}
+    {% set retired = {} %}
+    {% for by_experiment in stored.held.values() if job.exposures %}
+        {% for name in by_experiment if name != conq.all_label() and (name not in exposed or exposed[name].retired) %}
+            {% do retired.update({name: true}) %}
+        {% endfor %}
+    {% endfor %}
+    {% do return(retired | list) %}
+{% endmacro %}

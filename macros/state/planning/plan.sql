@@ -1,0 +1,116 @@
+{#
+    What one run does, worked out from the manifest and from counts of the sources' rows. It writes nothing.
+      run      what conq_run and the flags ask for
+      stored   the result of `stored_state`
+      source   `exposures(job)` and `events(scan, first_day)` count rows, and `today` is the day of the run
+    A series is one metric in one experiment; the exposures are stored as the metric "(all)". The plan holds:
+      exposures  the spans of the stored exposures that are replaced
+      scans      the scans to read, each cut down to the metrics, experiments and days that are needed
+      events     the spans of the sketch and of the unit days that are replaced
+      loads      by metric, the experiments that are loaded
+      copies     metrics that take over the stored days of another, as pairs of the old name and the new
+      dropped    the spans, of "events" and of "exposures", that are emptied
+      series     the new state of each series that changes, by metric and experiment
+      sealed     by metric, the days that the source no longer has
+      at_stake   what the run would lose. If there is any, the run must be refused
+      lost       what it loses on the user's word, and `pruned` what it prunes
+      stored     the stored state after any renames
+#}
+{% macro plan_run(job, run, stored, stamp, source) %}
+    {% if not ((run.rebuild or run.full_refresh) and not run.metrics and not run.experiments) %}
+        {% do conq.check_stamp(stored, stamp) %}
+    {% endif %}
+    {% set names = job.metrics | map(attribute="name") | list + (stored.held | reject("eq", conq.all_label()) | list if run.prune else []) %}
+    {% for name in run.metrics %}{% do conq.check_choice("A metric in conq_run", name, names | unique(true) | list) %}{% endfor %}
+    {% set plan = conq.empty_plan() %}
+    {% do plan.update({"stored": conq.plan_renames(plan, job, run, stored, stamp)}) %}
+    {% set experiments = conq.plan_exposures(plan, job, run, plan.stored, stamp, source) if job.exposures else none %}
+    {% for scan in job.scans %}
+        {% do conq.plan_scan(plan, job, run, plan.stored, stamp, source, scan, experiments) %}
+    {% endfor %}
+    {% do conq.plan_pruning(plan, job, run, plan.stored, experiments) if run.prune %}
+    {% do return(plan) %}
+{% endmacro %}
+
+
+{% macro empty_plan() %}
+    {% do return({
+        "exposures": [], "scans": [], "events": [], "copies": [], "dropped": {"events": [], "exposures": []},
+        "series": {}, "sealed": {}, "at_stake": [], "lost": [], "pruned": [], "source_rows": {}, "loads": {},
+    }) %}
+{% endmacro %}
+
+
+{# The metrics, "(all)" for the exposures among them, of which the source has lost days since a plan was made. #}
+{% macro newly_sealed(job, run, plan, stamp, source) %}
+    {% set now = conq.empty_plan() %}
+    {% do conq.plan_exposures(now, job, run, plan.stored, stamp, source) if plan.exposures and plan.stored.exposure_rows %}
+    {% for scan in plan.scans if plan.stored.source_rows %}
+        {% set names = scan.metrics | map(attribute="name") | list %}
+        {% for name, days in conq.look_at_source(job, plan.stored, source, scan, names, scan.first_day).sealed.items() %}
+            {% do now.sealed.update({name: {conq.all_label(): days}}) %}
+        {% endfor %}
+    {% endfor %}
+    {% set found = [] %}
+    {% for metric_name, by_experiment in now.sealed.items() %}
+        {% for name, days in by_experiment.items() if days | reject("in", plan.sealed.get(metric_name, {}).get(name, [])) | list %}
+            {% do found.append(metric_name) %}
+        {% endfor %}
+    {% endfor %}
+    {% do return(found) %}
+{% endmacro %}
+
+
+{# The new state of a series: its terms, and any of its progress that differs from that of a series never loaded. #}
+{% macro series_state(terms, progress={}) %}
+    {% do return(dict({
+        "definition": terms.definition, "layout": terms.layout, "features": terms.features, "window_us": terms.window_us,
+        "loaded_by": none, "watermark": none, "open_from": none, "reload_from": none, "accepted_through": none,
+        "missing_days": 0, "late_rows": 0, "retired": 0,
+    }, **progress)) %}
+{% endmacro %}
+
+
+{# The state of a series that holds nothing any more. #}
+{% macro no_series() %}
+    {% do return(conq.series_state({"definition": "", "layout": "", "features": [], "window_us": 0})) %}
+{% endmacro %}
+
+
+{# Note the days of one series that are at stake or lost. #}
+{% macro note_losses(plan, metric, experiment, fate, outdated, wanted) %}
+    {% for list_name in ["at_stake", "lost"] if fate[list_name] %}
+        {% do plan[list_name].append({
+            "metric": metric,
+            "experiment": experiment,
+            "days": fate[list_name],
+            "can_be_kept": not outdated | rejectattr("layout", "eq", wanted.layout) | list,
+        }) %}
+    {% endfor %}
+{% endmacro %}
+
+
+{# The experiments that a metric has a series or stored days for. #}
+{% macro stored_experiments(stored, metric) %}
+    {% do return((stored.series.get(metric, {}) | list + stored.held.get(metric, {}) | list) | unique(true) | list) %}
+{% endmacro %}
+
+
+{# A series' state, or none. Without exposures experiments are not known ahead, and "(all)" stands for one that is new. #}
+{% macro stored_series(job, stored, metric, experiment) %}
+    {% set all_series = stored.series.get(metric, {}) %}
+    {% do return(all_series.get(experiment) or (none if job.exposures else all_series.get(conq.all_label()))) %}
+{% endmacro %}
+
+
+{# Whether a series has all the days up to its experiment's end, and the lookback has passed them. #}
+{% macro is_finished(job, stored, metric, wanted, experiment) %}
+    {% set last_day = conq.experiment_named(job, experiment).last_day %}
+    {% set series = conq.stored_series(job, stored, metric, experiment) if last_day is not none else none %}
+    {% do return(
+        series is not none and series.watermark is not none
+        and series.watermark - job.settings.lookback_days > last_day
+        and conq.counts_alike(series, wanted)
+        and not conq.outdated_stretches(stored.held.get(metric, {}).get(experiment, []), series, wanted, last_day)
+    ) %}
+{% endmacro %}

@@ -1,0 +1,37 @@
+{#
+    Adds to a plan what `prune` deletes: the metrics that are no longer configured and the retired experiments, or only those
+    that conq_run names. A named experiment goes also if it has merely expired, but never while the source has it.
+#}
+{% macro plan_pruning(plan, job, run, stored, experiments) %}
+    {% set everyone = conq.all_label() %}
+    {% set wanted = job.metrics | map(attribute="name") | list + ([everyone] if job.exposures else []) %}
+    {% for metric in (stored.held | list + stored.series | list) | unique(true) if not run.metrics or metric in run.metrics %}
+        {% set names = conq.stored_experiments(stored, metric) | select("in", run.experiments) | list if run.experiments
+            else conq.stored_experiments(stored, metric) %}
+        {% set gone = [] %}
+        {% for name in names if metric not in wanted or (name != everyone and not run.metrics and conq.is_prunable(plan, run, stored, experiments, metric, name)) %}
+            {% do gone.append(name) %}
+        {% endfor %}
+        {% if gone %}
+            {% do conq.drop_series(plan, metric, gone) %}
+            {% do plan.pruned.append({"metric": metric, "experiments": gone}) %}
+        {% endif %}
+    {% endfor %}
+{% endmacro %}
+
+
+{% macro is_prunable(plan, run, stored, experiments, metric, name) %}
+    {% if experiments %}
+        {% do return(name in experiments.retired or (name not in experiments.first_days and metric != conq.all_label())) %}
+    {% endif %}
+    {% set sealed = plan.sealed.get(metric, {}).get(conq.all_label(), []) %}
+    {% set last_day = stored.held.get(metric, {}).get(name, []) | map(attribute="last_day") | max | default(0) %}
+    {% do return(name in run.experiments and last_day in sealed) %}
+{% endmacro %}
+
+
+{# Empty some series of a metric. #}
+{% macro drop_series(plan, metric, experiments) %}
+    {% do plan.dropped["exposures" if metric == conq.all_label() else "events"].append(conq.whole_span([metric], experiments)) %}
+    {% for name in experiments %}{% do plan.series.setdefault(metric, {}).update({name: conq.no_series()}) %}{% endfor %}
+{% endmacro %}

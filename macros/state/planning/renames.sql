@@ -1,0 +1,64 @@
+{#
+    Adds to a plan the metrics that have no stored days and can take over another's: the one that `renamed_from` names, or else
+    one with the same definition. It gives the stored state as it will be after that.
+#}
+{% macro plan_renames(plan, job, run, stored, stamp) %}
+    {% set after = dict(stored, series=dict(stored.series), held=dict(stored.held), source_rows=dict(stored.source_rows)) %}
+    {% set configured = job.metrics | map(attribute="name") | list %}
+    {% set moved = [] %}
+    {% for metric in job.metrics if not run.metrics or metric.name in run.metrics %}
+        {% set old = conq.earlier_name(job, stored, stamp, metric) %}
+        {% if old %}
+            {% do plan.copies.append([old, metric.name]) %}
+            {% do plan.series.update({metric.name: dict(stored.series.get(old, {}))}) %}
+            {% for part in ["series", "held", "source_rows"] %}{% do after[part].update({metric.name: stored[part].get(old, {})}) %}{% endfor %}
+            {% set heir = job.metrics | selectattr("name", "eq", old) | list %}
+            {% set is_reused = heir and old == metric.renamed_from and not conq.is_stored_as(stored, old, conq.metric_terms(job, heir[0], stamp)) %}
+            {% do moved.append(old) if old not in moved and (old not in configured or is_reused) %}
+        {% endif %}
+    {% endfor %}
+    {% for old in moved %}
+        {% do conq.drop_series(plan, old, conq.stored_experiments(stored, old)) %}
+        {% for part in ["series", "held", "source_rows"] %}{% do after[part].update({old: {}}) %}{% endfor %}
+    {% endfor %}
+    {% do return(after) %}
+{% endmacro %}
+
+
+{# The name under which a metric's days are stored, if it is not its own. #}
+{% macro earlier_name(job, stored, stamp, metric) %}
+    {% set configured = job.metrics | map(attribute="name") | list %}
+    {% set old = metric.renamed_from if stored.held.get(metric.renamed_from) and metric.renamed_from != conq.all_label() else none %}
+    {% if stored.held.get(metric.name) %}
+        {% if old and old not in configured %}
+            {% do conq.refuse(
+                "Metric '" ~ metric.name ~ "' has stored days of its own, so it cannot take those of '" ~ old ~ "', and nothing was changed. "
+                ~ "Remove renamed_from, or rename '" ~ old ~ "' to a name that has not been used."
+            ) %}
+        {% endif %}
+        {% do return(none) %}
+    {% elif old %}
+        {% do return(old) %}
+    {% endif %}
+    {% set wanted = conq.metric_terms(job, metric, stamp) %}
+    {% for name in stored.held if name != conq.all_label() and conq.is_stored_as(stored, name, wanted if name in configured else dict(wanted, features=[])) %}
+        {% do return(name) %}
+    {% endfor %}
+    {% set retired = stored.held | reject("in", configured + [conq.all_label()]) | list %}
+    {% if metric.renamed_from and retired %}
+        {% do conq.refuse(
+            "Metric '" ~ metric.name ~ "' is renamed from '" ~ metric.renamed_from ~ "', which has no stored days, and nothing was changed. "
+            ~ conq.suggestion(metric.renamed_from, retired)
+        ) %}
+    {% endif %}
+    {% do return(none) %}
+{% endmacro %}
+
+
+{# Whether a metric was last loaded under terms that serve the wanted ones, whatever the experiments' windows. #}
+{% macro is_stored_as(stored, metric, wanted) %}
+    {% for series in stored.series.get(metric, {}).values() if conq.serves(dict(series, window_us=0), wanted) %}
+        {% do return(true) %}
+    {% endfor %}
+    {% do return(false) %}
+{% endmacro %}

@@ -1,0 +1,24 @@
+{# A scan's rows by day, from a first day on or for all days. It reads the time column alone. #}
+{% macro event_counts_select(scan, first_day) -%}
+select day_number, count(*) as row_count
+from (
+    select {{ conq.day_of(conq.epoch_us(scan.time)) if scan.time else conq.cast_as(0, "integer") }} as day_number
+    from {{ conq.input_item(scan.table) }}
+    where {{ conq.days_to_read(conq.replaced(scan, {"first_day": first_day, "since": none})) }}
+) as source_days
+where day_number = 0 or day_number >= {{ first_day or 0 }}
+group by day_number
+{%- endmacro %}
+
+
+{# The exposures by experiment and day: all rows, the usable ones, and the first time among those. #}
+{% macro exposure_counts_select(job) -%}
+select
+    experiment, day_number, count(*) as row_count, count(case when left_out is null then 1 end) as usable_rows,
+    coalesce(min(case when left_out is null then time_us end), 0) as earliest_us
+from (
+    select conq_experiment as experiment, {{ conq.day_of("conq_time") }} as day_number, conq_time as time_us, conq_left_out as left_out
+    from ({{ conq.exposure_rows(conq.storing_job(job)) }}) as exposure_rows
+) as source_days
+group by experiment, day_number
+{%- endmacro %}

@@ -1,0 +1,112 @@
+{# What a plan reads, replaces, keeps and deletes, as lines for dbt's log. #}
+{% macro plan_lines(job, plan) %}
+    {% set lines = [] %}
+    {% for old, new in plan.copies %}{% do lines.append("metric '" ~ new ~ "' takes over the stored days of '" ~ old ~ "'") %}{% endfor %}
+    {% do lines.append("reads all exposures of " ~ job.exposures.table.label) if plan.exposures %}
+    {% for scan in plan.scans %}
+        {% set first_day = [scan.first_day, scan.since] | reject("none") | max | default(none) %}
+        {% do lines.append("reads " ~ ("all days" if first_day is none else "the days from " ~ conq.day_text(first_day)) ~ " of " ~ scan.table.label) %}
+    {% endfor %}
+    {% for scan in job.scans if scan.key not in plan.source_rows %}
+        {% do lines.append("reads nothing of " ~ scan.table.label ~ " for " ~ conq.some_names(scan.metrics | map(attribute="name"))) %}
+    {% endfor %}
+    {% for span in plan.events %}
+        {% set experiments = span.only | reject("eq", conq.all_label()) | list if span.only is not none else none %}
+        {% do lines.append(
+            "replaces " ~ conq.range_words(span.days) ~ " of " ~ conq.some_names(span.metrics) ~ " in "
+            ~ (conq.some_names(experiments) if experiments else "every " ~ ("other " if span.but else "") ~ "experiment")
+        ) if experiments != [] %}
+    {% endfor %}
+    {% for metric_name, by_experiment in plan.sealed.items() %}
+        {% do lines.append(
+            "the source no longer has all of " ~ conq.days_words(by_experiment.values() | sum(start=[])) ~ " of " ~ conq.series_words(metric_name)
+            ~ (", which it deletes" if plan.lost | selectattr("metric", "eq", metric_name) | list else ", so the stored ones are sealed and stay as they are")
+        ) %}
+    {% endfor %}
+    {% for pruned in plan.pruned %}
+        {% set experiments = pruned.experiments | reject("eq", conq.all_label()) | list %}
+        {% do lines.append("prunes " ~ conq.series_words(pruned.metric) ~ " in " ~ conq.some_names(experiments)) if experiments %}
+    {% endfor %}
+    {% do return(lines) %}
+{% endmacro %}
+
+
+{# The refusal of a plan that has days at stake. `rows` has, by metric, the events or the exposures of those days. #}
+{% macro loss_refusal(plan, rows) %}
+    {% set stakes = [] %}
+    {% for metric_name in plan.at_stake | map(attribute="metric") | unique(true) %}
+        {% set own = plan.at_stake | selectattr("metric", "eq", metric_name) | list %}
+        {% do stakes.append(
+            conq.series_words(metric_name) ~ " in " ~ conq.some_names(own | map(attribute="experiment")) ~ ": "
+            ~ conq.days_words(own | map(attribute="days") | sum(start=[])) ~ ", with " ~ rows.get(metric_name, 0)
+            ~ (" exposures" if metric_name == conq.all_label() else " events")
+        ) %}
+    {% endfor %}
+    {% set ways = [
+        "Restore the earlier configuration. A changed metric can stand beside the old one under a new name, and starts from the days that the source has.",
+        not plan.at_stake | rejectattr("can_be_kept") | list
+            and "With the var conq_run: {keep_sealed: true}, one run keeps those days as they were counted, and applies the change to the others.",
+        "With conq_run: {allow_loss: true}, one run deletes those days for good.",
+    ] %}
+    {% do return(
+        "The configuration has changed, and the source no longer has all the days that would have to be counted again. Nothing was changed. "
+        ~ "At stake: " ~ stakes[:10] | join("; ") ~ ("; and more" if stakes[10:] else "") ~ ". " ~ ways | select | join(" ")
+    ) %}
+{% endmacro %}
+
+
+{# The counted rows of the days at stake, by metric. #}
+{% macro rows_at_stake_select(manifest, plan) -%}
+    {%- set by_metric = {} -%}
+    {%- for stake in plan.at_stake -%}
+        {%- do by_metric.setdefault(stake.metric, {}).update({stake.experiment: conq.consecutive_days(stake.days)}) -%}
+    {%- endfor -%}
+select metric, sum(events) as counted
+from {{ conq.from_item(conq.current_rows(manifest, "day")) }} as days
+where
+    {%- for metric_name, ranges in by_metric.items() %}
+    {%- set spans = [] %}
+    {%- do conq.add_spans(spans, metric_name, ranges) %}
+    {{ "or " if not loop.first }}(metric = {{ conq.text_literal(metric_name) }} and ({{ conq.within(spans) }}))
+    {%- endfor %}
+group by metric
+{%- endmacro %}
+
+
+{% macro consecutive_days(days) %}
+    {% set ranges = [] %}
+    {% for day in days | sort %}
+        {% do ranges.append([ranges.pop()[0] if ranges and ranges[-1][1] == day - 1 else day, day]) %}
+    {% endfor %}
+    {% do return(ranges) %}
+{% endmacro %}
+
+
+{% macro series_words(metric_name) %}
+    {% do return("the exposures" if metric_name == conq.all_label() else "metric '" ~ metric_name ~ "'") %}
+{% endmacro %}
+
+
+{% macro some_names(names) %}
+    {% set names = names | list %}
+    {% do return("'" ~ names[:8] | join("', '") ~ "'" ~ (" and " ~ (names | length - 8) ~ " more" if names[8:] else "")) %}
+{% endmacro %}
+
+
+{% macro days_words(days) %}
+    {% set dated = days | select | unique | sort %}
+    {% if dated | length < 2 %}
+        {% do return(conq.day_text(dated[0]) if dated else "the rows without a time") %}
+    {% endif %}
+    {% do return(dated | length ~ " days from " ~ conq.day_text(dated[0]) ~ " to " ~ conq.day_text(dated[-1])) %}
+{% endmacro %}
+
+
+{% macro range_words(ranges) %}
+    {% set words = [] %}
+    {% for first_day, last_day in ranges if last_day != 0 %}
+        {% set start = "the days from " ~ conq.day_text(first_day) if first_day > 1 else "all days" %}
+        {% do words.append(start ~ ("" if last_day is none else " to " ~ conq.day_text(last_day))) %}
+    {% endfor %}
+    {% do return(words | join(" and ") or "the rows without a time") %}
+{% endmacro %}

@@ -1,0 +1,121 @@
+{#
+    The stored rows as the job's stages, with `end`, `two_arms`, `as_of` and the dimensions applied. `rows` has SELECTs of the
+    rows in force, and `keep` is a filter on their experiments.
+#}
+{% macro served_rows(job, rows, last_day=none, keep="1 = 1") %}
+    {% set unit_days = conq.served_unit_days(job, rows.unit_days, last_day, keep) %}
+    {% set seen = "select * from " ~ conq.from_item(rows.exposures) ~ " as all_exposures where " ~ keep ~ " and " ~ conq.is_counted_day(job, "event_day", last_day) %}
+    {% do return({
+        "units": conq.stored_units(job, seen if job.exposures else unit_days) if job.has_units else none,
+        "unit_days": unit_days if job.settings.unit_checks else none,
+        "event_sketch": conq.served_sketch(job, rows.sketch, last_day, keep),
+        "history": none,
+    }) %}
+{% endmacro %}
+
+
+{# The filter for a date that is neither after the row's experiment's end nor after a last day. #}
+{% macro is_counted_day(job, date, last_day) -%}
+    {%- set end = conq.per_experiment(job, "last_day", "experiment") -%}
+    ({{ conq.up_to(date, last_day) }}{{ " and " ~ date ~ " <= " ~ conq.date_of_day("coalesce(" ~ conq.cast_as(end, "integer") ~ ", 100000)") if end }})
+{%- endmacro %}
+
+
+{# The filter for the rows of a unit that is known to be in two arms by the last day that counts, and is dropped for it. #}
+{% macro is_dropped(job, last_day) -%}
+    (second_arm_on > {{ conq.day_constant(0) }} and {{ conq.is_counted_day(job, "second_arm_on", last_day) }}
+    {%- if job.keeps_first_arms %} and {{ conq.per_experiment(job, "two_arms", "experiment") }} = 'drop'{% endif %})
+{%- endmacro %}
+
+
+{# The filter that leaves out the dimensions which a configured metric no longer has. #}
+{% macro is_wanted_dimension(job) -%}
+    (dimension in ('overall', '') or metric not in {{ conq.text_list(job.metrics | map(attribute="name")) }}
+    {%- for metric in job.metrics if metric.dimensions or job.unit_dimensions %}
+        or (metric = {{ conq.text_literal(metric.name) }} and dimension in {{ conq.text_list((metric.dimensions + job.unit_dimensions) | map(attribute="name")) }})
+    {%- endfor %})
+{%- endmacro %}
+
+
+{# The units, from stored exposures or from unit days. #}
+{% macro stored_units(job, rows) %}
+    {% do return(conq.units(job, conq.stored_assignments(job, rows) if job.exposures else conq.event_assignments(job, rows))) %}
+{% endmacro %}
+
+
+{# Where the stored exposures show a unit in an arm. #}
+{% macro stored_assignments(job, rows) -%}
+    select
+        {{ conq.cast_as("'exposures'", "text") }} as assigned_by,
+        experiment,
+        unit,
+        variant,
+        {%- for dimension in job.unit_dimensions %}
+        coalesce(max(case when dimension = {{ conq.text_literal(dimension.name) }} then segment end), '(null)') as segment_{{ loop.index }},
+        {%- endfor %}
+        stored_since,
+        coalesce(exposed_at_us, 0) as order_us,
+        exposed_at_us as seen_at_us
+    from {{ conq.from_item(rows) }} as stored_exposures
+    where kind = 'first_exposure'
+    {%- if job.unit_dimensions %}
+    group by experiment, unit, variant, stored_since, exposed_at_us
+    {%- endif %}
+{%- endmacro %}
+
+
+{% macro served_unit_days(job, rows, last_day, keep) -%}
+select *
+from {{ conq.from_item(rows) }} as all_unit_days
+where {{ keep }} and {{ conq.is_wanted_dimension(job) }} and {{ conq.is_counted_day(job, "event_day", last_day) }} and not {{ conq.is_dropped(job, last_day) }}
+{%- endmacro %}
+
+
+{# A row that no longer counts becomes a tally of its reason. With exposures, those after the end are part of the rows read. #}
+{% macro served_sketch(job, rows, last_day, keep) -%}
+    {%- set earlier_reasons = conq.text_list(["census", "rows_read", "no_unit", "no_experiment", "no_variant", "no_time"]) -%}
+    {%- set is_within_the_end = conq.is_counted_day(job, "event_day", none) -%}
+    {%- set given = conq.columns_of("judged", conq.history_columns("sketch")) -%}
+    {%- for name in ["bin", "low", "high", "total"] %}{% do given.update({name: "case when judged.reason = '' then " ~ given[name] ~ " end"}) %}{% endfor -%}
+select
+    {{- conq.select_list(conq.history_columns("sketch"), dict(
+        given,
+        variant="case when judged.is_as_logged = 1 then judged.logged_variant else judged.variant end",
+        kind="case when judged.reason = '' then judged.kind else judged.reason end",
+        events="case when judged.reason = '' then judged.events else 0 end",
+        tally="case when judged.reason = '' then judged.tally else judged.events + coalesce(judged.tally, 0) end",
+    )) }}
+from (
+    select
+        all_rows.*,
+        case
+            when kind in {{ earlier_reasons }} then ''
+            when not {{ is_within_the_end }} then 'after_end'
+            when {{ conq.is_dropped(job, last_day) }} then 'two_arms'
+            else ''
+        end as reason,
+        case
+            when {{ conq.is_dropped(job, last_day) }} then 1
+            {%- if not job.exposures %}
+            when kind <> 'census' and second_arm_on > {{ conq.day_constant(0) }} and not {{ is_within_the_end }}
+                and not {{ conq.is_counted_day(job, "second_arm_on", none) }} then 1
+            {%- endif %}
+            else 0
+        end as is_as_logged
+    from {{ conq.from_item(rows) }} as all_rows
+    where {{ keep }} and {{ conq.is_wanted_dimension(job) }} and {{ conq.up_to("event_day", last_day) }}
+        and ({{ is_within_the_end }} or {{ "experiment = " ~ conq.text_literal(conq.all_label()) if job.exposures else "kind <> 'census'" }})
+) as judged
+where judged.reason = '' or judged.dimension = 'overall'
+{%- endmacro %}
+
+
+{# The stored tallies of the exposures by experiment and reason, up to a last day. #}
+{% macro served_exposure_rows(job, rows, last_day, keep) -%}
+select
+    experiment,
+    case when kind <> 'usable' then kind when not {{ conq.is_counted_day(job, "event_day", none) }} then 'exposures_after_end' end as reason,
+    tally as row_count
+from {{ conq.from_item(rows) }} as all_exposures
+where kind <> 'first_exposure' and {{ keep }} and {{ conq.up_to("event_day", last_day) }}
+{%- endmacro %}

@@ -1,0 +1,130 @@
+{#
+    What the manifest says, in the form that plans use. `fetch` gives the rows of a SELECT.
+      last_run       the latest run that was committed, or none; `stamp` has its settings
+      last_cleaned   the latest committed run whose replaced rows were deleted
+      untidy         the runs not yet cleaned up after, each with whether it was committed
+      next_number    for the id of the next run
+      series         by metric and experiment, its terms and progress
+      held           by metric and experiment, its stretches of days under the same terms
+      source_rows    by metric and day, the rows that the source had
+      exposure_rows  the same for the exposures, by experiment and day
+    Results need neither of the last two, so they are read only `for_a_plan`.
+#}
+{% macro stored_state(manifest, fetch, for_a_plan) %}
+    {% set stored = dict(conq.stored_runs(manifest, fetch), series={}, held={}, source_rows={}, exposure_rows={}) %}
+    {% if stored.last_run is none %}
+        {% do return(stored) %}
+    {% endif %}
+    {% for row in fetch(conq.series_select(manifest)) %}
+        {% do stored.series.setdefault(row[0], {}).update({row[1]: dict(
+            conq.stored_terms(row[2:6]), loaded_by=row[6], watermark=row[7] | int or none, open_from=row[8] | int or none,
+            reload_from=row[9] | int or none, accepted_through=row[10] | int or none,
+            missing_days=row[11] | int, late_rows=row[12] | int, retired=row[13] | int
+        )}) %}
+    {% endfor %}
+    {% for row in fetch(conq.stretches_select(manifest)) %}
+        {% do stored.held.setdefault(row[0], {}).setdefault(row[1], []).append({
+            "terms": conq.stored_terms(row[2:6]), "first_day": row[6] | int, "last_day": row[7] | int, "has_rows": row[8] | int > 0, "events": row[9] | int,
+        }) %}
+    {% endfor %}
+    {% set everyone = conq.all_label() %}
+    {% for metric_name, experiment, day, rows, first_us in (fetch(conq.source_rows_select(manifest)) if for_a_plan else []) %}
+        {% if metric_name == everyone %}
+            {% do stored.exposure_rows.setdefault(experiment, {}).update({day | int: {"rows": rows | int, "first_us": first_us | int}}) %}
+        {% else %}
+            {% do stored.source_rows.setdefault(metric_name, {}).update({day | int: rows | int}) %}
+        {% endif %}
+    {% endfor %}
+    {% do return(stored) %}
+{% endmacro %}
+
+
+{% macro stored_runs(manifest, fetch) %}
+    {% set runs = {"last_run": none, "stamp": none, "last_cleaned": "", "untidy": {}, "next_number": 1} %}
+    {% for row in fetch(conq.runs_select(manifest)) | sort(attribute="0") %}
+        {% set run_id, is_committed, is_cleaned, version = row[0], row[1] | int, row[2] | int, row[3] | int %}
+        {% if version > conq.format_version() %}
+            {% do conq.refuse("The stored history was written by a newer conq, in format " ~ version ~ ". Upgrade the package.") %}
+        {% endif %}
+        {% do runs.update({"next_number": ("1" ~ run_id[:8]) | int - 100000000 + 1}) %}
+        {% do runs.update({"last_run": run_id, "stamp": conq.stamp_values(row[4:])}) if is_committed %}
+        {% do runs.update({"last_cleaned": run_id}) if is_committed and is_cleaned %}
+        {% do runs.untidy.update({run_id: is_committed > 0}) if not is_cleaned %}
+    {% endfor %}
+    {% do return(runs) %}
+{% endmacro %}
+
+
+{# The settings in a row of `stamp_columns`. #}
+{% macro stamp_values(row) %}
+    {% set stamp = {} %}
+    {% for name, type in conq.stamp_columns().items() %}
+        {% do stamp.update({name: row[loop.index0] | int if type == "integer" else row[loop.index0]}) %}
+    {% endfor %}
+    {% do return(stamp) %}
+{% endmacro %}
+
+
+{% macro stored_terms(row) %}
+    {% do return({"definition": row[0], "layout": row[1] or "", "features": (row[2] or "").split(), "window_us": row[3] | int}) %}
+{% endmacro %}
+
+
+{# The runs that still matter: those not cleaned up after, and the latest of the others. #}
+{% macro runs_select(manifest) -%}
+select run_id, is_committed, is_cleaned, newest_format{% for name in conq.stamp_columns() %}, run_{{ name }}{% endfor %}
+from (
+    select runs.*, max(run_id) over (partition by is_committed, is_cleaned) as latest_alike
+    from (
+        select
+            run_id,
+            max(case when kind = 'committed' then 1 else 0 end) as is_committed,
+            max(case when kind = 'cleaned' then 1 else 0 end) as is_cleaned,
+            {%- for name in conq.stamp_columns() %}
+            max(case when kind = 'committed' then {{ name }} end) as run_{{ name }},
+            {%- endfor %}
+            max(format_version) as newest_format
+        from {{ conq.from_item(manifest) }} as manifest
+        where kind in ('started', 'committed', 'cleaned')
+        group by run_id
+    ) as runs
+) as ranked_runs
+where is_cleaned = 0 or run_id = latest_alike
+{%- endmacro %}
+
+
+{% macro series_select(manifest) -%}
+select
+    metric, experiment, definition, layout, features, window_us, loaded_by,
+    {%- for name in ["watermark", "open_from", "reload_from", "accepted_through"] %}
+    {{ conq.day_of_date(name) }} as {{ name }}_day,
+    {%- endfor %}
+    missing_days, late_rows, retired
+from {{ conq.from_item(conq.current_rows(manifest, "series")) }} as series
+{%- endmacro %}
+
+
+{# Undated rows, and days that hold nothing of the source's rows, make stretches of their own. #}
+{% macro stretches_select(manifest) -%}
+select metric, experiment, definition, layout, features, window_us, min(day_number) as first_day, max(day_number) as last_day, has_rows, sum(events) as counted
+from (
+    select
+        days.*,
+        {{ conq.day_of_date("event_day") }} as day_number,
+        case when event_day > {{ conq.day_constant(0) }} then 1 else 0 end as is_dated,
+        case when events > 0 or (part = 'events' and left_out > 0) then 1 else 0 end as has_rows
+    from {{ conq.from_item(conq.current_rows(manifest, "day")) }} as days
+) as numbered_days
+group by metric, experiment, definition, layout, features, window_us, is_dated, has_rows
+{%- endmacro %}
+
+
+{% macro source_rows_select(manifest) -%}
+select metric, counted_for, {{ conq.day_of_date("event_day") }} as day_number, max(source_rows) as row_count, coalesce(min(first_us), 0) as earliest_us
+from (
+    select days.*, case when part = 'exposures' then experiment else '' end as counted_for
+    from {{ conq.from_item(conq.current_rows(manifest, "day")) }} as days
+    where source_rows > 0
+) as counted_days
+group by metric, counted_for, event_day
+{%- endmacro %}

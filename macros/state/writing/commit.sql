@@ -1,0 +1,133 @@
+{#
+    The manifest's rows for a run, which put what it appended in force. They are written in one statement, and not at all if
+    another run was committed since `last_run`, on which the plan rests.
+#}
+{% macro commit_rows(job, plan, store, run_id, last_run, stamp) -%}
+    {%- set selects = [conq.committed_row(run_id, stamp)] + conq.series_rows(plan.series, run_id) -%}
+    {%- for part in ["events", "exposures"] if plan[part] or plan.dropped[part] -%}
+        {%- do selects.append(conq.day_rows(job, plan, store, run_id, stamp, part)) -%}
+    {%- endfor -%}
+    {%- for old, new in plan.copies -%}
+        {%- do selects.append(conq.renamed_day_rows(store.manifest, run_id, old, new, plan.events)) -%}
+    {%- endfor -%}
+    {{ conq.unless_overtaken(conq.union_all(selects), store.relations.manifest, last_run) }}
+{%- endmacro %}
+
+
+{% macro unless_overtaken(rows, manifest, last_run) -%}
+select {% for name in conq.manifest_columns() %}new_rows.{{ name }} as {{ name }}{{ ", " if not loop.last }}{% endfor %}
+from (
+{{ rows }}
+) as new_rows
+cross join (select count(*) as later_runs from {{ manifest }} as runs where runs.kind = 'committed' and runs.run_id > {{ conq.text_literal(last_run or "") }}) as since_the_plan
+where since_the_plan.later_runs = 0
+{%- endmacro %}
+
+
+{% macro committed_row(run_id, stamp) -%}
+    {%- set values = {} -%}
+    {%- for name, value in stamp.items() %}{% do values.update({name: conq.constant(value)}) %}{% endfor -%}
+select {{ conq.manifest_row(run_id, "committed", values) }}
+{%- endmacro %}
+
+
+{# SELECTs of the series' rows. Metrics whose experiments are in the same state share one, which keeps the statement short. #}
+{% macro series_rows(series_by_metric, run_id) %}
+    {% set progress = ["window_us", "loaded_by", "watermark", "open_from", "reload_from", "accepted_through", "missing_days", "late_rows", "retired"] %}
+    {% set groups = {} %}
+    {% for metric_name, by_experiment in series_by_metric.items() %}
+        {% set by_terms = {} %}
+        {% set part = "exposures" if metric_name == conq.all_label() else "events" %}
+        {% for name, series in by_experiment | dictsort(true) %}
+            {% set terms = [part, metric_name, series.definition, series.layout, series.features | join(" ")] %}
+            {% set row = [name] %}
+            {% for key in progress %}{% do row.append(series[key] or (run_id if key == "loaded_by" else 0)) %}{% endfor %}
+            {% do by_terms.setdefault(terms | string, [terms, []])[1].append(row) %}
+        {% endfor %}
+        {% for terms, rows in by_terms.values() %}{% do groups.setdefault(rows | string, [[], rows])[0].append(terms) %}{% endfor %}
+    {% endfor %}
+    {% set shared = ["part", "metric", "definition", "layout", "features"] %}
+    {% set given = conq.merged([conq.columns_of("metrics", shared), conq.columns_of("experiments", ["experiment"] + progress)]) %}
+    {% for name in progress if conq.manifest_columns()[name] == "date" %}{% do given.update({name: conq.date_of_day(given[name])}) %}{% endfor %}
+    {% set selects = [] %}
+    {% for terms, rows in groups.values() %}
+        {% do selects.append(
+            "select " ~ conq.manifest_row(run_id, "series", given) ~ "\nfrom (" ~ conq.constant_rows(shared, terms) ~ "\n) as metrics\ncross join ("
+            ~ conq.constant_rows(["experiment"] + progress, rows) ~ "\n) as experiments"
+        ) %}
+    {% endfor %}
+    {% do return(selects) %}
+{% endmacro %}
+
+
+{# A row for each day that the run loaded, and an empty one for each day in force that it found empty or drops. #}
+{% macro day_rows(job, plan, store, run_id, stamp, part) -%}
+    {%- set terms = {conq.all_label(): conq.exposure_terms(job)} if part == "exposures" and job.exposures else {} -%}
+    {%- set source_rows = {} -%}
+    {%- for scan in plan.scans if part == "events" -%}
+        {%- for metric in scan.metrics %}{% do terms.update({metric.name: conq.metric_terms(job, metric, stamp)}) %}{% endfor -%}
+        {%- do source_rows.update({conq.text_list(scan.metrics | map(attribute="name")): conq.rows_of_the_day(plan.source_rows[scan.key], scan.first_day)}) -%}
+    {%- endfor -%}
+    {%- set given = {
+        "part": conq.text_literal(part),
+        "window_us": "case when days.experiment = " ~ conq.text_literal(conq.all_label()) ~ " then 0 else coalesce("
+            ~ conq.cast_as(conq.per_experiment(job, "window_us", "days.experiment") or 0, "integer") ~ ", 0) end" if part == "events" else 0,
+        "stored_rows": "days.row_count", "events": "days.counted", "left_out": "days.uncounted",
+    } -%}
+    {%- do given.update(conq.columns_of("days", ["metric", "experiment", "event_day"])) -%}
+    {%- for key in ["definition", "layout", "features"] -%}
+        {%- set choice -%}
+            case days.metric{% for name, own in terms.items() %} when {{ conq.text_literal(name) }} then {{ conq.text_literal(own[key] | join(" ") if key == "features" else own[key]) }}{% endfor %} else '' end
+        {%- endset -%}
+        {%- do given.update({key: choice}) if terms -%}
+    {%- endfor -%}
+    {%- set of_the_source -%}
+        case{% for names, rows in source_rows.items() %} when days.metric in {{ names }} then {{ rows }}{% endfor %} end
+    {%- endset -%}
+select {{ conq.manifest_row(run_id, "day", dict(given, source_rows=of_the_source if source_rows else "days.counted + days.uncounted")) }}
+from (
+    select metric, experiment, event_day, count(is_stored) as row_count, sum(counted_rows) as counted, sum(other_rows) as uncounted
+    from (
+        select
+            {{ conq.cast_as(conq.text_literal(conq.all_label()), "text") if part == "exposures" else "metric" }} as metric,
+            experiment, event_day, 1 as is_stored, {{ conq.counted_and_other_rows(part) }}
+        from {{ store.relations["exposures" if part == "exposures" else "sketch"] }} as appended
+        where run_id = {{ conq.text_literal(run_id) }} and ({{ conq.within(plan[part]) }})
+        union all
+        select metric, experiment, event_day, {{ conq.cast_as("null", "integer") }} as is_stored, 0 as counted_rows, 0 as other_rows
+        from {{ conq.from_item(conq.current_rows(store.manifest, "day")) }} as in_force
+        where part = '{{ part }}' and ({{ conq.within(plan[part] + plan.dropped[part]) }})
+    ) as day_keys
+    group by metric, experiment, event_day
+) as days
+{%- endmacro %}
+
+
+{# The select list that says how many of the source's rows a stored row counts, and how many it tallies as left out. #}
+{% macro counted_and_other_rows(part) -%}
+    {%- if part == "exposures" -%}
+        case when kind = 'usable' then tally else 0 end as counted_rows,
+            case when kind in ('usable', 'first_exposure') then 0 else tally end as other_rows
+    {%- else -%}
+        case when dimension = 'overall' and kind in ('events', 'in_unit_totals') then events + coalesce(tally, 0) else 0 end as counted_rows,
+            case when kind in ('events', 'in_unit_totals', 'census') then 0 else tally end as other_rows
+    {%- endif -%}
+{%- endmacro %}
+
+
+{# SQL for the source's count of rows on the day `days.event_day`. #}
+{% macro rows_of_the_day(counts, first_day) -%}
+    case days.event_day when {{ conq.day_constant(0) }} then {{ counts.get(0, 0) }}
+    {%- for day, rows in counts | dictsort if day and day >= (first_day or 0) %} when {{ conq.day_constant(day) }} then {{ rows }}{% endfor %} else 0 end
+{%- endmacro %}
+
+
+{# The rows for the days that a metric takes over from another, under their own terms. #}
+{% macro renamed_day_rows(manifest, run_id, old, new, loaded) -%}
+    {%- set kept = conq.columns_of("old_rows", conq.manifest_columns() | reject("in", ["run_id", "kind"])) -%}
+select * from (
+    select {{ conq.manifest_row(run_id, "day", dict(kept, metric=conq.text_literal(new))) }}
+    from (select * from {{ conq.from_item(conq.current_rows(manifest, "day")) }} as in_force where part = 'events' and metric = {{ conq.text_literal(old) }}) as old_rows
+) as renamed_days
+where not ({{ conq.within(loaded) }})
+{%- endmacro %}

@@ -1,0 +1,151 @@
+{# The job under which days are stored: no experiment ends, and each keeps a unit in its first arm. Reading applies the real rules. #}
+{% macro storing_job(job, last_days={}) %}
+    {% set experiments = {} %}
+    {% for name, experiment in job.experiments.items() %}
+        {% do experiments.update({name: conq.replaced(experiment, {"last_day": last_days.get(name), "two_arms": "first"})}) %}
+    {% endfor %}
+    {% do return(conq.replaced(job, {"experiments": experiments, "keeps_first_arms": true})) %}
+{% endmacro %}
+
+
+{# The last day that is stored of an experiment with an end: the first on which the lookback no longer reaches the end. #}
+{% macro last_stored_day(job, last_day) %}
+    {% do return(last_day + job.settings.lookback_days + 1 if job.exposures and last_day is not none else none) %}
+{% endmacro %}
+
+
+{#
+    What a run appends, in order: pairs of a history table and a SELECT of its columns. `store` has the `relations`, and
+    SELECTs of the `rows` in force. Later SELECTs read what earlier ones appended.
+#}
+{% macro fresh_rows(job, plan, store, run_id) %}
+    {% set appends = [] %}
+    {% for old, new in plan.copies %}
+        {% for table in ["unit_days", "sketch"] %}
+            {% do appends.append([table, conq.renamed_rows(store.rows[table], table, old, new, plan.events)]) %}
+        {% endfor %}
+    {% endfor %}
+    {% do appends.append(["exposures", conq.fresh_exposures(job, plan.exposures, store.rows.exposures, run_id)]) if plan.exposures %}
+    {% if not plan.scans %}
+        {% do return(appends) %}
+    {% endif %}
+
+    {% set last_days = {} %}
+    {% for name, experiment in job.experiments.items() %}{% do last_days.update({name: conq.last_stored_day(job, experiment.last_day)}) %}{% endfor %}
+    {% set loading = conq.replaced(conq.storing_job(job, last_days), {"scans": plan.scans}) %}
+    {% set source_of_units = "exposures" if job.exposures else "unit_days" %}
+    {% set units = conq.stored_units(conq.storing_job(job), conq.rows_after_the_run(plan, store, source_of_units, run_id)) if job.has_units else none %}
+    {% set staged = dict(conq.nothing_staged(), units=units and "conq_stored_units") %}
+    {% for stage in conq.job_stages(job) if stage != "units" %}
+        {% set table = "sketch" if stage == "event_sketch" else stage %}
+        {% set selects = [conq.stage_select(loading, stage, staged)] %}
+        {% do selects.append(conq.enrollment(loading, staged.units, stored=true)) if table == "sketch" and conq.has_enrollment(loading) %}
+        {% set select %}
+{{- "with conq_stored_units as (\n" ~ units ~ "\n)\n" if units and table != source_of_units -}}
+select {{ conq.history_columns(table) | join(", ") }}
+from (
+{{ conq.union_all(selects) }}
+) as fresh_rows
+where {{ conq.within(plan.events) }}
+        {%- endset %}
+        {% do appends.append([table, select]) %}
+    {% endfor %}
+    {% do return(appends) %}
+{% endmacro %}
+
+
+{# The rows of a table that will be in force once the run is committed. #}
+{% macro rows_after_the_run(plan, store, table, run_id) -%}
+    {%- set names = conq.history_columns(table) | join(", ") -%}
+    {%- set part = conq.part_of(table) -%}
+select {{ names }} from {{ conq.from_item(store.rows[table]) }} as kept_rows where not ({{ conq.within(plan[part] + plan.dropped[part]) }})
+union all
+select {{ names }} from {{ store.relations[table] }} as new_rows where run_id = {{ conq.text_literal(run_id) }}
+{%- endmacro %}
+
+
+{# A metric's rows under another name, but for the days that the run loads. #}
+{% macro renamed_rows(rows, table, old, new, loaded) -%}
+select * from (
+    select {{ conq.select_list(conq.history_columns(table), dict(conq.columns_of("old_rows", conq.history_columns(table)), metric=conq.text_literal(new))) }}
+    from (select * from {{ conq.from_item(rows) }} as all_rows where metric = {{ conq.text_literal(old) }}) as old_rows
+) as renamed_rows
+where not ({{ conq.within(loaded) }})
+{%- endmacro %}
+
+
+{#
+    The stored form of the exposures within some spans: each unit's first exposure to each arm, a row for each dimension, and
+    tallies of all rows. A unit whose first exposure is on a day that stays as it is gets no second row.
+#}
+{% macro fresh_exposures(job, spans, stored_rows, run_id) -%}
+    {%- set dimensions = [] -%}
+    {%- set segments = [] -%}
+    {%- for dimension in job.unit_dimensions -%}
+        {%- do dimensions.append([loop.index0, dimension.name]) -%}
+        {%- do segments.append("firsts.conq_segment_" ~ loop.index) -%}
+    {%- endfor -%}
+    {%- set row = {"format_version": conq.format_version()} -%}
+with source_rows as (
+    select *
+    from (
+        select exposure_rows.*, conq_experiment as experiment, {{ conq.date_of_day(conq.day_of("conq_time")) }} as event_day
+        from ({{ conq.exposure_rows(conq.storing_job(job)) }}) as exposure_rows
+    ) as dated_rows
+    where {{ conq.within(spans) }}
+),
+
+ranked_rows as (
+    select
+        source_rows.*,
+        row_number() over (
+            partition by conq_experiment, conq_unit, conq_variant
+            order by conq_time{% for dimension in dimensions %}, conq_segment_{{ loop.index }}{% endfor %}
+        ) as nth
+    from source_rows
+    where conq_left_out is null
+),
+
+known_units as (
+    select
+        experiment, unit, variant,
+        min(stored_since) as first_stored,
+        min(case when not ({{ conq.within(spans) }}) then coalesce(exposed_at_us, 0) end) as kept_us
+    from {{ conq.from_item(stored_rows) }} as stored_rows
+    where kind = 'first_exposure'
+    group by experiment, unit, variant
+)
+
+select
+    {{- conq.select_list(conq.history_columns("exposures"), dict(
+        row,
+        experiment="firsts.conq_experiment",
+        unit="firsts.conq_unit",
+        variant="firsts.conq_variant",
+        dimension="dimensions.dimension_name",
+        segment=conq.pick("dimensions.dimension_number", segments or ["'overall'"]),
+        exposed_at_us="firsts.conq_time",
+        stored_since="coalesce(nullif(known.first_stored, ''), " ~ conq.text_literal(run_id) ~ ")",
+        kind="'first_exposure'",
+        event_day="firsts.event_day",
+    )) }}
+from ranked_rows as firsts
+left join known_units as known
+    on known.experiment = firsts.conq_experiment and known.unit = firsts.conq_unit and known.variant = firsts.conq_variant
+cross join ({{ conq.constant_rows(["dimension_number", "dimension_name"], dimensions or [[0, "overall"]]) }}
+) as dimensions
+where firsts.nth = 1 and (known.kept_us is null or known.kept_us > firsts.conq_time)
+
+union all
+
+select
+    {{- conq.select_list(conq.history_columns("exposures"), dict(
+        row,
+        experiment="tallied.conq_experiment",
+        kind="coalesce(tallied.conq_left_out, 'usable')",
+        tally="count(*)",
+        event_day="tallied.day_of_rows",
+    )) }}
+from (select conq_experiment, conq_left_out, event_day as day_of_rows from source_rows) as tallied
+group by tallied.conq_experiment, tallied.conq_left_out, tallied.day_of_rows
+{%- endmacro %}

@@ -1,0 +1,20 @@
+version: 2
+
+models:
+  - name: conq_exposures_history
+    description: >-
+      Each unit's first exposure to each arm, and tallies of all exposure rows, by day and run. Only the rows that
+      conq_manifest holds in force count, so query conq_units instead. It holds unit ids.
+    columns:
+      - {name: experiment, description: '{{ doc("conq_experiment") }}'}
+      - {name: unit, description: '{{ doc("conq_unit") }}'}
+      - {name: variant, description: '{{ doc("conq_variant") }}'}
+      - {name: dimension, description: '{{ doc("conq_dimension") }}'}
+      - {name: segment, description: '{{ doc("conq_segment") }}'}
+      - {name: exposed_at_us, description: "The time of the exposure, in microseconds since 1970."}
+      - {name: stored_since, description: "The run that first stored the unit in this arm."}
+      - {name: kind, description: "first_exposure; or in a tally, usable or the reason for leaving rows out."}
+      - {name: tally, description: "The day's rows of that kind."}
+      - {name: format_version, description: '{{ doc("conq_format_version") }}'}
+      - {name: event_day, description: "The UTC day of the exposures; 1970-01-01 for those without a time."}
+      - {name: run_id, description: '{{ doc("conq_run_id") }}'}

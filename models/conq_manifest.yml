@@ -1,0 +1,37 @@
+version: 2
+
+models:
+  - name: conq_manifest
+    description: >-
+      The state of conq's history: which run holds each metric, experiment and day, under which definition, and how
+      far each series is loaded. Building this model loads the new days. Rows are only ever appended, and for each key
+      the one of the latest run is in force.
+    columns:
+      - {name: run_id, description: '{{ doc("conq_run_id") }}'}
+      - {name: kind, description: "day or series; or started, committed or cleaned for a whole run."}
+      - {name: part, description: "events or exposures."}
+      - {name: metric, description: "The metric; (all) for the exposures."}
+      - {name: experiment, description: "The experiment; (all) for the rows that belong to none, and for those without a series of their own."}
+      - {name: event_day, description: "In a day row, the UTC day."}
+      - {name: definition, description: "A digest of which rows count and of their values. Empty once a series is pruned or renamed."}
+      - {name: layout, description: "The kind of rows and the settings that they were made with."}
+      - {name: features, description: "A digest of each dimension."}
+      - {name: window_us, description: "The experiment's window in microseconds, or 0."}
+      - {name: stored_rows, description: "The day's rows in the history; 0 if it is now empty."}
+      - {name: events, description: "The day's events or exposures that count."}
+      - {name: left_out, description: "The day's other rows."}
+      - {name: source_rows, description: "The rows that the source had on that day."}
+      - {name: first_us, description: "For exposures of format 1, the day's first, in microseconds since 1970."}
+      - {name: loaded_by, description: "The run that last loaded the series."}
+      - {name: watermark, description: "The last day loaded, from which the lookback is counted."}
+      - {name: open_from, description: "The first day that the next run reads again."}
+      - {name: reload_from, description: "The first day that was loaded while the source lacked the exposures."}
+      - {name: accepted_through, description: "The last day that keep_sealed kept under earlier terms."}
+      - {name: missing_days, description: "The days that had expired before they could be loaded."}
+      - {name: late_rows, description: "The rows that arrived behind the lookback, if late_events is on."}
+      - {name: retired, description: "1 for an experiment that was taken out of the exposures."}
+      - {name: format_version, description: '{{ doc("conq_format_version") }}'}
+      - {name: digits, description: '{{ doc("conq_digits") }}'}
+      - {name: buckets, description: '{{ doc("conq_buckets") }}'}
+      - {name: salt, description: '{{ doc("conq_salt") }}'}
+      - {name: hash_method, description: '{{ doc("conq_hash_method") }}'}

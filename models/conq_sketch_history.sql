@@ -1,0 +1,3 @@
+{{ config(materialized="conq_stored", enabled=conq.needs_stage()) }}
+
+{{ conq.stored_model("conq_sketch_history") }}

@@ -1,0 +1,122 @@
+"""Stored history on the engines: upgrades, expiry, erasure, pruning, kills and two runs at once."""
+
+import subprocess
+import sys
+
+import pyarrow as pa
+import pytest
+
+from tests.engines.projects import project_on
+from tests.history.story import VARS, Story
+from tests.support.dbt_project import ROOT
+from tests.support.releases import checkout
+
+# Runs dbt, and does something before the statement of a given number among those that write.
+DBT_RUN = """
+import itertools, os, re, signal, sys
+from dbt.cli.main import dbtRunner
+
+act, number = sys.argv[1], int(sys.argv[2])
+writes = itertools.count()
+
+def listen(event):
+    sql = event.data.sql if event.info.name == "SQLQuery" else ""
+    if re.search(r"^(insert into|delete from) ", sql, re.M) and next(writes) == number:
+        if act == "die":
+            os.kill(os.getpid(), signal.SIGKILL)
+        print("waiting", flush=True)
+        input()
+
+arguments = ["run", "--quiet", "--exclude", "conq_weights+", "conq_health"]
+arguments += ["--target-path", f"target_{sys.argv[3]}"]
+sys.exit(not dbtRunner(callbacks=[listen]).invoke(arguments).success)
+"""
+
+
+class OnWarehouse:
+    """A pipeline for `Story`."""
+
+    def __init__(self, warehouse, folder):
+        self.warehouse, self.project = warehouse, project_on(warehouse, folder, VARS)
+
+    def load(self, **frames):
+        for name, frame in frames.items():
+            table = pa.Table.from_pandas(frame, preserve_index=False)
+            types = {pa.large_string(): pa.string(), pa.timestamp("ns"): pa.timestamp("us")}
+            self.warehouse.load(
+                name, table.cast(pa.schema([(f.name, types.get(f.type, f.type)) for f in table.schema]))
+            )
+
+    def run(self, variables, *, only=None, **conq_run):
+        selection = {
+            None: [],
+            "history": ["--exclude", "conq_cdf"],
+            "results": ["--select", "conq_weights+"],
+        }[only]
+        self.project.dbt("run", *selection, "--exclude", "conq_health", **variables, conq_run=conq_run)
+
+    def rows(self, select):
+        return self.warehouse.rows(select.replace(" from conq_", " from shop.conq_"))
+
+    def start(self, act, number, name=""):
+        command = [sys.executable, "-c", DBT_RUN, act, str(number), name]
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        return subprocess.Popen(command, cwd=self.project.folder, **pipes)
+
+
+@pytest.fixture
+def story(warehouse, tmp_path):
+    return Story(OnWarehouse(warehouse, tmp_path / "project"))
+
+
+def in_release(story, folder):
+    story.pipeline.project.install(checkout("0.1.0", folder / "release"))
+    story.arrive(20).run(only="history")
+    story.pipeline.project.install(ROOT)
+
+
+@pytest.mark.engines("spark", "postgres", "clickhouse", "snowflake")
+def test_an_upgrade_after_expiry_and_then_erasure_and_pruning(story, tmp_path):
+    in_release(story, tmp_path)
+    rows = story.pipeline.rows
+    story.arrive(22, expired=12, exposures_expired=12).change({"name": "latency"}).run().assert_true()
+
+    story.pipeline.project.dbt(
+        "run-operation", "conq.erase_units", "--args", "{units: [4]}", **story.variables
+    )
+    for table in ("conq_exposures_history", "conq_unit_days_history"):
+        assert rows(f"select distinct unit from {table} where unit in ('4', '5')") == [{"unit": "5"}]
+
+    story.change(conq_metrics=story.variables["conq_metrics"][:1])
+    story.arrive(22, expired=18, exposures_expired=18).run(only="history", prune=True)
+    assert rows("select distinct metric from conq_sketch_history") == [{"metric": "latency"}]
+
+
+@pytest.mark.engines("postgres")
+def test_kills_of_the_upgrade_and_of_a_daily_run(story, tmp_path):
+    in_release(story, tmp_path)
+    story.arrive(20, expired=12, exposures_expired=12)
+    # Amid the copy, before its commit, after it, before the run's own commit, and amid the deletes.
+    for number in (2, 4, 5, 4, 6):
+        with story.pipeline.start("die", number) as run:
+            assert run.wait() == -9
+        story.run(only="results").assert_true()
+    story.arrive(22).run().assert_true()
+
+
+@pytest.mark.engines("postgres")
+@pytest.mark.parametrize("together", [True, False], ids=["commits together", "one overtakes"])
+def test_two_runs_at_once(story, together):
+    story.arrive(20).run(only="history").arrive(22, expired=12)
+    # Each has planned, and has appended its rows, before either commits.
+    with story.pipeline.start("wait", 4, "1") as first, story.pipeline.start("wait", 4, "2") as second:
+        assert [run.stdout.readline() for run in (first, second)] == ["waiting\n"] * 2
+        for run in (first, second):
+            print(file=run.stdin, flush=True)
+            if not together:
+                run.wait()
+        outputs = [run.stdout.read() for run in (first, second)]
+    assert 0 in (first.returncode, second.returncode)
+    assert together or "Another run of conq finished" in outputs[1]
+    story.run(only="results").assert_true()
+    story.arrive(23).run().assert_true()

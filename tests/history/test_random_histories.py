@@ -1,0 +1,20 @@
+"""Seeded random histories against an oracle that saw every event. CONQ_HISTORIES=200 runs more of them."""
+
+import os
+
+import pytest
+
+from tests.history.pipelines import DbtPipeline, QuickPipeline
+from tests.history.random_history import History
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("CONQ_HISTORIES", "12"))))
+def test_a_history(seed, release, record_property):
+    record_property("acts", dict(History(seed, QuickPipeline, release).play(steps=8)))
+
+
+@pytest.mark.parametrize("seed", [1000, 1001])
+def test_a_history_through_dbt(seed, release, tmp_path):
+    History(seed, lambda package: DbtPipeline(tmp_path, package), release).play(steps=6)

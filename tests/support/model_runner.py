@@ -1,0 +1,119 @@
+"""Runs the models as dbt would, many times quicker, and on warehouses that dbt cannot reach from here.
+
+Each statement takes effect by itself, as on an engine without transactions.
+"""
+
+import dataclasses
+import datetime
+import itertools
+from functools import cache
+from types import SimpleNamespace
+
+from conq_sql.job.renderer import ENVIRONMENT, MACROS_DIR, Renderer
+
+SCHEMA = "shop"
+MODELS_DIR = MACROS_DIR.parent / "models"
+RESULTS = ("conq_weights", "conq_cdf", "conq_health")
+
+
+@dataclasses.dataclass(frozen=True)
+class Relation:
+    identifier: str
+    type: str = "table"
+    is_emptied: bool = False
+    schema, is_cte = SCHEMA, False
+
+    @property
+    def is_table(self):
+        return self.type == "table"
+
+    def incorporate(self, type=None, **_):
+        return dataclasses.replace(self, type=type or self.type)
+
+    def render(self):
+        return f"{SCHEMA}.{self.identifier}"
+
+    def __str__(self):
+        return f"(select * from {self.render()} where false limit 0)" if self.is_emptied else self.render()
+
+
+class ModelRunner:
+    """`warehouse` has a `dialect` and these methods:
+
+    - `kind_of(name)`: "table", "view" or None
+    - `column_names(name)`
+    - `answer(select)`: a result's names and rows
+    - `write(statement)`
+    """
+
+    def __init__(self, warehouse, name="run"):
+        self.warehouse, self.log = warehouse, []
+        self._invocations = (f"{name} {number}" for number in itertools.count())
+
+    def build(self, variables, *, skipped=(), full_refresh=False, empty=False):
+        """One `dbt build`."""
+        renderer = self.renderer(variables, full_refresh=full_refresh, empty=empty, skipped=skipped)
+        stages = [renderer.model_of(stage) for stage in renderer.project_stages()]
+        for name in [*reversed(renderer.history_models().values()), *stages, *RESULTS]:
+            if name in skipped:
+                continue
+            select = _model(name).render(renderer._context, this=Relation(name))
+            if name in RESULTS:
+                self.warehouse.write(f"create or replace table {SCHEMA}.{name} as {select}")
+            else:
+                renderer.build_stored_model(name, select)
+
+    def renderer(self, variables, *, full_refresh=False, empty=False, skipped=()):
+        """The macros, in the context of one invocation of dbt."""
+        warehouse, renderer = self.warehouse, Renderer(self.warehouse.dialect)
+        names = [path.stem for path in MODELS_DIR.glob("*.sql")]
+        config = {"materialized": "conq_stored"}
+
+        def run_query(select):
+            column_names, rows = warehouse.answer(select)
+            return SimpleNamespace(column_names=column_names, rows=rows)
+
+        def load_relation(relation):
+            kind = relation and warehouse.kind_of(relation.identifier)
+            return Relation(relation.identifier, kind) if kind else None
+
+        vars(renderer._context["adapter"]).update(
+            cache_added=lambda _: None,
+            commit=lambda: None,
+            drop_relation=lambda relation: warehouse.write(f"drop {relation.type} {relation}"),
+            get_columns_in_relation=lambda relation: [
+                SimpleNamespace(name=name) for name in warehouse.column_names(relation.identifier)
+            ],
+        )
+        nodes = {
+            f"model.conq.{name}": SimpleNamespace(database=None, schema=SCHEMA, alias=name, config=config)
+            for name in names
+        }
+        renderer._context.update(
+            api=SimpleNamespace(
+                Relation=SimpleNamespace(create=lambda identifier, **_: Relation(identifier))
+            ),
+            config=lambda **_: "",
+            flags=SimpleNamespace(WHICH="build"),
+            graph=SimpleNamespace(nodes=nodes),
+            invocation_args_dict={"empty": empty},
+            invocation_id=next(self._invocations),
+            load_relation=load_relation,
+            log=lambda line, **_: self.log.append(line),
+            project_name="shop",
+            ref=lambda _, name: Relation(name, is_emptied=empty),
+            run_query=run_query,
+            run_started_at=datetime.datetime.now(datetime.UTC),
+            selected_resources=[f"model.conq.{name}" for name in names if name not in skipped],
+            should_full_refresh=lambda: full_refresh,
+            source=lambda _, name: Relation(name, is_emptied=empty),
+            statement=lambda *_, caller, **__: warehouse.write(str(caller())) or "",
+            this=Relation("conq_sketch"),
+            var=variables.get,
+        )
+        return renderer
+
+
+@cache
+def _model(name):
+    return ENVIRONMENT.from_string((MODELS_DIR / f"{name}.sql").read_text(encoding="utf-8"))

@@ -1,0 +1,55 @@
+"""DuckDB in memory, as a warehouse for the model runner."""
+
+import duckdb
+
+from tests.support.model_runner import SCHEMA
+
+
+class Killed(BaseException):
+    pass
+
+
+class QuickWarehouse:
+    """It keeps every statement. `before_write` is called ahead of each write, and may raise `Killed`."""
+
+    dialect = "duckdb"
+
+    def __init__(self):
+        self.connection = duckdb.connect(config={"threads": 1})
+        self.connection.execute(f"create schema {SCHEMA}; use {SCHEMA}")
+        self.statements, self.before_write = [], lambda statement: None
+
+    def load(self, name, table):
+        self.connection.register("given_rows", table)
+        self.connection.execute(f"create or replace table {name} as from given_rows").fetchall()
+
+    def kind_of(self, name):
+        found = self.connection.execute(
+            "select 'table' from duckdb_tables() where table_name = $1 "
+            "union all select 'view' from duckdb_views() where view_name = $1",
+            [name],
+        ).fetchall()
+        return found[0][0] if found else None
+
+    def column_names(self, name):
+        try:
+            return self.connection.sql(f"from {SCHEMA}.{name}").columns
+        except duckdb.CatalogException:
+            return []
+
+    def answer(self, select):
+        self.statements.append(select)
+        rows = self.connection.execute(select).fetchall()
+        return [column[0] for column in self.connection.description], rows
+
+    def write(self, statement):
+        self.before_write(statement)
+        self.statements.append(statement)
+        self.connection.execute(statement).fetchall()
+
+    def rows(self, select):
+        result = self.connection.execute(select)
+        return [dict(zip([c[0] for c in result.description], row, strict=True)) for row in result.fetchall()]
+
+    def table(self, name):
+        return self.rows(f"select * from {name} order by all")
