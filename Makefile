@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 export DO_NOT_TRACK := 1
+# The tests start many processes. Each would otherwise compile its imports again, and spin a thread for each core.
+unexport PYTHONDONTWRITEBYTECODE
+test test-slow test-release test-engines: export OPENBLAS_NUM_THREADS := 1
 
 .PHONY: setup demo bench calibration test test-slow test-release test-packaging test-airflow test-engines test-browser lint
 

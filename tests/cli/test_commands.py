@@ -139,7 +139,7 @@ stage = DuckDBEngine.stage
 
 def endless(engine, name, select):
     threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
-    return stage(engine, name, "select max(hash(n)) as top from range(100000000000) as numbers (n)")
+    return stage(engine, name, "select max(hash(n)) as top from range(5000000000) as numbers (n)")
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 DuckDBEngine.stage = endless

@@ -79,6 +79,7 @@ class Reader:
             assert len(self.project.dbt("build", "--select", name, "--warn-error")) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in RUNNABLE if examples(page)], ids=lambda page: page.name)
 def test_the_examples_run(page, tables, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
