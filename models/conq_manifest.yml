@@ -25,7 +25,7 @@ models:
       - {name: loaded_by, description: "The run that last loaded the series."}
       - {name: watermark, description: "The last day loaded, from which the lookback is counted."}
       - {name: open_from, description: "The first day that the next run reads again."}
-      - {name: reload_from, description: "The first day that was loaded while the source lacked the exposures."}
+      - {name: reload_from, description: "The first day that was loaded while the source lacked some exposures."}
       - {name: accepted_through, description: "The last day that keep_sealed kept under earlier terms."}
       - {name: missing_days, description: "The days that had expired before they could be loaded."}
       - {name: late_rows, description: "The rows that arrived behind the lookback, if late_events is on."}

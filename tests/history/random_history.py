@@ -163,19 +163,19 @@ class History:
             self.config = config
             self.note("edit", config)
 
-    def load(self, lacking=()):
+    def load(self, lacking=(), every=1):
+        """Of the experiments that are `lacking`, the exposures lack one unit in `every`."""
         events, exposures = (rows[rows.arrives <= self.today] for rows in (self.events, self.exposures))
+        is_lost = exposures.test.isin(lacking) & (exposures.user_id % every == 0)
         self.pipeline.load(
             events=events[events.seen >= self.expired["events"]],
-            exposures=exposures[
-                (exposures.since >= self.expired["exposures"]) & ~exposures.test.isin(lacking)
-            ],
+            exposures=exposures[(exposures.since >= self.expired["exposures"]) & ~is_lost],
         )
 
     def run(self, act="run", chosen=None, lacking=(), **options):
         """Whether it went through."""
         self.note(act, options)
-        self.load(lacking)
+        self.load(lacking, every=self.rng.choice([1, 4]) if lacking else 1)
         before = self.pipeline.stored()
         try:
             self.pipeline.run(self.variables(), **options)
@@ -257,7 +257,7 @@ class History:
         )
 
     def bad_load(self):
-        """The exposures lack one experiment or both, for one run."""
+        """The exposures lack all or some of one experiment or both, for one run."""
         if self.has_exposures and self.config == self.loaded_config:
             self.run("bad load", lacking=[["a"], ["b"], ["a", "b"]][self.rng.integers(3)])
             self.today = min(self.today + 1, DAYS)

@@ -80,6 +80,15 @@ def test_a_bad_load_of_the_exposures_loses_nothing_however_long_it_lasts(story, 
     assert story.health("stale_units") == 0
 
 
+@pytest.mark.parametrize("first_run", [{}, {"metrics": ["total"]}], ids=["whole run", "partial run"])
+def test_days_loaded_while_some_exposures_were_missing_are_loaded_again(story, first_run):
+    for days in (23, 25):
+        exposures = story.arrive(days).arrived()[1]
+        story.pipeline.load(exposures=exposures[exposures.user_id % 5 > 0])
+        story.run(only="history")
+    story.arrive(26).run(only="history", **first_run).run().assert_true()
+
+
 def test_a_removed_experiment_leaves_the_results_and_stays_until_it_is_pruned(story):
     story.pipeline.load(exposures=story.arrived()[1].query("test == 'a'"))
     story.run().assert_true(experiments=["a"])
@@ -116,6 +125,14 @@ def test_a_finished_experiment_is_not_read_again_while_others_run():
     stored = story.pipeline.rows(rows_of_a)
     story.arrive(22, expired=15, exposures_expired=15).run().assert_true()
     assert story.pipeline.rows(rows_of_a) == stored
+
+
+@pytest.mark.parametrize("last_good_day", [13, 20], ids=["as it finishes", "long after"])
+def test_a_finished_experiment_outlives_a_bad_load(last_good_day):
+    story = Story(QuickPipeline(), VARS | {"conq_experiments": {"a": {"end": "2024-05-10"}}})
+    story.arrive(last_good_day).run(only="history")
+    story.pipeline.load(exposures=story.arrive(21).arrived()[1].query("user_id % 5 > 0"))
+    story.run(only="history").arrive(22).run().assert_true()
 
 
 def test_an_experiment_whose_end_is_moved_goes_on_from_where_it_stopped():

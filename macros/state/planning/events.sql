@@ -58,7 +58,8 @@
     {% set has_ends = conq.any_experiment_has(job, "last_day") %}
     {% for name in names if not run.experiments or name in run.experiments %}
         {% set wanted = conq.with_window(job, terms, name) %}
-        {% set finished = has_ends and not (run.rebuild or run.full_refresh) and conq.is_finished(job, stored, metric.name, wanted, name) %}
+        {% set finished = has_ends and not (run.rebuild or run.full_refresh) and conq.is_finished(job, stored, metric.name, wanted, name)
+            and not (job.exposures and conq.exposures_are_back(job, stored, stored.series[metric.name][name], name, experiments)) %}
         {% do running.append(name) if not finished %}
         {# Without exposures a finished experiment's rows come with the scan, and are tallied as after its end. #}
         {% do needs.append(conq.series_need(job, run, stored, scan, metric, wanted, name, experiments)) if not (finished and job.exposures) %}
@@ -84,10 +85,10 @@
     {% set rebuild = (run.rebuild or run.full_refresh) and not (name == everyone and run.experiments) %}
     {% set first_exposed = experiments.first_days.get(name) if experiments else none %}
     {% set is_current = series and series.watermark is not none and conq.counts_alike(series, wanted) and not rebuild %}
-    {# Exposures that the source lacks may have expired, or may be back after a bad load with units that these days need. #}
-    {% set lacks_exposures = experiments is not none and name in experiments.absent and name != everyone %}
+    {% set reloads = job.exposures and conq.exposures_are_back(job, stored, series, name, experiments) %}
+    {% set lacks_exposures = job.exposures and name in experiments.shrunk and name != everyone %}
     {% if is_current and scan.timed %}
-        {% set earlier = outdated | map(attribute="first_day") | list + ([] if lacks_exposures else [series.reload_from]) %}
+        {% set earlier = outdated | map(attribute="first_day") | list + ([series.reload_from] if reloads else []) %}
         {% set start = ([series.watermark - job.settings.lookback_days] + earlier | select | list) | min %}
     {% elif first_exposed and scan.timed %}
         {% set start = ([first_exposed] + held | map(attribute="first_day") | select | list) | min %}
@@ -98,8 +99,23 @@
     {% do return({
         "experiment": name, "wanted": wanted, "series": series, "held": held, "outdated": outdated, "start": start,
         "is_tallies": name == everyone, "is_current": is_current, "last_day": last_day, "first_exposed": first_exposed,
-        "reload_from": ((series and series.reload_from) or start) if lacks_exposures else none,
+        "reload_from": (series.reload_from if is_current and not reloads else none) or (start if lacks_exposures else none),
     }) %}
+{% endmacro %}
+
+
+{#
+    A series notes in `reload_from` the first day that it loaded while exposures were missing. They may have been deleted or have
+    expired for good. If rows come back from before its window, it was a bad load, and those days lack some units' events.
+#}
+{% macro exposures_are_back(job, stored, series, name, experiments) %}
+    {% if not (series and series.reload_from and series.watermark) %}
+        {% do return(false) %}
+    {% endif %}
+    {% set exposed = stored.series.get(conq.all_label(), {}).get(name) %}
+    {# A partial run that left this series out may have been the one to see them come back. #}
+    {% set missed_a_run = exposed is not none and series.loaded_by < exposed.loaded_by %}
+    {% do return(missed_a_run or experiments.gained_from.get(name, series.watermark) < series.watermark - job.settings.lookback_days) %}
 {% endmacro %}
 
 

@@ -1,13 +1,13 @@
 {#
     Adds the exposures' part to a plan. Each run reads them whole, and replaces every day that is not sealed.
     It gives the experiments that are in the results, in `first_days`, each with its first day or none; those that are
-    `retired` from them; and those that are `absent` from the source.
+    `retired` from them; those whose exposures have `shrunk` or gone; and in `gained_from`, each one's first day with new rows.
 #}
 {% macro plan_exposures(plan, job, run, stored, stamp, source) %}
     {% set everyone = conq.all_label() %}
     {% set known = conq.stored_experiments(stored, everyone) %}
-    {% set finished = conq.finished_experiments(job, stored, stamp, known) if not (run.rebuild or run.full_refresh or run.prune) else [] %}
-    {% set all_finished = finished and not known | reject("in", finished + [everyone]) | reject("in", conq.retired_experiments(job, stored)) | list %}
+    {% set finished = conq.finished_experiments(job, stored, stamp, known) if not (run.rebuild or run.full_refresh) else [] %}
+    {% set all_finished = finished and not run.prune and not known | reject("in", finished + [everyone]) | reject("in", conq.retired_experiments(job, stored)) | list %}
     {# With no column of experiments no new one can appear, and once all have finished the table may be gone. #}
     {% set counts = {} if all_finished and not (job.overlapping and job.exposures.table.columns) else source.exposures(job) %}
     {% set names = (known + counts | list) | unique(true) | sort(case_sensitive=true) %}
@@ -15,7 +15,7 @@
         {% do conq.refuse("conq_run names the experiment '" ~ name ~ "', which has no exposures. " ~ conq.suggestion(name, names)) %}
     {% endfor %}
     {% set table = conq.exposure_totals(stored, counts) %}
-    {% set found = {"first_days": {}, "retired": [], "absent": []} %}
+    {% set found = {"first_days": {}, "retired": [], "shrunk": [], "gained_from": {}} %}
     {% set ranges = {} %}
     {% for name in names %}
         {% set series = stored.series.get(everyone, {}).get(name) %}
@@ -34,7 +34,9 @@
         {% else %}
             {% do conq.plan_experiment_exposures(plan, job, run, stored, name, {} if is_absent else counts[name], table, name in finished, ranges) %}
         {% endif %}
-        {% do found.absent.append(name) if is_absent %}
+        {% set change = conq.change_in_exposures(stored.exposure_rows.get(name, {}), counts.get(name, {}), plan.sealed.get(everyone, {}).get(name, [])) %}
+        {% do found.shrunk.append(name) if is_absent or change.has_lost %}
+        {% do found.gained_from.update({name: change.gained_from}) if change.gained_from %}
         {% if retired %}
             {% do found.retired.append(name) %}
         {% elif had_units or days_with_units %}
@@ -70,10 +72,15 @@
     {% do conq.note_losses(plan, everyone, name, fate, outdated, wanted) %}
     {% do plan.sealed.setdefault(everyone, {}).update({name: sealed}) if sealed %}
 
+    {# A finished experiment keeps its units whatever the source now has. Only the tallies after its end go on. #}
+    {% set is_frozen = is_finished and not outdated and not conq.awaits_exposures(job, stored, name, had, has) %}
+    {% set open_from = conq.experiment_named(job, name).last_day + 1 if is_frozen else 0 %}
     {% set changed = [] %}
-    {% for day in (had | list + has | list) if day not in fate.kept and had.get(day) != has.get(day) %}{% do changed.append(day) %}{% endfor %}
-    {% set replaces = changed or (has and (outdated or not is_finished)) %}
-    {% do ranges.update({name: conq.day_ranges(none, none, fate.kept)}) if replaces %}
+    {% for day in (had | list + has | list) if day >= open_from and day not in fate.kept and had.get(day) != has.get(day) %}
+        {% do changed.append(day) %}
+    {% endfor %}
+    {% set replaces = changed or (has and not is_frozen) %}
+    {% do ranges.update({name: conq.day_ranges(open_from, none, fate.kept + ([0] if is_frozen else []))}) if replaces %}
     {% if replaces or fate.accepted or not series or series.retired %}
         {% set accepted = (fate.accepted + [conq.accepted_through(series, wanted)]) | max %}
         {% do plan.series.setdefault(everyone, {}).update({name: conq.series_state(wanted, {
@@ -81,6 +88,28 @@
             "accepted_through": [accepted, 1] | max if accepted >= 0 else none,
         })}) %}
     {% endif %}
+{% endmacro %}
+
+
+{# Whether an experiment was last loaded while some exposures were missing, and the source has gained some since. #}
+{% macro awaits_exposures(job, stored, name, had, has) %}
+    {% for metric in job.metrics if stored.series[metric.name][name].reload_from %}
+        {% for day, rows in has.items() if rows > had.get(day, 0) %}{% do return(true) %}{% endfor %}
+    {% endfor %}
+    {% do return(false) %}
+{% endmacro %}
+
+
+{# Whether an experiment has lost rows other than sealed ones since they were stored, and the first day that has gained some. #}
+{% macro change_in_exposures(had, has, sealed) %}
+    {% set lost = [] %}
+    {% set gained = [] %}
+    {% for day in had | list + has | list if day %}
+        {% set difference = has.get(day, {"rows": 0}).rows - had.get(day, {"rows": 0}).rows %}
+        {% do lost.append(day) if difference < 0 and day not in sealed %}
+        {% do gained.append(day) if difference > 0 %}
+    {% endfor %}
+    {% do return({"has_lost": lost | length > 0, "gained_from": gained | min | default(none)}) %}
 {% endmacro %}
 
 
