@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
-from conq_sql.engines import DIALECTS
 from conq_sql.files.options import ReadOptions
+from conq_sql.job.dialects import DIALECTS
 from conq_sql.job.macros import macros_for
 from conq_sql.job.options import AAOptions, AnalysisOptions, Quantiles, options_of, takes
 from conq_sql.job.request import Request, plain
@@ -115,7 +115,7 @@ def sql(
     """
     from conq_sql.run.query import query_to_paste  # sqlglot is slow to import.
 
-    macros_for().check_choice("dialect", dialect, DIALECTS)
+    macros_for().check_choice("dialect", dialect, list(DIALECTS))
     macros_for().check_choice("stage", stage, ["cdf", "sketch", "health"])
     request = Request.of(
         unit=unit, variant=variant, value=value, has_exposures=exposures is not None, options=options

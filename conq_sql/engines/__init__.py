@@ -3,11 +3,10 @@
 from typing import Any
 
 from conq_sql.engines.base import Engine
-from conq_sql.engines.detection import DIALECTS, dialect_of, is_spark_frame, is_spark_session
+from conq_sql.engines.detection import dialect_of, is_spark_frame, is_spark_session
 from conq_sql.errors import ConqError
+from conq_sql.job.dialects import DIALECTS
 from conq_sql.job.macros import macros_for
-
-__all__ = ["DIALECTS", "engine_for", "session_of"]
 
 
 def engine_for(connection: Any, dialect: str | None = None) -> Engine:
@@ -20,7 +19,7 @@ def engine_for(connection: Any, dialect: str | None = None) -> Engine:
     from conq_sql.engines.spark_engine import SparkEngine
 
     if dialect is not None:
-        macros_for().check_choice("dialect", dialect, DIALECTS)
+        macros_for().check_choice("dialect", dialect, list(DIALECTS))
     # A pool, such as SQLAlchemy's, wraps the driver's own connection.
     connection = getattr(connection, "driver_connection", connection)
     if connection is None or isinstance(connection, duckdb.DuckDBPyConnection):

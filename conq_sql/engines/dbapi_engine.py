@@ -9,19 +9,8 @@ from typing import Any
 from conq_sql.engines.base import Engine, unique_name
 from conq_sql.engines.failures import translated
 from conq_sql.errors import ConqError
+from conq_sql.job.dialects import dialect_named
 from conq_sql.tables.columns import Columns, from_tuples
-
-# How the drivers describe integers and UUIDs. PostgreSQL's give the type's number.
-_EXACT_IDS = {
-    "postgres": r"20|21|23|2950",
-    "redshift": r"20|21|23",
-    "clickhouse": r"(Nullable\()?(U?Int\d+|UUID)\)?",
-    "bigquery": r"INTEGER|INT64",
-    "trino": r"bigint|integer|uuid",
-    "databricks": r"bigint|int",
-}
-# Trino has no temporary tables, and the others have them only in some setups.
-_NO_TEMPORARY_TABLES = ("trino", "bigquery", "spark", "databricks")
 
 
 class DbApiEngine(Engine):
@@ -58,7 +47,8 @@ class DbApiEngine(Engine):
                 self._run(f"drop table if exists {self._tables.pop()}")
 
     def is_exact_id(self, type_name: str) -> bool:
-        return self.dialect in _EXACT_IDS and bool(re.fullmatch(_EXACT_IDS[self.dialect], type_name))
+        pattern = dialect_named(self.dialect).exact_ids
+        return bool(pattern and re.fullmatch(pattern, type_name))
 
     def _create(self, table: str, select: str) -> None:
         self._run(f"create temporary table {table} as {select}")
@@ -66,7 +56,7 @@ class DbApiEngine(Engine):
 
     @cached_property
     def _has_temporary_tables(self) -> bool:
-        if self.dialect in _NO_TEMPORARY_TABLES:
+        if not dialect_named(self.dialect).has_temporary_tables:
             return False
         probe = unique_name("probe")
         try:

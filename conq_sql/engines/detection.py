@@ -4,25 +4,12 @@ from contextlib import closing
 from typing import Any
 
 from conq_sql.errors import ConqError
-
-# The dbt adapter types that have primitives, each with its drivers. sqlglot knows each by the same name.
-_DRIVERS = {
-    "duckdb": (),
-    "postgres": ("psycopg", "psycopg2", "pg8000", "adbc_driver_postgresql"),
-    "spark": ("pyhive.hive",),
-    "databricks": ("databricks.sql",),
-    "clickhouse": ("clickhouse_connect", "clickhouse_driver", "chdb"),
-    "snowflake": ("snowflake.connector",),
-    "bigquery": ("google.cloud.bigquery",),
-    "redshift": ("redshift_connector",),
-    "trino": ("trino",),
-}
-DIALECTS = tuple(_DRIVERS)
+from conq_sql.job.dialects import DIALECTS
 
 
 def dialect_of(connection: Any) -> str:
-    for dialect, drivers in _DRIVERS.items():
-        if any(_comes_from(connection, driver) for driver in drivers):
+    for dialect, known in DIALECTS.items():
+        if any(_comes_from(connection, driver) for driver in known.drivers):
             return "redshift" if dialect == "postgres" and _is_redshift(connection) else dialect
     kind = type(connection)
     raise ConqError(

@@ -12,12 +12,11 @@ from typing import Any, NoReturn
 import jinja2
 
 from conq_sql.errors import ConqError, MissingColumnError
+from conq_sql.job.dialects import dialect_named
 
 # A wheel holds the macros inside the package; a checkout has them beside it.
 _PACKAGE = Path(__file__).parents[1]
 MACROS_DIR = _PACKAGE / "macros" if (_PACKAGE / "macros").is_dir() else _PACKAGE.parent / "macros"
-# As in dbt, these adapters fall back on another's primitives.
-_PARENTS = {"redshift": "postgres", "databricks": "spark"}
 _ERRORS: dict[str | None, type[ConqError]] = {None: ConqError, "missing_column": MissingColumnError}
 
 Macro = Callable[..., Any]
@@ -77,7 +76,7 @@ class Renderer:
         raise _ERRORS[cause](message)
 
     def _dispatch(self, name: str, _namespace: str) -> Macro:
-        prefixes = (self.dialect, _PARENTS.get(self.dialect), "default")
+        prefixes = (self.dialect, dialect_named(self.dialect).parent, "default")
         found: Macro = getattr(self, next(f"{p}__{name}" for p in prefixes if f"{p}__{name}" in _sources()))
         return found
 

@@ -5,11 +5,9 @@ from typing import Any
 
 from conq_sql.engines.duckdb_engine import fetched_columns
 from conq_sql.errors import ConqError
+from conq_sql.job.dialects import dialect_named
 from conq_sql.job.macros import Macros
 from conq_sql.tables.columns import Columns, from_tuples
-
-# These adapters give a plain cursor, which is many times quicker to read than dbt's own tables.
-_CURSOR_ADAPTERS = ("postgres", "snowflake")
 
 
 @dataclass(frozen=True)
@@ -39,7 +37,7 @@ class Project:
     def fetch(self, select: str) -> Columns:
         if self.adapter.type() == "duckdb":
             return fetched_columns(self.cursor(select))
-        if self.adapter.type() in _CURSOR_ADAPTERS:
+        if dialect_named(self.adapter.type()).has_plain_cursor:
             cursor = self.cursor(select)
             names, rows = [column[0] for column in cursor.description], cursor.fetchall()
         else:

@@ -7,7 +7,7 @@ import sqlglot
 from sqlglot import exp
 
 import conq_sql
-from conq_sql.engines import DIALECTS
+from conq_sql.job.dialects import DIALECTS
 from conq_sql.job.renderer import renderer_for
 from tests.dialects import scenario
 from tests.dialects.cases import TEXTS

@@ -1,0 +1,42 @@
+"""What Python knows of each warehouse. How its SQL differs is in macros/dialect/."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Dialect:
+    # The packages of its DB-API drivers.
+    drivers: tuple[str, ...] = ()
+    # As in dbt, the adapter whose primitives it falls back on.
+    parent: str | None = None
+    # A pattern for how its drivers describe integers and UUIDs. PostgreSQL's give the type's number.
+    exact_ids: str | None = None
+    # Trino has none, and some others have them only in some setups.
+    has_temporary_tables: bool = True
+    # Whether its dbt adapter gives a plain cursor, which is many times quicker to read than dbt's own tables.
+    has_plain_cursor: bool = False
+
+
+# By the type of the dbt adapter. sqlglot knows each by the same name.
+DIALECTS = {
+    "duckdb": Dialect(),
+    "postgres": Dialect(
+        ("psycopg", "psycopg2", "pg8000", "adbc_driver_postgresql"),
+        exact_ids="20|21|23|2950",
+        has_plain_cursor=True,
+    ),
+    "spark": Dialect(("pyhive.hive",), has_temporary_tables=False),
+    "databricks": Dialect(("databricks.sql",), "spark", exact_ids="bigint|int", has_temporary_tables=False),
+    "clickhouse": Dialect(
+        ("clickhouse_connect", "clickhouse_driver", "chdb"), exact_ids=r"(Nullable\()?(U?Int\d+|UUID)\)?"
+    ),
+    "snowflake": Dialect(("snowflake.connector",), has_plain_cursor=True),
+    "bigquery": Dialect(("google.cloud.bigquery",), exact_ids="INTEGER|INT64", has_temporary_tables=False),
+    "redshift": Dialect(("redshift_connector",), "postgres", exact_ids="20|21|23"),
+    "trino": Dialect(("trino",), exact_ids="bigint|integer|uuid", has_temporary_tables=False),
+}
+
+
+def dialect_named(name: str) -> Dialect:
+    """An adapter that conq has not heard of gets the defaults."""
+    return DIALECTS.get(name, Dialect())

@@ -1,0 +1,82 @@
+{# The copies made of a scan's cells: a row per metric and dimension, each dimension's segment, and the columns they need. #}
+{% macro breakdowns(job, scan, alias) %}
+    {% set names = ["overall"] %}
+    {% set segments = ["'overall'"] %}
+    {% set columns = [] %}
+    {% for dimension in scan.dimensions %}
+        {% do names.append(dimension.name) %}
+        {% do columns.append("segment_" ~ loop.index) %}
+        {% do segments.append(conq.label(alias ~ "." ~ columns[-1])) %}
+    {% endfor %}
+    {% for dimension in job.unit_dimensions %}
+        {% do names.append(dimension.name) %}
+        {% do columns.append("unit_segment_" ~ loop.index) %}
+        {% do segments.append(alias ~ "." ~ columns[-1]) %}
+    {% endfor %}
+    {% set rows = [] %}
+    {% for metric in scan.metrics %}
+        {% set number = loop.index0 %}
+        {# A unit-level metric is binned later, from its units' totals. Here its events are only tallied. #}
+        {% do rows.append([number, metric.name, 0, "overall", "in_unit_totals" if metric.per_unit else "events"]) %}
+        {% do rows.append([number, metric.name, 0, "overall", "rows_read"]) if job.exposures %}
+        {% for dimension in metric.dimensions | list + job.unit_dimensions | list if not metric.per_unit %}
+            {% do rows.append([number, metric.name, names.index(dimension.name), dimension.name, "events"]) %}
+        {% endfor %}
+    {% endfor %}
+    {% do return({"rows": rows, "segments": segments, "columns": columns}) %}
+{% endmacro %}
+
+
+{# CTEs from a scan's `cells` to `labelled_cells`: those copies, each with its labels and its kind. #}
+{% macro labelled_cells(job, scan, units, breakdowns) -%}
+    {%- set labels = conq.placed_labels(job, scan, units, "cells") -%}
+    {%- set counts = "cells.bin_or_reason < " ~ conq.reason_code() -%}
+    {%- set in_a_bin = counts ~ " and breakdowns.counted_as = 'events'" -%}
+    {%- set unplaced = "cells.bin_or_reason in (" ~ conq.reason_code("no_unit") ~ ", " ~ conq.reason_code("no_time") ~ ")" -%}
+    {%- set of_an_arm = "breakdowns.counted_as <> 'rows_read' and not " ~ unplaced -%}
+    {%- set everyone = conq.text_literal(conq.all_label()) -%}
+breakdowns as (
+    {{- conq.constant_rows(["metric_number", "metric", "dimension_number", "dimension", "counted_as"], breakdowns.rows) }}
+),
+
+labelled_cells as (
+    select
+        {%- for key in ["experiment", "variant"] %}
+        {%- if job.exposures %}
+        case when breakdowns.counted_as = 'rows_read' or {{ unplaced }} then {{ everyone }} else {{ labels[key] }} end as {{ key }}_label,
+        {%- else %}
+        {{ labels[key] }} as {{ key }}_label,
+        {%- endif %}
+        {%- endfor %}
+        {{ labels.event_day }} as event_day,
+        breakdowns.metric as metric,
+        breakdowns.dimension as dimension,
+        {{ conq.pick("breakdowns.dimension_number", breakdowns.segments) }} as segment,
+        case
+            when {{ counts }} or breakdowns.counted_as = 'rows_read' then breakdowns.counted_as
+            else {{ conq.reason_name("cells.bin_or_reason") }}
+        end as kind,
+        {%- for name, column in {"bin": "bin_or_reason", "low": "smallest", "high": "largest"}.items() %}
+        case when {{ in_a_bin }} then cells.{{ column }} end as cell_{{ name }},
+        {%- endfor %}
+        {%- if job.stored %}
+        case when {{ in_a_bin }} then cells.summed end as cell_total,
+        case when {{ of_an_arm }} then {{ labels.second_arm_on }} else {{ conq.day_constant(0) }} end as marked_on,
+        case when {{ of_an_arm }} and {{ labels.second_arm_on }} > {{ conq.day_constant(0) }} then {{ labels.logged_variant }} else '' end as marked_as,
+        {%- endif %}
+        case when {{ of_an_arm if job.stored else in_a_bin }} then cells.bucket end as cell_bucket,
+        cells.event_count as event_count
+    from cells
+    cross join breakdowns
+    where {{ "cells.metric_number" if scan.metrics | length > 1 else 0 }} = breakdowns.metric_number
+        and ({{ counts }} or breakdowns.dimension_number = 0)
+        {%- if job.exposures %}
+        -- Rows outside an experiment are not stored with it: they are the rows read, less its own.
+        and case
+            when breakdowns.counted_as = 'rows_read' then not {{ unplaced }}{{ " and cells.first_copy = 1" if job.overlapping }}
+            when {{ unplaced }} then {{ "cells.first_copy = 1" if job.overlapping else "1 = 1" }}
+            else cells.bin_or_reason <> {{ conq.reason_code("not_exposed") }}
+        end
+        {%- endif %}
+)
+{%- endmacro %}
