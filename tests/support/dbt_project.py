@@ -66,11 +66,16 @@ class DbtProject:
         outcome = self._invoke(self._manifest, *arguments, *extra)
         return _by_name(outcome)
 
+    def afresh(self, *arguments):
+        """Run a command as the shell would: it parses for itself, and writes its artifacts."""
+        return self._invoke(None, *arguments, "--write-json")
+
     def _invoke(self, manifest, *arguments):
         for node in manifest.nodes.values() if manifest else []:
             node.compiled = False
         folders = ["--project-dir", str(self.folder), "--profiles-dir", str(self.folder)]
-        quiet = ["--log-level", "none", "--log-level-file", "info", "--no-write-json"]
+        quiet = ["--log-level", "none", "--log-level-file", "info"]
+        quiet += [] if "--write-json" in arguments else ["--no-write-json"]
         outcome = dbtRunner(manifest).invoke([*arguments, *folders, *quiet])
         if not outcome.success:
             failed = [
