@@ -6,10 +6,13 @@ from tests.support.events import assert_same_rows
 
 # Wording may improve, and a stored format may advance.
 FREE_TO_CHANGE = {"detail", "format_version"}
+# Format 1 kept its run state among the counts, in rows of these kinds. The manifest holds it now.
+RUN_STATE = {"ledger", "placeholder"}
 
 
 def assert_table_kept(today, released):
     """The released columns come first and in their order, and hold the same values."""
+    released = [row for row in released if row.get("kind") not in RUN_STATE]
     assert released
     assert list(today[0])[: len(released[0])] == list(released[0])
     if "measure" in released[0]:
