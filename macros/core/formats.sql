@@ -58,6 +58,7 @@
         {"event_day": "date", "definition": "text", "layout": "text", "features": "text", "window_us": "integer"},
         {"stored_rows": "integer", "events": "integer", "left_out": "integer", "source_rows": "integer", "first_us": "integer"},
         {"loaded_by": "text", "watermark": "date", "open_from": "date", "reload_from": "date", "accepted_through": "date"},
+        {"ends_on": "date", "unread_from": "date", "unread_through": "date"},
         {"missing_days": "integer", "late_rows": "integer", "retired": "integer", "format_version": "integer"},
         conq.stamp_columns(),
     ])) %}

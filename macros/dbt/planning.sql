@@ -1,11 +1,13 @@
 {# The plan of this run over an opened store. It is refused here, before anything is written, if it would lose stored days. #}
 {% macro checked_plan(job, run, store, stamp, is_preview=false) %}
     {% set plan = conq.plan_run(job, run, store.stored, stamp, conq.project_source()) %}
-    {% for line in conq.plan_lines(job, plan) if not plan.at_stake or is_preview %}{% do log("conq: " ~ line, info=true) %}{% endfor %}
+    {% for line in conq.plan_lines(job, plan) if not (plan.at_stake or plan.gaps) or is_preview %}{% do log("conq: " ~ line, info=true) %}{% endfor %}
     {% if plan.at_stake %}
         {% set rows = {} %}
         {% for metric_name, counted in conq.fetch_rows(conq.rows_at_stake_select(store.manifest, plan)) %}{% do rows.update({metric_name: counted | int}) %}{% endfor %}
         {% do conq.refuse(conq.loss_refusal(plan, rows)) %}
+    {% elif plan.gaps %}
+        {% do conq.refuse(conq.gap_refusal(plan)) %}
     {% endif %}
     {% if (run.metrics or run.experiments) and "model.conq.conq_cdf" in selected_resources %}
         {% do conq.check_results_are_current(job, plan.stored, stamp, skipped=plan.loads) %}

@@ -151,3 +151,17 @@ def test_new_settings_need_a_full_refresh_that_loses_nothing(name, value):
     story.refused(f"made with {name}", rebuild=True, experiments=["a"])
     story.run(full_refresh=True).assert_true()
     story.arrive(21, expired=12).change(conq_settings=QUICK).refused("12 days", full_refresh=True)
+
+
+@pytest.mark.parametrize("variables", [VARS, OWN_ARMS], ids=["exposures", "own arms"])
+@pytest.mark.parametrize("is_set_late", [False, True], ids=["end known", "end set late"])
+def test_an_end_cannot_move_past_days_that_expired_unread(variables, is_set_late):
+    ended = {"*": {"end": "2024-05-08"}}
+    story = Story(QuickPipeline(), variables | {"conq_experiments": {} if is_set_late else ended})
+    story.arrive(12).run(only="history").change(conq_experiments=ended).run(only="history")
+    story.arrive(25, expired=18).run(only="history").change(conq_experiments={"*": {"end": "2024-05-20"}})
+    assert "'a', 'b' would lack 6 days from 2024-05-13 to 2024-05-18" in story.refused("keep_sealed")
+    story.change(conq_experiments={"*": {"end": "2024-05-11"}}).run().assert_true()
+    story.change(conq_experiments={}).refused("keep_sealed", full_refresh=True)
+    story.run(keep_sealed=True).run()
+    assert story.health("days_missing", experiment="a", metric="load") == 6

@@ -171,13 +171,17 @@
     {% set reached = seen.watermark if seen.watermark and seen.watermark >= (need.start or 0) else need.series and need.series.watermark %}
     {% set reached = [reached or 0, seen.expired or 0] | max %}
     {% set watermark = [reached, limit or reached] | min if reached else none %}
+    {% set moved = {"unread": []} if is_tallies else conq.plan_moved_end(plan, run, need, seen, watermark) %}
     {% set accepted = (fate.accepted + [conq.accepted_through(need.series, need.wanted)]) | max %}
     {% do plan.series.setdefault(metric, {}).update({need.experiment: conq.series_state(need.wanted, {
         "watermark": watermark,
         "open_from": ([watermark - lookback - 1] + fate.kept | select("le", watermark) | list) | max + 1 if watermark else none,
         "reload_from": need.reload_from,
         "accepted_through": [accepted, 1] | max if accepted >= 0 else none,
-        "missing_days": 0 if is_tallies else conq.missing_days(job, stored, scan, need, fate, seen),
+        "ends_on": conq.experiment_named(job, need.experiment).last_day if is_tallies else need.last_day,
+        "unread_from": moved.unread[0] if moved.unread else none,
+        "unread_through": moved.unread[-1] if moved.unread else none,
+        "missing_days": 0 if is_tallies else conq.missing_days(job, stored, scan, need, fate, seen) + moved.needed,
         "late_rows": conq.late_rows(stored.source_rows.get(metric, {}), seen.has, need.start) if is_tallies and job.settings.late_events else 0,
     })}) %}
     {% do return(conq.day_ranges(need.start, limit, fate.kept)) %}

@@ -13,6 +13,7 @@
       series     the new state of each series that changes, by metric and experiment
       sealed     by metric, the days that the source no longer has
       at_stake   what the run would lose. If there is any, the run must be refused
+      gaps       the days that a later end needs, and that expired unread. They too refuse the run
       lost       what it loses on the user's word, and `pruned` what it prunes
       stored     the stored state after any renames
 #}
@@ -28,6 +29,7 @@
     {% for scan in job.scans %}
         {% do conq.plan_scan(plan, job, run, plan.stored, stamp, source, scan, experiments) %}
     {% endfor %}
+    {% do conq.note_earlier_ends(plan, job, plan.stored) %}
     {% do conq.plan_pruning(plan, job, run, plan.stored, experiments) if run.prune %}
     {% do return(plan) %}
 {% endmacro %}
@@ -36,7 +38,7 @@
 {% macro empty_plan() %}
     {% do return({
         "exposures": [], "scans": [], "events": [], "copies": [], "dropped": {"events": [], "exposures": []},
-        "series": {}, "sealed": {}, "at_stake": [], "lost": [], "pruned": [], "source_rows": {}, "loads": {},
+        "series": {}, "sealed": {}, "at_stake": [], "gaps": [], "lost": [], "pruned": [], "source_rows": {}, "loads": {},
     }) %}
 {% endmacro %}
 
@@ -66,7 +68,7 @@
     {% do return(dict({
         "definition": terms.definition, "layout": terms.layout, "features": terms.features, "window_us": terms.window_us,
         "loaded_by": none, "watermark": none, "open_from": none, "reload_from": none, "accepted_through": none,
-        "missing_days": 0, "late_rows": 0, "retired": 0,
+        "ends_on": none, "unread_from": none, "unread_through": none, "missing_days": 0, "late_rows": 0, "retired": 0,
     }, **progress)) %}
 {% endmacro %}
 

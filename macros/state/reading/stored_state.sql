@@ -18,8 +18,9 @@
     {% for row in fetch(conq.series_select(manifest)) %}
         {% do stored.series.setdefault(row[0], {}).update({row[1]: dict(
             conq.stored_terms(row[2:6]), loaded_by=row[6], watermark=row[7] | int or none, open_from=row[8] | int or none,
-            reload_from=row[9] | int or none, accepted_through=row[10] | int or none,
-            missing_days=row[11] | int, late_rows=row[12] | int, retired=row[13] | int
+            reload_from=row[9] | int or none, accepted_through=row[10] | int or none, ends_on=row[11] | int or none,
+            unread_from=row[12] | int or none, unread_through=row[13] | int or none,
+            missing_days=row[14] | int, late_rows=row[15] | int, retired=row[16] | int
         )}) %}
     {% endfor %}
     {% for row in fetch(conq.stretches_select(manifest)) %}
@@ -96,7 +97,7 @@ where is_cleaned = 0 or run_id = latest_alike
 {% macro series_select(manifest) -%}
 select
     metric, experiment, definition, layout, features, window_us, loaded_by,
-    {%- for name in ["watermark", "open_from", "reload_from", "accepted_through"] %}
+    {%- for name in ["watermark", "open_from", "reload_from", "accepted_through", "ends_on", "unread_from", "unread_through"] %}
     {{ conq.day_of_date(name) }} as {{ name }}_day,
     {%- endfor %}
     missing_days, late_rows, retired

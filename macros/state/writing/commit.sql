@@ -33,7 +33,10 @@ select {{ conq.manifest_row(run_id, "committed", values) }}
 
 {# SELECTs of the series' rows. Metrics whose experiments are in the same state share one, which keeps the statement short. #}
 {% macro series_rows(series_by_metric, run_id) %}
-    {% set progress = ["window_us", "loaded_by", "watermark", "open_from", "reload_from", "accepted_through", "missing_days", "late_rows", "retired"] %}
+    {% set progress = [
+        "window_us", "loaded_by", "watermark", "open_from", "reload_from", "accepted_through",
+        "ends_on", "unread_from", "unread_through", "missing_days", "late_rows", "retired",
+    ] %}
     {% set groups = {} %}
     {% for metric_name, by_experiment in series_by_metric.items() %}
         {% set by_terms = {} %}

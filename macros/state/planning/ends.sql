@@ -1,0 +1,34 @@
+{#
+    The days after an experiment's end may expire without ever being stored. A series notes the end that it was loaded for in
+    `ends_on`, and such days that its watermark has passed in `unread_from` and `unread_through`. A later end that needs any
+    goes into the plan's `gaps`. This gives how many of the passed days are `needed` now, and the ones that stay `unread`.
+#}
+{% macro plan_moved_end(plan, run, need, seen, watermark) %}
+    {% set series = need.series %}
+    {% if not (series and series.watermark and (series.unread_from or (seen.expired or 0) > series.watermark)) %}
+        {% do return({"needed": 0, "unread": []}) %}
+    {% endif %}
+    {% set restored = seen.has | select("ge", need.start or 0) | select("gt", seen.expired or 0) | list %}
+    {% set passed = range(series.unread_from, series.unread_through + 1) | reject("in", restored) | list if series.unread_from else [] %}
+    {% set days = passed + range(series.watermark + 1, (seen.expired or 0) + 1) | list %}
+    {% set last_day = need.last_day or days | max | default(0) %}
+    {% set gap = days | select("gt", series.ends_on) | select("le", last_day) | list if series.ends_on else [] %}
+    {% do plan.gaps.append({"experiment": need.experiment, "days": gap}) if gap and not (run.keep_sealed or run.allow_loss) %}
+    {% do return({
+        "needed": passed | select("le", last_day) | list | length,
+        "unread": days | select("gt", last_day) | select("le", watermark or 0) | list,
+    }) %}
+{% endmacro %}
+
+
+{# An end in the past finishes a series at once, so no load comes to note it. #}
+{% macro note_earlier_ends(plan, job, stored) %}
+    {% for metric in job.metrics if conq.any_experiment_has(job, "last_day") %}
+        {% for name, series in stored.series.get(metric.name, {}).items() if series.watermark and name not in plan.loads.get(metric.name, []) %}
+            {% set last_day = conq.experiment_named(job, name).last_day %}
+            {% if last_day is not none and (not series.ends_on or last_day < series.ends_on) %}
+                {% do plan.series.setdefault(metric.name, {}).update({name: dict(series, ends_on=last_day)}) %}
+            {% endif %}
+        {% endfor %}
+    {% endfor %}
+{% endmacro %}
