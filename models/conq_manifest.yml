@@ -27,6 +27,9 @@ models:
       - {name: open_from, description: "The first day that the next run reads again."}
       - {name: reload_from, description: "The first day that was loaded while the source lacked some exposures."}
       - {name: accepted_through, description: "The last day that keep_sealed kept under earlier terms."}
+      - {name: ends_on, description: "The experiment's end when the series was last loaded."}
+      - {name: unread_from, description: "The first day after that end which expired without being stored."}
+      - {name: unread_through, description: "The last such day."}
       - {name: missing_days, description: "The days that had expired before they could be loaded."}
       - {name: late_rows, description: "The rows that arrived behind the lookback, if late_events is on."}
       - {name: retired, description: "1 for an experiment that was taken out of the exposures."}
