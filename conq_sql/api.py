@@ -15,12 +15,17 @@ from conq_sql.run import pipeline
 from conq_sql.run.aa_check import check_splits
 from conq_sql.run.assembly import check_experiments_occur, result_of
 from conq_sql.run.binding import bound_job
-from conq_sql.run.cdf_input import read_cdf
-from conq_sql.tables.cdf import checked_cdf
+from conq_sql.run.table_input import TableReader
+from conq_sql.tables.cdf import cdf_roles, checked_cdf
+from conq_sql.tables.health import health_roles, health_rows
 
 Value = str | Mapping[str, Any] | Sequence[str | Mapping[str, Any]] | None
 Read = ReadOptions | Mapping[str, Any] | None
 
+_UNCHECKED = (
+    "This CDF table carries no health checks, so a broken experiment would go unseen. "
+    "Give conq_health, or the result of `conq sql --stage health`, as health (--health)."
+)
 _SPLITS = (20, 10_000)
 _TREATMENT_SHARES = (0.05, 0.95)
 
@@ -67,6 +72,7 @@ def analyze(
 def infer(
     cdf: Any,
     *,
+    health: Any = None,
     control: Any = None,
     quantiles: Quantiles = None,
     alpha: float | None = None,
@@ -79,13 +85,19 @@ def infer(
     """The effects from a CDF table that SQL has already made.
 
     `cdf` is a path, a data frame, columns or rows in memory, or the name of a table on `connection`.
+    `health` is its health table, in the same forms. conq_cdf and `result.cdf` carry their own warnings.
     `control` is a label, or a mapping of labels by experiment; by default the table's own, or "control".
     The other arguments are those of `analyze`.
     """
     settings = macros_for().resolve_settings(
         {"quantiles": plain(quantiles), "alpha": alpha, "method": method}
     )
-    return result_of(read_cdf(cdf, connection, dialect, read), control, settings, [], [], progress)
+    reader = TableReader(connection, dialect, read)
+    table = checked_cdf(reader.read(cdf, "the CDF table", cdf_roles))
+    checks = [] if health is None else health_rows(reader.read(health, "the health table", health_roles))
+    reader.refuse_unused_options()
+    notes = [] if checks or "warnings" in table else [_UNCHECKED]
+    return result_of(table, control, settings, checks, notes, progress)
 
 
 @takes(AnalysisOptions)

@@ -31,3 +31,5 @@ models:
       - {name: control, description: '{{ doc("conq_control") }}'}
       - {name: better, description: '{{ doc("conq_better") }}'}
       - {name: as_of, description: '{{ doc("conq_as_of") }}'}
+      - {name: warnings, description: "The measures of conq_health that warn of this arm, with spaces between them; a day follows a colon."}
+      - {name: kept_ratio, description: "Where a warning says that an arm lacks events, that warning's kept_ratio."}

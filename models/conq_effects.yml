@@ -50,3 +50,8 @@ models:
       - {name: method, description: "conq or paper."}
       - {name: better, description: '{{ doc("conq_better") }}'}
       - {name: as_of, description: '{{ doc("conq_as_of") }}'}
+      - {name: warnings, description: "The measures of conq_health that warn of this comparison, with spaces between them. Empty if there are none."}
+      - {name: control_missing, description: "If a warning says that the control lacks events: the most that it may lack, as a fraction of what it should have."}
+      - {name: treatment_missing, description: "The same for the treatment."}
+      - {name: worst_case_low, description: "The lower end of the band in the metric's units, whatever values the missing events had. NULL if there is no bound."}
+      - {name: worst_case_high, description: "The upper end of that band."}

@@ -14,6 +14,11 @@ models:
       - {name: fraction, description: "The amount as a part of its arm, or of the whole where the variant is (all)."}
       - {name: status, description: "ok, note or warn."}
       - {name: detail, description: "What a note or a warning means, and what to do about it."}
+      - {name: compared_with, description: "In a check that compares arms, the control's label; otherwise empty."}
+      - {name: gap, description: "How far the arm is from the control, as a fraction; for dominant_unit, that unit's share of the tail."}
+      - {name: p_value, description: "The p-value of the gap."}
+      - {name: kept_ratio, description: "The arm's events over those that it would have at the control's rate, at the far end of its confidence interval."}
+      - {name: changed_on, description: "For split_changed, the day; otherwise empty."}
     data_tests:
       - conq.sample_ratio:
           name: conq_sample_ratio
@@ -28,3 +33,11 @@ models:
       - conq.few_rows_left_out: {name: conq_few_rows_left_out, config: *when_asked_for}
       - conq.no_stale_units: {name: conq_no_stale_units, config: *when_asked_for}
       - conq.arms_have_events: {name: conq_arms_have_events, config: *when_asked_for}
+      - conq.equal_loss: {name: conq_equal_loss, config: *when_asked_for}
+      - conq.equal_activity: {name: conq_equal_activity, config: *when_asked_for}
+      - conq.equal_participation: {name: conq_equal_participation, config: *when_asked_for}
+      - conq.steady_split: {name: conq_steady_split, config: *when_asked_for}
+      - conq.no_open_windows: {name: conq_no_open_windows, config: *when_asked_for}
+      - conq.no_dominant_unit: {name: conq_no_dominant_unit, config: *when_asked_for}
+      - conq.no_dates_against_times: {name: conq_no_dates_against_times, config: *when_asked_for}
+      - conq.no_late_events: {name: conq_no_late_events, config: *when_asked_for}

@@ -15,8 +15,8 @@ models:
       - {name: event_day, description: "In a day row, the UTC day."}
       - {name: definition, description: "A digest of which rows count and of their values. Empty once a series is pruned or renamed."}
       - {name: layout, description: "The kind of rows and the settings that they were made with."}
-      - {name: features, description: "A digest of each dimension."}
-      - {name: window_us, description: "The experiment's window in microseconds, or 0."}
+      - {name: features, description: "A word for each thing that the rows are broken down by, such as a dimension."}
+      - {name: rules, description: "The experiment's window, start and match_by_day, as far as it has them."}
       - {name: stored_rows, description: "The day's rows in the history; 0 if it is now empty."}
       - {name: events, description: "The day's events or exposures that count."}
       - {name: left_out, description: "The day's other rows."}

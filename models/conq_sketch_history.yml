@@ -29,4 +29,5 @@ models:
       - {name: total, description: "The sum of the events' values. NULL in days of format 1."}
       - {name: second_arm_on, description: '{{ doc("conq_second_arm_on") }}'}
       - {name: logged_variant, description: "In a row of units that entered a second arm, the variant under which they are tallied if they are dropped."}
+      - {name: closes_on, description: "The last day of the windows of the row's units, where complete_windows may need it; otherwise 1970-01-01."}
       - {name: run_id, description: '{{ doc("conq_run_id") }}'}

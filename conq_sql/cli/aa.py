@@ -8,9 +8,10 @@ import conq_sql
 from conq_sql.cli import options
 from conq_sql.cli.output import Output, print_remarks, progress_bar, table_options
 from conq_sql.cli.read_options import read_options
+from conq_sql.cli.repeats import Command
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @options.metric_options
 @click.option("--splits", type=int, metavar="N", help="How many random splits to try.  [default: 200]")

@@ -8,9 +8,10 @@ import conq_sql
 from conq_sql.cli import options
 from conq_sql.cli.output import Output, output_options, progress_bar, say
 from conq_sql.cli.read_options import read_options
+from conq_sql.cli.repeats import Command
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @options.metric_options
 @options.experiment_options
@@ -31,7 +32,7 @@ def analyze(files: tuple[str, ...], **flags: Any) -> None:
     output.show(result)
 
 
-@click.command()
+@click.command(cls=Command)
 @output_options
 def demo(**flags: Any) -> None:
     """Analyse a made-up experiment in which P50 and P95 disagree."""

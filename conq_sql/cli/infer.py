@@ -8,6 +8,7 @@ import conq_sql
 from conq_sql.cli import options
 from conq_sql.cli.output import Output, output_options, progress_bar, say
 from conq_sql.cli.read_options import read_options
+from conq_sql.cli.repeats import Command
 
 _PROJECT_FLAGS = ("project_dir", "profiles_dir", "profile", "target", "vars")
 
@@ -20,9 +21,10 @@ _project_options = options.group(
 )
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("file", metavar="[CDF_FILE]", required=False)
 @_project_options
+@click.option("--health", metavar="FILE", help="An export of the health table that goes with CDF_FILE.")
 @options.control_option
 @options.inference_options
 @output_options
@@ -37,6 +39,12 @@ def infer(file: str | None, read: Any, **flags: Any) -> None:
     project = options.given({name: flags.pop(name) for name in _PROJECT_FLAGS})
     if bool(file) == bool(project):
         raise click.UsageError("Give either CDF_FILE or --project-dir.")
+    if project:
+        read.refuse_unused(())
+        if flags["health"]:
+            raise click.UsageError(
+                "With --project-dir the project's own conq_health is read. Remove --health."
+            )
     with progress_bar() as progress:
         if file:
             result = conq_sql.infer(file, read=read, progress=progress, **options.given(flags))
@@ -47,7 +55,7 @@ def infer(file: str | None, read: Any, **flags: Any) -> None:
     output.show(result)
 
 
-@click.command()
+@click.command(cls=Command)
 @_project_options
 @click.option("--output", metavar="FILE", default="conq_report.html", show_default=True)
 @click.option("--experiment", "experiments", metavar="NAME", multiple=True, help="Only this one. Repeatable.")

@@ -62,13 +62,17 @@ def _flag(name: str, option: Option) -> Decorator:
     )
 
 
-def _split(_ctx: click.Context, _option: click.Parameter, text: str | None) -> dict[str, float] | None:
+def _split(_ctx: click.Context, option: click.Parameter, text: str | None) -> dict[str, float] | None:
     if text is None:
         return None
     try:
-        return {arm.strip(): float(share) for arm, share in (pair.rsplit("=", 1) for pair in text.split(","))}
+        pairs = [pair.rsplit("=", 1) for pair in text.split(",")]
+        shares = {arm.strip(): float(share) for arm, share in pairs}
     except ValueError:
         raise click.BadParameter("give each arm's share, as in control=95,treatment=5") from None
+    if len(shares) < len(pairs):
+        raise click.BadParameter("an arm is named twice. Give each one share", param=option)
+    return shares
 
 
 metric_options = group(

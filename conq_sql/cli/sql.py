@@ -6,9 +6,10 @@ import click
 
 import conq_sql
 from conq_sql.cli import options
+from conq_sql.cli.repeats import Command
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("name", metavar="TABLE", required=False)
 @click.option(
     "--table", metavar="TABLE", help="The table of events, in place of the argument.  [default: events]"
@@ -25,4 +26,6 @@ def sql(name: str | None, table: str | None, **flags: Any) -> None:
 
     Export its result, and give that file to `conq infer`.
     """
+    if name and table and name != table:
+        raise click.UsageError(f"The table is given as {name!r} and as --table {table!r}. Give it once.")
     click.echo(conq_sql.sql(name or table or "events", **options.given(flags)))

@@ -1,7 +1,7 @@
 """The options that settle what a file leaves ambiguous."""
 
 import codecs
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -13,6 +13,16 @@ CHOICES = {
     "thousands": (",", ".", " ", "'", "none"),
     "date_order": ("dmy", "mdy", "ymd"),
     "labels": ("exact", "lower"),
+}
+DATA_FRAME = "data frame"
+# The formats that an option can affect. The others affect any file or data frame.
+_FORMATS = {
+    "file_format": CHOICES["file_format"],
+    "encoding": ("csv", "tsv", "jsonl"),
+    "delimiter": ("csv", "tsv"),
+    "header_row": ("csv", "tsv", "xlsx"),
+    "sheet": ("xlsx",),
+    "table": ("duckdb",),
 }
 _SPELLED_OUT = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "point": "."}
 
@@ -59,6 +69,15 @@ class ReadOptions:
                 raise ConqError(
                     f"There is no encoding {self.encoding!r}. Give one such as utf-8, utf-16 or cp1251."
                 ) from None
+
+    def refuse_unused(self, formats: Collection[str]) -> None:
+        """`formats` are those of all the inputs that were read under these options."""
+        for field in fields(self):
+            usable = _FORMATS.get(field.name, (*CHOICES["file_format"], DATA_FRAME))
+            if getattr(self, field.name) is not None and not set(usable) & set(formats):
+                given = f"the input is {' and '.join(sorted(formats))}" if formats else "no file is read"
+                kinds = f"{', '.join(usable)} files" if field.name in _FORMATS else "files"
+                raise ConqError(f"{field.name} says how to read {kinds}, and {given}. Remove it.")
 
     @classmethod
     def of(cls, given: "ReadOptions | Mapping[str, Any] | None") -> "ReadOptions":

@@ -10,7 +10,7 @@ import duckdb
 from conq_sql.errors import ConqError
 from conq_sql.files.input_file import InputFile
 from conq_sql.files.inputs import find_inputs
-from conq_sql.files.options import ReadOptions
+from conq_sql.files.options import DATA_FRAME, ReadOptions
 from conq_sql.files.raw_rows import Column, Reader
 from conq_sql.files.readers.database import DatabaseTable
 from conq_sql.files.readers.delimited import DelimitedFile
@@ -26,7 +26,8 @@ from conq_sql.job.types import Role
 
 
 class Source:
-    def __init__(self, reader: Reader, name: str, workspace: Workspace) -> None:
+    def __init__(self, reader: Reader, name: str, formats: list[str], workspace: Workspace) -> None:
+        self.formats = formats
         self._reader = reader
         self._name = name
         self._workspace = workspace
@@ -67,11 +68,11 @@ def open_source(connection: duckdb.DuckDBPyConnection, source: Any, options: Rea
     with ExitStack() as cleanup:
         workspace = Workspace(connection, options, cleanup)
         with _translated(name):
-            reader = (
-                _reader(find_inputs(paths, workspace), workspace) if is_paths else Frame(source, workspace)
-            )
+            files = find_inputs(paths, workspace) if is_paths else []
+            formats = [options.file_format or file.format() for file in files]
+            reader = _reader(files, formats, workspace) if is_paths else Frame(source, workspace)
         try:
-            yield Source(reader, name, workspace)
+            yield Source(reader, name, formats or [DATA_FRAME], workspace)
         except duckdb.Error as error:
             # Parquet pages are first decoded by the caller's queries.
             is_damage = type(error) in (duckdb.Error, duckdb.IOException, duckdb.InvalidInputException)
@@ -80,8 +81,7 @@ def open_source(connection: duckdb.DuckDBPyConnection, source: Any, options: Rea
             raise
 
 
-def _reader(files: list[InputFile], workspace: Workspace) -> Reader:
-    formats = [workspace.options.file_format or file.format() for file in files]
+def _reader(files: list[InputFile], formats: list[str], workspace: Workspace) -> Reader:
     for file, kind in zip(files, formats, strict=True):
         if file.part is not None and kind not in ("xlsx", "duckdb"):
             raise ConqError(f"{file.name} has no sheets or tables. Leave out '::{file.part}'.")

@@ -9,6 +9,7 @@ from conq_sql.inference import status
 from conq_sql.inference.arm import Arm, Flags, Floats
 from conq_sql.inference.band import Band
 from conq_sql.inference.variance import ArmAtLevels, arms_at_levels, critical_t
+from conq_sql.inference.worst_case import Missing, worst_case
 from conq_sql.tables.columns import Columns
 
 
@@ -30,7 +31,7 @@ class Plan:
     band: Band
 
 
-def compare(control: Arm, treatment: Arm, plan: Plan) -> Columns:
+def compare(control: Arm, treatment: Arm, plan: Plan, missing: Missing) -> Columns:
     """Columns of the effects table. One that is left out has no numbers."""
     base, value = (plan.method.quantiles(arm, plan.levels) for arm in (control, treatment))
     estimates = {
@@ -43,7 +44,10 @@ def compare(control: Arm, treatment: Arm, plan: Plan) -> Columns:
         return {**estimates, "status": np.full(len(base), "too_few_units", dtype=object)}
 
     pair = arms_at_levels(control, treatment, plan.levels)
-    numbers = plan.method.compare(*pair, plan.alpha, plan.band.level_alpha(plan.alpha))
+    band_alpha = plan.band.level_alpha(plan.alpha)
+    numbers = plan.method.compare(*pair, plan.alpha, band_alpha)
+    if missing != Missing():
+        numbers |= worst_case(*pair, missing, band_alpha)
     sparse, tied = np.zeros((2, len(base)), dtype=bool)
     for name, at_levels in zip(("control", "treatment"), pair, strict=True):
         own, arm_sparse, arm_tied = _own_interval(at_levels, plan.alpha)

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import bdtrc, ndtri
 
 from conq_sql.inference.arm import Floats
-from conq_sql.inference.groups import group_rows
 from conq_sql.tables.columns import Columns
+from conq_sql.tables.groups import group_rows
 from conq_sql.tables.keys import AA_SLICE_KEY
 
 POWER = 0.8

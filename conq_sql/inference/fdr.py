@@ -3,8 +3,8 @@
 import numpy as np
 
 from conq_sql.inference.arm import Floats
-from conq_sql.inference.groups import group_rows
 from conq_sql.tables.columns import Columns
+from conq_sql.tables.groups import group_rows
 
 
 def add_q_values(effects: Columns) -> Columns:

@@ -8,10 +8,11 @@ from conq_sql.inference import paper, woodruff
 from conq_sql.inference.arm import Arm, Indices
 from conq_sql.inference.band import Band
 from conq_sql.inference.comparison import Method, Plan, compare
-from conq_sql.inference.groups import group_rows
 from conq_sql.inference.slices import arm_rows, read_arms
+from conq_sql.inference.worst_case import Missing
 from conq_sql.tables.columns import Columns
 from conq_sql.tables.effects import blank_effects
+from conq_sql.tables.groups import group_rows
 from conq_sql.tables.keys import ARM_KEY, COMPARISON_KEY, OVERALL
 
 METHODS: Mapping[str, Method] = {"conq": woodruff, "paper": paper}
@@ -27,32 +28,42 @@ def slice_effects(
     alpha: float,
     method: str,
     treatments: Mapping[str, Sequence[str]] | None = None,
+    kept_ratio: Callable[[str, str, str], float] = lambda *_: np.nan,
     on_progress: Callable[[int, int], None] | None = None,
 ) -> Columns:
     """The effects of a batch of whole slices, with `q_value` left empty.
 
     `controls` gives each experiment's control label. Its treatments are its other variants in `cdf`, plus
-    any in `treatments`. `on_progress` receives the slices done and the slices in all.
+    any in `treatments`. `kept_ratio` gives that of an experiment, a metric and a variant, as in the health
+    table. `on_progress` receives the slices done and the slices in all.
     """
     grid = np.asarray(levels, dtype=np.float64)
     plan = Plan(METHODS[method], grid, alpha, Band(grid))
     slices = _slices(cdf)
     treatments_of = _treatments(slices, controls, treatments or {})
     table = blank_effects(sum(len(treatments_of[key[0]]) for key in slices) * len(grid))
-    start = 0
+    start, all_events = 0, {}
     # Undefined and overflowing numbers are expected here; they all leave as NaN.
     with np.errstate(all="ignore"):
         for done, (key, variants) in enumerate(slices.items(), start=1):
             rows = {variant: arm_rows(cdf, numbers) for variant, numbers in variants.items()}
             arms, control = read_arms(rows), controls[key[0]]
             events = {v: np.sum(arm["events"], where=np.isfinite(arm["events"])) for v, arm in rows.items()}
+            if key[2] == OVERALL:
+                all_events[key[:2]] = events
+            whole = all_events.get(key[:2], {})
+            parts = {variant: count / whole.get(variant, count) for variant, count in events.items()}
             for treatment in treatments_of[key[0]]:
+                missing = Missing.of(*(kept_ratio(key[0], key[1], arm) for arm in (control, treatment)))
+                missing = missing.within(parts.get(control, 0), parts.get(treatment, 0))
                 block = {
                     **dict(zip(COMPARISON_KEY, (*key, control, treatment), strict=True)),
                     "quantile": grid,
                     "control_events": events.get(control, 0),
                     "treatment_events": events.get(treatment, 0),
-                    **_numbers(arms, control, treatment, plan),
+                    "control_missing": missing.control or np.nan,
+                    "treatment_missing": missing.treatment or np.nan,
+                    **_numbers(arms, control, treatment, plan, missing),
                 }
                 for name, values in block.items():
                     table[name][start : start + len(grid)] = values
@@ -65,12 +76,14 @@ def slice_effects(
     return table
 
 
-def _numbers(arms: dict[str, Arm] | None, control: str, treatment: str, plan: Plan) -> Columns:
+def _numbers(
+    arms: dict[str, Arm] | None, control: str, treatment: str, plan: Plan, missing: Missing
+) -> Columns:
     if arms is None:
         return {"status": np.array(["invalid_cdf"], dtype=object)}
     if control not in arms or treatment not in arms:
         return {"status": np.array(["missing_arm"], dtype=object)}
-    return compare(arms[control], arms[treatment], plan)
+    return compare(arms[control], arms[treatment], plan, missing)
 
 
 def _slices(cdf: Columns) -> Slices:

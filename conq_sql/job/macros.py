@@ -1,6 +1,6 @@
 """The macros that Python calls, with their types. Each is described where it is defined."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -38,6 +38,9 @@ class Macros:
     def _health_measures(self) -> Mapping[str, HealthMeasure]:
         return {name: HealthMeasure.of(one) for name, one in self._find("health_measures")().items()}
 
+    def day_mark(self) -> str:
+        return self._sql("day_mark")
+
     def resolve_settings(self, given: Config) -> Settings:
         return Settings.of(self._find("resolve_settings")(given))
 
@@ -66,6 +69,9 @@ class Macros:
 
     def given_label(self, value: object) -> str:
         return self._sql("given_label", value)
+
+    def matching_label(self, label: str, labels: Collection[str]) -> str:
+        return self._sql("matching_label", label, labels)
 
     def find_column(self, table: InputTable, name: str) -> str | None:
         found: str | None = self._find("find_column")(table, name)

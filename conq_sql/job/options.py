@@ -55,9 +55,20 @@ class ExperimentOptions(ControlOptions, total=False):
         Mapping[Any, float] | None,
         Option("experiments", "A=95,B=5", "The planned split, for the sample ratio check.  [default: even]"),
     ]
+    start: Annotated[
+        str | datetime.date | None,
+        Option("experiments", "DATE", "Ignore exposures and events before this UTC day."),
+    ]
     end: Annotated[str | datetime.date | None, Option("experiments", "DATE", "The last UTC day that counts.")]
     window_days: Annotated[
         float | None, Option("experiments", "N", "Count events for this long after exposure.")
+    ]
+    complete_windows: Annotated[
+        bool | None, Option("experiments", "", "Count only the units whose window has closed.")
+    ]
+    match_by_day: Annotated[
+        bool | None,
+        Option("experiments", "", "Count the whole day of exposure, for events with only a date."),
     ]
     two_arms: Annotated[
         str | None,

@@ -1,7 +1,7 @@
 """Turns the arguments of `analyze` into the configuration that dbt's vars would hold."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from conq_sql.errors import ConqError
@@ -38,7 +38,47 @@ class Request:
         metrics: list[Config] = [
             {**shared, **(one if isinstance(one, Mapping) else {"value": one})} for one in values
         ]
-        return cls(metrics, exposures, _experiments(**parts["experiments"]), parts["settings"])
+        request = cls(metrics, exposures, _experiments(**parts["experiments"]), parts["settings"])
+        request._refuse_what_has_no_effect()
+        return request
+
+    @property
+    def notes(self) -> list[str]:
+        """On options that change nothing and can mislead nobody."""
+        unused = "replicates" in self.settings and self.settings.get("variance") == "linearized"
+        return ["replicates has no effect, since the linearized variance draws none."] if unused else []
+
+    def _refuse_what_has_no_effect(self) -> None:
+        for key in ("model", "source", "renamed_from"):
+            if any(metric.get(key) is not None for metric in self.metrics):
+                raise ConqError(
+                    f"The metric key {key!r} is for dbt. Here every metric reads the events that are given, "
+                    "so remove it."
+                )
+        rules = {keys.get("two_arms") for keys in self.experiments.values()}
+        if rules - {None} and not self.exposures and self.settings.get("unit_checks") is False:
+            raise ConqError("two_arms needs the pass over units. Turn unit_checks on.")
+        is_timed = any(metric.get("time") for metric in self.metrics)
+        if self.exposures and "time" in self.exposures and not is_timed and "first" not in rules:
+            raise ConqError(
+                "exposure_time leaves out the events from before an exposure, so it needs the events' "
+                "time too. Give that column as time (--time)."
+            )
+
+    def with_lower_labels(self) -> "Request":
+        """For data whose labels are read in lower case."""
+
+        def lower(label: Any) -> Any:
+            return label.lower() if isinstance(label, str) else label
+
+        experiments = {}
+        for name, keys in self.experiments.items():
+            own = experiments[lower(name)] = dict(keys)
+            if "control" in keys:
+                own["control"] = lower(keys["control"])
+            if isinstance(keys.get("split"), Mapping):
+                own["split"] = {lower(arm): share for arm, share in keys["split"].items()}
+        return replace(self, experiments=experiments)
 
     def job(
         self,
@@ -98,7 +138,8 @@ def _experiments(experiments: Any = None, control: Any = None, **for_all: Any) -
     config = {name: dict(keys) for name, keys in named.items()}
     config["*"] = {**for_all, **config.get("*", {})}
     for name, label in by_experiment(control).items():
-        config.setdefault(name, {}).setdefault("control", label)
+        if config.setdefault(name, {}).setdefault("control", label) != label:
+            raise ConqError(f"control and experiments name different controls for {name!r}. Give only one.")
     return config
 
 

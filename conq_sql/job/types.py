@@ -11,7 +11,7 @@ from typing import Any, Literal, Self, get_args, get_origin, get_type_hints
 
 # How a column is used, which decides how it is read from a file.
 Role = Literal["id", "variant", "label", "number", "time", "any"]
-Stage = Literal["units", "unit_days", "event_sketch"]
+Stage = Literal["horizons", "units", "unit_days", "event_sketch"]
 
 
 @dataclass(frozen=True)
@@ -75,14 +75,21 @@ class Settings(Record):
     late_events: bool
     python_model: bool
     health_tests: str
+    health_thresholds: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class Experiment(Record):
+    # As the user gave it.
+    name: str
     control: str
     split: Mapping[str, float] | None
+    first_day: int | None
     last_day: int | None
     window_us: int | None
+    # None where they are off, like the options above.
+    complete_windows: bool | None
+    match_by_day: bool | None
     two_arms: str
 
 
@@ -144,7 +151,7 @@ class Scan(Record):
 class Job(Record):
     settings: Settings
     exposures: Exposures | None
-    # By name. The name "*" stands for all the others.
+    # By each spelling of its name. The name "*" stands for all the others.
     experiments: Mapping[str, Experiment]
     scans: tuple[Scan, ...]
     metrics: tuple[Metric, ...]
@@ -170,6 +177,7 @@ class Job(Record):
 class Staged(Record):
     """What goes after FROM to read each stage; None for one that is not built."""
 
+    horizons: str | None = None
     units: str | None = None
     unit_days: str | None = None
     event_sketch: str | None = None
@@ -181,14 +189,14 @@ class Staged(Record):
 class HealthMeasure(Record):
     """macros/stages/health/measures.sql describes it."""
 
-    warn_above: float
-    warn_below: float
-    otherwise: str
+    usual_status: str
     left_out: bool
+    title: str
     counts: str
     finding: str
     advice: str
-    detail: str
+    warning: str
+    note: str
 
 
 def _frozen(hint: Any, value: Any) -> Any:

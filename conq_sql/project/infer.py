@@ -11,12 +11,11 @@ from conq_sql.project.session import in_project
 from conq_sql.project.writing import write_effects
 from conq_sql.result import Result
 from conq_sql.run.assembly import result_of
-from conq_sql.tables.cdf import CDF_COLUMNS, OPTIONAL_CDF_COLUMNS, checked_cdf
-from conq_sql.tables.columns import Columns
+from conq_sql.tables.cdf import CDF_COLUMNS, OPTIONAL_CDF_COLUMNS, cdf_role, checked_cdf
+from conq_sql.tables.columns import Columns, typed_columns
 from conq_sql.tables.health import health_rows
 
 BATCH_ROWS = 200_000
-_ARM = ", ".join(["experiment", "metric", "variant", *OPTIONAL_CDF_COLUMNS])
 
 
 def infer_project(
@@ -47,7 +46,10 @@ def project_effects(project: Project, control: Any, settings: Settings, progress
     for table in (project.cdf, project.health):
         project.require(table, "Run dbt build first")
     health = health_rows(project.fetch(f"select * from {project.health}"))
-    arms = project.fetch(f"select {_ARM}, count(*) as bins from {project.cdf} group by {_ARM}")
+    optional = [name for name in project.column_names(project.cdf) if name in OPTIONAL_CDF_COLUMNS]
+    arm = ", ".join(["experiment", "metric", "variant", *optional])
+    arms = project.fetch(f"select {arm}, count(*) as bins from {project.cdf} group by {arm}")
+    arms |= typed_columns(arms, {name: cdf_role(name) for name in optional}, "conq_cdf")
     return result_of(arms, control, settings, health, [], progress, _fetched(project, arms, progress))
 
 

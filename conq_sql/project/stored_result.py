@@ -23,6 +23,7 @@ def _read(project: Project, experiments: Sequence[str]) -> Result:
     effects = project.beside_cdf(EFFECTS)
     project.require(effects, "Run conq infer --project-dir first")
     known = sorted(project.fetch(f"select distinct experiment from {effects}")["experiment"])
+    experiments = [macros_for().matching_label(name, known) for name in experiments]
     for name in experiments:
         macros_for().check_choice("--experiment", name, known)
     chosen = f"experiment in {project.macros.text_list([*experiments, EVERYONE])}" if experiments else "1 = 1"

@@ -15,6 +15,7 @@ from conq_sql.run.controls import find_controls, variants_of, wanted_controls
 from conq_sql.tables.columns import Columns, Row, concatenate, row_count
 from conq_sql.tables.health import left_out_rows
 from conq_sql.tables.keys import EVERYONE
+from conq_sql.tables.warnings import Warnings, carried_warnings
 
 
 def result_of(
@@ -30,7 +31,9 @@ def result_of(
     if not row_count(cdf):
         raise no_events(health)
     variants = variants_of(cdf)
-    controls, warnings = find_controls(variants, wanted_controls(control, cdf))
+    controls, without_comparison = find_controls(variants, wanted_controls(control, cdf))
+    health = health + carried_warnings(cdf, health)
+    warnings = Warnings(health)
     treatments = {experiment: list(labels) for experiment, labels in variants.items()}
     # An arm with units but no events shows as missing, rather than not at all.
     for row in health:
@@ -44,16 +47,17 @@ def result_of(
             levels=settings.quantiles,
             alpha=settings.alpha,
             method=settings.method,
+            kept_ratio=warnings.kept_ratio,
             on_progress=None if batches else partial(progress, "Inferring effects"),
         )
         for batch in batches or [cdf]
     ]
     return Result(
-        effects=add_q_values(concatenate(parts)),
+        effects=warnings.beside_effects(add_q_values(concatenate(parts))),
         alpha=settings.alpha,
         method=settings.method,
-        health=health + warnings,
-        cdf={} if batches else cdf,
+        health=health + without_comparison,
+        cdf={} if batches else warnings.beside_cdf(cdf) if health else cdf,
         **described_by(cdf, notes),
     )
 
@@ -61,9 +65,10 @@ def result_of(
 def check_experiments_occur(job: Job, cdf: Columns, health: list[Row]) -> None:
     """A misspelt name would leave its options unapplied."""
     seen = sorted({row["experiment"] for row in health if row["amount"]} - {EVERYONE})
-    for name in job.experiments:
-        if name != "*" and row_count(cdf):
-            macros_for().check_choice("An experiment's name", name, seen)
+    named = {experiment.name for experiment in job.experiments.values()} - {"*"}
+    unseen = named - {job.experiments[name].name for name in seen if name in job.experiments}
+    for name in sorted(unseen) if row_count(cdf) else ():
+        macros_for().check_choice("An experiment's name", name, seen)
 
 
 def described_by(table: Columns, notes: list[str]) -> dict[str, Any]:

@@ -37,19 +37,22 @@ def bound_job(
 ) -> Iterator[BoundJob]:
     """Everything staged on the engine is dropped on exit."""
     options = ReadOptions.of(read)
+    request = request.with_lower_labels() if options.labels == "lower" else request
     macros_for().resolve_settings(request.settings)  # Before a large file is opened.
     with opener_for(events, connection, dialect, options) as opener:
         engine, macros = opener.engine, macros_for(opener.engine.dialect)
         opened = [opener.open(events, "the events")]
         if exposures is not None:
             opened.append(opener.open(exposures, "the exposures"))
+        opener.refuse_unused_options(opened)
         # A job is never changed, so it is resolved again as more is known of its tables.
         roles = checked_roles(macros, _draft(request, macros, opened))
         tables = [one.typed(its_roles) for one, its_roles in zip(opened, roles, strict=True)]
         job = request.job(macros, *tables)
         _check_labels(engine, macros, job)
         job = request.job(macros, *tables, same_id_type=_have_one_id_type(engine, macros, job))
-        yield BoundJob(job, engine, macros, [note for one in opened if one.file for note in one.file.notes])
+        notes = [note for one in opened if one.file for note in one.file.notes]
+        yield BoundJob(job, engine, macros, notes + request.notes)
 
 
 def _draft(request: Request, macros: Macros, opened: list[OpenTable]) -> Job:

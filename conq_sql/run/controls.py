@@ -10,9 +10,6 @@ from conq_sql.tables.columns import Columns, Row
 from conq_sql.tables.health import warning
 from conq_sql.tables.keys import DEFAULT_EXPERIMENT
 
-# One label as a number, a flag, a data frame or a spreadsheet would spell it.
-_SPELLINGS = ({"0", "0.0", "false"}, {"1", "1.0", "true"})
-
 Variants = Mapping[str, Collection[str]]
 
 
@@ -26,9 +23,12 @@ def variants_of(table: Columns) -> dict[str, set[str]]:
 def wanted_controls(control: Any, table: Columns) -> dict[str, str]:
     """The labels asked for: the argument's, or else the table's own, or else the default."""
     macros = macros_for()
-    given = {
-        macros.given_label(name): macros.given_label(label) for name, label in by_experiment(control).items()
-    }
+    given, experiments = {}, sorted(set(table["experiment"]))
+    for name, label in by_experiment(control).items():
+        experiment = macros.matching_label(macros.given_label(name), experiments)
+        if name != "*":
+            macros.check_choice("An experiment in control", experiment, experiments)
+        given[experiment] = macros.given_label(label)
     stored = dict(zip(table["experiment"], table["control"], strict=True)) if "control" in table else {}
     return {"*": macros.defaults()["control"], **({} if "*" in given else stored), **given}
 
@@ -37,7 +37,9 @@ def find_controls(variants: Variants, wanted: Mapping[str, str]) -> tuple[dict[s
     """Each experiment's control, and a warning for each that gives no comparison; an error if all do."""
     controls, warnings = {}, []
     for experiment, labels in variants.items():
-        control = controls[experiment] = _matching(wanted.get(experiment, wanted["*"]), labels)
+        control = controls[experiment] = macros_for().matching_label(
+            wanted.get(experiment, wanted["*"]), labels
+        )
         if control not in labels:
             detail = (
                 f"the control {control!r} does not occur. {macros_for().suggestion(control, sorted(labels))}"
@@ -53,11 +55,3 @@ def find_controls(variants: Variants, wanted: Mapping[str, str]) -> tuple[dict[s
         where = "" if row["experiment"] == DEFAULT_EXPERIMENT else f"In experiment {row['experiment']!r}, "
         raise ConqError(f"{where}{row['detail'] if where else row['detail'][0].upper() + row['detail'][1:]}.")
     return controls, warnings
-
-
-def _matching(label: str, labels: Collection[str]) -> str:
-    if label in labels:
-        return label
-    spellings = next((group for group in _SPELLINGS if label.lower() in group), {f"{label}.0"})
-    alike = [found for found in labels if found.lower() in spellings]
-    return alike[0] if len(alike) == 1 else label

@@ -1,7 +1,7 @@
 """Opens a table, wherever it is: on a connection, in files or in a data frame."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
@@ -49,6 +49,9 @@ class Opener:
         file = self.cleanup.enter_context(open_source(engine.connection, source, self.options))
         name = os.fspath(source) if isinstance(source, str | os.PathLike) and source != "-" else label
         return OpenTable(InputTable(None, name, tuple(file.columns) or None), file)
+
+    def refuse_unused_options(self, opened: Sequence[OpenTable]) -> None:
+        self.options.refuse_unused({kind for one in opened if one.file for kind in one.file.formats})
 
 
 @contextmanager

@@ -14,4 +14,6 @@ def query_to_paste(macros: Macros, request: Request, names: list[str], result: s
     checked_roles(macros, job)
     steps = "".join(f" {step.replace(' local', '')};" for step in macros.planner_settings())
     advice = f"-- Much quicker after:{steps}\n" if steps else ""
+    if for_later := [name for name in ("quantiles", "alpha", "method") if name in request.settings]:
+        advice += f"-- This query does not depend on {', '.join(for_later)}. Give the same to infer.\n"
     return advice + formatted(macros.standalone(job, result), macros.dialect)

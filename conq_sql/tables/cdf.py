@@ -6,7 +6,8 @@ import numpy as np
 
 from conq_sql.errors import ConqError, listing
 from conq_sql.job.macros import macros_for
-from conq_sql.tables.columns import Columns, row_count
+from conq_sql.job.types import Role
+from conq_sql.tables.columns import Columns, row_count, typed_columns
 from conq_sql.tables.keys import ARM_KEY
 
 _LABELS = (*ARM_KEY, "salt", "hash_method")
@@ -16,41 +17,31 @@ CDF_NUMBERS = (
     *("format_version", "digits", "buckets"),
 )
 CDF_COLUMNS = _LABELS + CDF_NUMBERS
-OPTIONAL_CDF_COLUMNS = ("control", "better", "as_of")
+_OPTIONAL_LABELS = ("control", "better", "as_of", "warnings")
+OPTIONAL_CDF_COLUMNS = (*_OPTIONAL_LABELS, "kept_ratio")
 
 
 def checked_cdf(table: Columns) -> Columns:
     table = {name.lower(): values for name, values in table.items()}
-    check_cdf_columns(list(table))
-    cdf = {name: _texts(table[name]) for name in _LABELS + OPTIONAL_CDF_COLUMNS if name in table}
-    for name in CDF_NUMBERS:
-        try:
-            cdf[name] = table[name].astype(np.float64)
-        except (TypeError, ValueError) as error:
-            raise ConqError(f"The CDF table's column {name} must hold numbers: {error}.") from error
+    cdf = typed_columns(table, cdf_roles(list(table)), "The CDF table")
     if row_count(cdf):
         _check_format(cdf)
     return {name: cdf[name] for name in table if name in cdf}
 
 
-def check_cdf_columns(names: list[str]) -> None:
+def cdf_roles(names: list[str]) -> dict[str, Role]:
+    """The columns to read, of a table that has these."""
     if missing := [name for name in CDF_COLUMNS if name not in names]:
         raise ConqError(
             f"This is not a whole conq_cdf table: it lacks {listing(missing)}. "
             "Export every column of conq_cdf or of the query from `conq sql`. "
             "For raw events, use `conq analyze`."
         )
+    return {name: cdf_role(name) for name in CDF_COLUMNS + OPTIONAL_CDF_COLUMNS if name in names}
 
 
-def _texts(values: Any) -> Any:
-    if values.dtype == object and set(map(type, values)) <= {str}:
-        return values
-    # Labels are never NULL in SQL, so a missing one is the empty text after a trip through a file.
-    texts = [
-        "" if v is None or v != v else str(v).lower() if isinstance(v, bool) else str(v)
-        for v in values.tolist()
-    ]
-    return np.array(texts, dtype=object)
+def cdf_role(name: str) -> Role:
+    return "label" if name in _LABELS + _OPTIONAL_LABELS else "number"
 
 
 def _check_format(cdf: Columns) -> None:
@@ -59,8 +50,8 @@ def _check_format(cdf: Columns) -> None:
         raise ConqError(
             f"The CDF table has format {newest:.0f}, and this conq reads up to {known}. Upgrade conq-sql."
         )
-    for name in macros_for().stamp_columns():
-        if (cdf[name] == cdf[name][0]).all():
+    for name in [*macros_for().stamp_columns(), "as_of", "control", "better"]:
+        if name not in cdf or (cdf[name] == cdf[name][0]).all():
             continue
         seen: dict[tuple[str, str], Any] = {}
         for experiment, metric, setting in zip(
@@ -69,5 +60,6 @@ def _check_format(cdf: Columns) -> None:
             if setting == setting and seen.setdefault((experiment, metric), setting) != setting:
                 raise ConqError(
                     f"The rows of metric {metric!r} in experiment {experiment!r} differ in {name} "
-                    f"({seen[experiment, metric]} and {setting}), so they cannot be compared. Remake them."
+                    f"({seen[experiment, metric] or 'none'} and {setting or 'none'}), so they cannot be "
+                    "compared. Remake them."
                 )

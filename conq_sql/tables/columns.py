@@ -45,3 +45,25 @@ def from_tuples(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> Columns:
 
 def concatenate(parts: Sequence[Mapping[str, NDArray[Any]]]) -> Columns:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def typed_columns(table: Columns, roles: Mapping[str, str], owner: str) -> Columns:
+    """The columns that have a role: a "number" as floats, and any other as text."""
+    typed = {}
+    for name, role in roles.items():
+        try:
+            typed[name] = table[name].astype(np.float64) if role == "number" else _texts(table[name])
+        except (TypeError, ValueError) as error:
+            raise ConqError(f"{owner}'s column {name} must hold numbers: {error}.") from error
+    return typed
+
+
+def _texts(values: Any) -> Any:
+    if values.dtype == object and set(map(type, values)) <= {str}:
+        return values
+    # Labels are never NULL in SQL, so a missing one is the empty text after a trip through a file.
+    texts = [
+        "" if v is None or v != v else str(v).lower() if isinstance(v, bool) else str(v)
+        for v in values.tolist()
+    ]
+    return np.array(texts, dtype=object)

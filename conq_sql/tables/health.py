@@ -1,25 +1,47 @@
 """The health table as rows."""
 
-import numpy as np
+from typing import Any
 
+from conq_sql.errors import ConqError, listing
 from conq_sql.job.macros import macros_for
-from conq_sql.tables.columns import Columns, Row, to_rows
-from conq_sql.tables.keys import EVERYONE
+from conq_sql.job.types import Role
+from conq_sql.tables.columns import Columns, Row, to_rows, typed_columns
+from conq_sql.tables.keys import EVERYONE, HEALTH_KEY
 
 # An arm's rows of one measure stand together.
 _ORDER = ("experiment", "metric", "measure", "variant")
+# Each column with its blank. A table of release 0.1.0 has only the first eight.
+_BLANK_ROW: Row = {
+    **dict.fromkeys(HEALTH_KEY, EVERYONE),
+    **{"amount": None, "fraction": None, "status": "", "detail": ""},
+    **{"compared_with": "", "gap": None, "p_value": None, "kept_ratio": None, "changed_on": ""},
+}
+
+
+def health_roles(names: list[str]) -> dict[str, Role]:
+    """The columns to read, of a table that has these."""
+    if missing := [name for name in list(_BLANK_ROW)[:8] if name not in names]:
+        raise ConqError(
+            f"This is not a whole health table: it lacks {listing(missing)}. "
+            "Export every column of conq_health or of the query from `conq sql --stage health`."
+        )
+    return {
+        name: "number" if blank is None else "label" for name, blank in _BLANK_ROW.items() if name in names
+    }
 
 
 def health_rows(table: Columns) -> list[Row]:
-    numbers = {name: table[name].astype(np.float64) for name in ("amount", "fraction")}
-    rows = [{**row, "detail": row["detail"] or ""} for row in to_rows({**table, **numbers})]
-    return sorted(rows, key=lambda row: [row[name] for name in _ORDER])
+    rows = to_rows(typed_columns(table, health_roles(list(table)), "The health table"))
+    return sorted((_BLANK_ROW | row for row in rows), key=lambda row: [row[name] for name in _ORDER])
 
 
-def warning(experiment: str, measure: str, detail: str) -> Row:
-    """A health row for a problem that shows only at inference."""
-    key = {"experiment": experiment, "metric": EVERYONE, "variant": EVERYONE, "measure": measure}
-    return {**key, "amount": None, "fraction": None, "status": "warn", "detail": detail}
+def warning(experiment: str, measure: str, detail: str, **columns: Any) -> Row:
+    """A health row that does not come from the health table."""
+    return (
+        _BLANK_ROW
+        | {"experiment": experiment, "measure": measure, "status": "warn", "detail": detail}
+        | columns
+    )
 
 
 def left_out_rows(health: list[Row]) -> list[Row]:

@@ -16,6 +16,27 @@
         "late_events": false,
         "python_model": false,
         "health_tests": "none",
+        "health_thresholds": {},
+    }) %}
+{% endmacro %}
+
+
+{# The generic tests of the health table, each with its arguments' defaults. The table's own warnings begin at the same values. #}
+{% macro health_test_defaults() %}
+    {% do return({
+        "sample_ratio": {"alpha": 0.001},
+        "units_in_one_arm": {"max_fraction": 0},
+        "few_rows_left_out": {"max_fraction": 0.05},
+        "no_stale_units": {"max_units": 0},
+        "arms_have_events": {"min_events": 1},
+        "equal_loss": {"alpha": 0.001, "min_gap": 0.005},
+        "equal_activity": {"alpha": 0.001, "min_gap": 0.02},
+        "equal_participation": {"alpha": 0.001, "min_gap": 0.01},
+        "steady_split": {"alpha": 0.001, "min_gap": 0.05},
+        "no_open_windows": {"max_fraction": 0},
+        "no_dominant_unit": {"max_fraction": 0},
+        "no_dates_against_times": {"max_fraction": 0},
+        "no_late_events": {"max_events": 0},
     }) %}
 {% endmacro %}
 

@@ -1,27 +1,56 @@
-{# Each named experiment's control, split, limits in time and rule for units in two arms. The key "*" holds those of all the others. #}
+{# The keys of one experiment. #}
+{% macro experiment_keys() %}
+    {% do return(["control", "split", "start", "end", "window_days", "complete_windows", "match_by_day", "two_arms"]) %}
+{% endmacro %}
+
+
+{# Each named experiment's options, under every spelling of its name. The key "*" holds those of all the others. #}
 {% macro resolve_experiments(given, settings) %}
-    {% set keys = ["control", "split", "end", "window_days", "two_arms"] %}
     {% if given is not mapping %}
-        {% do conq.refuse("The experiments must be a mapping from each name to its " ~ keys | join(", ") ~ ".") %}
+        {% do conq.refuse("The experiments must be a mapping from each name to its " ~ conq.experiment_keys() | join(", ") ~ ".") %}
     {% endif %}
-    {% set experiments = {} %}
+    {% set named = {} %}
     {% for name in (["*"] + given | list) | unique(true) %}
-        {% set owner = "experiment '" ~ name ~ "'" %}
-        {% do conq.check_keys(given.get(name) or {}, keys, owner) %}
+        {% do conq.check_keys(given.get(name) or {}, conq.experiment_keys(), "experiment '" ~ name ~ "'") %}
         {% set spec = dict(given.get("*") or {}, **(given.get(name) or {})) %}
-        {% if spec.get("window_days") is not none %}
-            {% do conq.check_range("window_days of " ~ owner, spec.window_days, [0.0001, 3650], whole=false) %}
-        {% endif %}
-        {% do conq.check_choice("two_arms of " ~ owner, spec.get("two_arms") or "drop", ["drop", "first"]) %}
-        {% do experiments.update({conq.given_label(name): {
-            "control": conq.given_label(spec.control) if spec.get("control") is not none else settings.control,
-            "split": conq.split_shares(spec.get("split"), owner),
-            "last_day": conq.day_number(spec.get("end"), "end of " ~ owner),
-            "window_us": (spec.window_days * conq.day_us()) | round | int if spec.get("window_days") else none,
-            "two_arms": spec.get("two_arms") or "drop",
-        }}) %}
+        {% do named.update({conq.given_label(name): conq.resolve_experiment(conq.given_label(name), spec, settings)}) %}
     {% endfor %}
+    {% for name, spec in given.items() if spec and spec.get("complete_windows") %}
+        {% if not (named.values() | selectattr("window_us") | list if name == "*" else named[conq.given_label(name)].window_us) %}
+            {% do conq.refuse("complete_windows leaves out the units whose window is still open, so it needs window_days. Give that too.") %}
+        {% endif %}
+    {% endfor %}
+    {% set experiments = {} %}
+    {% for spelling, name in conq.by_spelling(named).items() %}{% do experiments.update({spelling: named[name]}) %}{% endfor %}
     {% do return(experiments) %}
+{% endmacro %}
+
+
+{% macro resolve_experiment(name, spec, settings) %}
+    {% set owner = "the experiments" if name == "*" else "experiment '" ~ name ~ "'" %}
+    {% if spec.get("window_days") is not none %}
+        {% do conq.check_range("window_days of " ~ owner, spec.window_days, [0.0001, 3650], whole=false) %}
+    {% endif %}
+    {% do conq.check_choice("two_arms of " ~ owner, spec.get("two_arms") or "drop", ["drop", "first"]) %}
+    {% for key in ["complete_windows", "match_by_day"] %}
+        {% do conq.check_choice(key ~ " of " ~ owner, spec.get(key) or false, [true, false]) %}
+    {% endfor %}
+    {% set first_day = conq.day_number(spec.get("start"), "start of " ~ owner) %}
+    {% set last_day = conq.day_number(spec.get("end"), "end of " ~ owner) %}
+    {% if first_day is not none and last_day is not none and first_day > last_day %}
+        {% do conq.refuse("The start of " ~ owner ~ ", " ~ spec.start ~ ", is after the end, " ~ spec.end ~ ". Correct one of them.") %}
+    {% endif %}
+    {% do return({
+        "name": name,
+        "control": conq.given_label(spec.control) if spec.get("control") is not none else settings.control,
+        "split": conq.split_shares(spec.get("split"), owner),
+        "first_day": first_day if first_day and first_day > 0 else none,
+        "last_day": last_day,
+        "window_us": (spec.window_days * conq.day_us()) | round | int if spec.get("window_days") else none,
+        "complete_windows": true if spec.get("complete_windows") and spec.get("window_days") else none,
+        "match_by_day": true if spec.get("match_by_day") else none,
+        "two_arms": spec.get("two_arms") or "drop",
+    }) %}
 {% endmacro %}
 
 
@@ -57,13 +86,33 @@
 
 {# SQL for one property of whichever experiment a row belongs to; none if no experiment has it. #}
 {% macro per_experiment(job, key, experiment) %}
-    {% set usual = job.experiments["*"][key] %}
+    {% set values = {} %}
+    {% for name, spec in job.experiments.items() %}{% do values.update({name: spec[key]}) %}{% endfor %}
+    {% do return(conq.by_experiment(values, experiment)) %}
+{% endmacro %}
+
+
+{# SQL for the value that a mapping has for a row's experiment, or else for "*"; none if all are none. #}
+{% macro by_experiment(values, experiment) %}
+    {% set usual = values["*"] %}
     {% set branches = [] %}
-    {% for name, spec in job.experiments.items() if spec[key] != usual %}
-        {% do branches.append("when " ~ conq.text_literal(name) ~ " then " ~ conq.constant(spec[key])) %}
+    {% for name, value in values.items() if value != usual %}
+        {% do branches.append("when " ~ conq.text_literal(name) ~ " then " ~ conq.constant(value)) %}
     {% endfor %}
     {% if not branches %}
         {% do return(none if usual is none else conq.constant(usual)) %}
     {% endif %}
     {% do return("case " ~ experiment ~ " " ~ branches | join(" ") ~ " else " ~ conq.constant(usual) ~ " end") %}
+{% endmacro %}
+
+
+{# The filter for the rows of the experiments that have an option set; none if no experiment has it. #}
+{% macro experiment_has(job, key, experiment) %}
+    {% set is_usual = job.experiments["*"][key] is not none %}
+    {% set others = [] %}
+    {% for name, spec in job.experiments.items() if (spec[key] is not none) != is_usual %}{% do others.append(name) %}{% endfor %}
+    {% if not others %}
+        {% do return("1 = 1" if is_usual else none) %}
+    {% endif %}
+    {% do return(experiment ~ (" not in " if is_usual else " in ") ~ conq.text_list(others)) %}
 {% endmacro %}

@@ -46,17 +46,21 @@
 {% macro check_metric_fits(metric, scan, exposures, experiments, settings, owner) %}
     {% if metric.per_unit and not settings.unit_checks %}
         {% do conq.refuse("per_unit in " ~ owner ~ " needs the pass over units. Turn unit_checks on.") %}
-    {% elif scan.time is none and experiments.values() | rejectattr("last_day", "none") | list %}
-        {% do conq.refuse("An experiment has an end, so " ~ owner ~ " needs a time column.") %}
-    {% elif not (exposures and scan.timed) and experiments.values() | rejectattr("window_us", "none") | list %}
-        {% do conq.refuse(
-            "window_days runs from each unit's first exposure, so it needs exposures, and a time column both in them and in "
-            ~ owner ~ "."
-        ) %}
+    {% endif %}
+    {% for key, word in {"first_day": "a start", "last_day": "an end"}.items() if scan.time is none %}
+        {% do conq.refuse("An experiment has " ~ word ~ ", so " ~ owner ~ " needs a time column.") if experiments.values() | rejectattr(key, "none") | list %}
+    {% endfor %}
+    {% for key, words in {"window_us": "window_days runs from", "match_by_day": "match_by_day counts the whole day of"}.items()
+        if not (exposures and scan.timed) and experiments.values() | rejectattr(key, "none") | list %}
+        {% do conq.refuse(words ~ " each unit's first exposure, so it needs exposures, and a time column both in them and in " ~ owner ~ ".") %}
+    {% endfor %}
+    {% set sees_units = exposures or settings.unit_checks %}
+    {% if not sees_units and experiments.values() | selectattr("split") | list %}
+        {% do conq.refuse("split is checked against the counts of units, and without exposures those need unit_checks. Turn it on, or remove split.") %}
     {% elif "first" in experiments.values() | map(attribute="two_arms") | list %}
         {% if not (exposures or scan).time %}
             {% do conq.refuse("two_arms: first must know which arm came first. Give " ~ ("the exposures" if exposures else owner) ~ " a time column.") %}
-        {% elif not exposures and not settings.unit_checks %}
+        {% elif not sees_units %}
             {% do conq.refuse("two_arms: first needs the pass over units. Turn unit_checks on.") %}
         {% endif %}
     {% endif %}

@@ -14,12 +14,26 @@
         {% do conq.check_choice(name, settings[name], choices) %}
     {% endfor %}
     {% do conq.check_range("alpha", settings.alpha, limits.alpha, whole=false) %}
+    {% do conq.check_health_thresholds(settings.health_thresholds) %}
     {% do settings.update({
         "control": conq.given_label(settings.control),
         "quantiles": conq.quantile_levels(settings.quantiles),
         "salt": "conq:" ~ settings.seed ~ ":",
     }) %}
     {% do return(settings) %}
+{% endmacro %}
+
+
+{% macro check_health_thresholds(given) %}
+    {% set defaults = conq.health_test_defaults() %}
+    {% do conq.check_keys(given, defaults | list, "health_thresholds") %}
+    {% for name, arguments in given.items() %}
+        {% do conq.check_keys(arguments, defaults[name] | list, name ~ " in health_thresholds") %}
+        {% for key, value in arguments.items() %}
+            {% set is_count = key.endswith("_units") or key.endswith("_events") %}
+            {% do conq.check_range(key ~ " of " ~ name ~ " in health_thresholds", value, [0, 1000000000000 if is_count else 1], whole=is_count) %}
+        {% endfor %}
+    {% endfor %}
 {% endmacro %}
 
 

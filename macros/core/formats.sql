@@ -10,7 +10,7 @@
 {% endmacro %}
 
 
-{# The columns of a sketch, with their types. #}
+{# The columns of a sketch as users see it, with their types. Between the stages it has those of its history table. #}
 {% macro sketch_columns() %}
     {% do return(conq.merged([
         conq.text_columns(conq.arm_key()),
@@ -35,7 +35,7 @@
 {# The columns of "sketch", "unit_days" or "exposures" in their history table, but for its `run_id`. #}
 {% macro history_columns(table) %}
     {% if table == "sketch" %}
-        {% do return(dict(conq.sketch_columns(), total="float", second_arm_on="date", logged_variant="text")) %}
+        {% do return(dict(conq.sketch_columns(), total="float", second_arm_on="date", logged_variant="text", closes_on="date")) %}
     {% elif table == "unit_days" %}
         {% do return(conq.merged([
             conq.text_columns(conq.arm_key() + ["unit"]),
@@ -55,7 +55,7 @@
 {% macro manifest_columns() %}
     {% do return(conq.merged([
         conq.text_columns(["run_id", "kind", "part", "metric", "experiment"]),
-        {"event_day": "date", "definition": "text", "layout": "text", "features": "text", "window_us": "integer"},
+        {"event_day": "date", "definition": "text", "layout": "text", "features": "text", "rules": "text"},
         {"stored_rows": "integer", "events": "integer", "left_out": "integer", "source_rows": "integer", "first_us": "integer"},
         {"loaded_by": "text", "watermark": "date", "open_from": "date", "reload_from": "date", "accepted_through": "date"},
         {"ends_on": "date", "unread_from": "date", "unread_through": "date"},

@@ -11,6 +11,7 @@
         {% do return(none) %}
     {% endif %}
     {% set store = conq.opened_store(job, own, conq.own_old_relations(), for_a_plan=true) %}
+    {% set run = conq.with_stored_labels(run, store.stored) %}
     {% set stamp = conq.current_stamp(job) %}
     {% set plan = conq.checked_plan(job, run, store, stamp) %}
     {% do conq.migrate(store, own) if store.needs_migration %}

@@ -27,7 +27,7 @@
 {# A scan's rows by day. #}
 {% macro count_events(scan, first_day) %}
     {% set counts = {} %}
-    {% for day, rows in conq.fetch_rows(conq.event_counts_select(scan, first_day)) %}{% do counts.update({day | int: rows | int}) %}{% endfor %}
+    {% for day, rows in conq.fetch_rows(conq.rows_by_day(scan, first_day)) %}{% do counts.update({day | int: rows | int}) %}{% endfor %}
     {% do return(counts) %}
 {% endmacro %}
 

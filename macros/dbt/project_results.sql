@@ -31,11 +31,13 @@
             {%- do conq.check_size(limit | lower, sizes.rows[0][loop.index0] | int, "The sketch") -%}
         {%- endfor -%}
     {%- endif -%}
+    {#- conq_health may be of another day, or not be selected, so its warnings are worked out here. -#}
+    {%- set warnings = conq.fetch_planned_rows(conq.warnings_select(conq.health(job, staged, run.last_day))) if conq.is_running() else [] -%}
     {%- set whole = conq.whole_sketch(job, staged, run.last_day) -%}
     {%- set batches = conq.sketch_batches(whole, run_query(conq.sketch_rows_by_experiment(current)).rows)
         if conq.is_running() and conq.sketch_rows_per_query() else [whole] -%}
     {%- for batch in batches -%}
-        {%- set select = conq.job_cdf(job, batch, weights.render(), run.last_day) -%}
+        {%- set select = conq.job_cdf(job, batch, weights.render(), run.last_day, warnings) -%}
         {%- if loop.length == 1 -%}
             {{ select }}
         {%- else -%}

@@ -27,3 +27,12 @@
     {% endfor %}
     {% do return(run) %}
 {% endmacro %}
+
+
+{# The same, with the experiments named as the stored days spell them. #}
+{% macro with_stored_labels(run, stored) %}
+    {% set known = stored.held.values() | map("list") | sum(start=[]) if run.experiments else [] %}
+    {% set names = [] %}
+    {% for name in run.experiments %}{% do names.append(conq.matching_label(name, known)) %}{% endfor %}
+    {% do return(dict(run, experiments=names)) %}
+{% endmacro %}

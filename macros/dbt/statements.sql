@@ -4,6 +4,12 @@
 {% endmacro %}
 
 
+{# The same for a SELECT that needs the planner's settings. They last for the statements that are sent together. #}
+{% macro fetch_planned_rows(select) %}
+    {% do return(conq.fetch_rows((conq.planner_settings() + [select]) | join(";\n"))) %}
+{% endmacro %}
+
+
 {# The rows of a SELECT from a table that does not exist yet. #}
 {% macro fetch_nothing(select) %}
     {% do return([]) %}

@@ -115,3 +115,22 @@
 {% macro trino__day_start(day) -%}
     date '{{ conq.day_text(day - 1) }}'
 {%- endmacro %}
+
+
+{# The time of the query, in microseconds since 1970. #}
+{% macro now_us() %}
+    {% do return(adapter.dispatch("now_us", "conq")()) %}
+{% endmacro %}
+
+{% macro default__now_us() -%}
+    {{ conq.epoch_us("current_timestamp") }}
+{%- endmacro %}
+
+{% macro clickhouse__now_us() -%}
+    {{ conq.epoch_us("now()") }}
+{%- endmacro %}
+
+{% macro redshift__now_us() -%}
+    {#- CURRENT_TIMESTAMP runs on the leader node alone. -#}
+    {{ conq.epoch_us("getdate()") }}
+{%- endmacro %}

@@ -2,8 +2,8 @@
     The terms under which a day is stored:
       definition  a digest of which rows count, and of their values
       layout      the settings and the kind of rows. Days of different layouts can never be read together
-      features    a word for each dimension that the day is broken down by. A day may have more than are wanted
-      window_us   the experiment's window, or 0
+      features    a word for each thing that the day is broken down by, such as a dimension. A day may have more than are wanted
+      rules       a word for each of the experiment's keys that decides which events are stored: its window, start and match_by_day
     `stamp` has the values of `stamp_columns`.
 #}
 {% macro metric_terms(job, metric, stamp) %}
@@ -11,21 +11,39 @@
         "definition": metric.definition,
         "layout": conq.layout(stamp, metric.per_unit, metric.daily, job.exposures, job.settings.unit_checks),
         "features": conq.features("event", metric.dimensions) + conq.features("unit", [] if metric.per_unit else job.unit_dimensions),
-        "window_us": 0,
+        "rules": "",
     }) %}
 {% endmacro %}
 
 
 {# The terms of the stored exposures. #}
 {% macro exposure_terms(job) %}
-    {% do return({"definition": job.exposures.definition, "layout": "", "features": conq.features("unit", job.unit_dimensions), "window_us": 0}) %}
+    {% do return({"definition": job.exposures.definition, "layout": "", "features": conq.features("unit", job.unit_dimensions), "rules": ""}) %}
 {% endmacro %}
 
 
-{# A metric's terms for one experiment. A fleet has thousands of series, and each call of a macro costs dbt time. #}
-{% macro with_window(job, terms, experiment) %}
-    {% set window_us = job.experiments.get(experiment, job.experiments["*"]).window_us %}
-    {% do return(dict(terms, window_us=window_us) if window_us and experiment != conq.all_label() else terms) %}
+{#
+    The terms of a metric, or of the exposures, for one experiment. A fleet has thousands of series, and each call of a macro
+    costs dbt time. Stored exposures have no layout, and hold each unit's first both before a start and from it on.
+#}
+{% macro for_experiment(job, terms, name) %}
+    {% set experiment = job.experiments.get(name, job.experiments["*"]) %}
+    {% if not (experiment.window_us or experiment.first_day or experiment.match_by_day) or name == conq.all_label() %}
+        {% do return(terms) %}
+    {% elif not terms.layout %}
+        {% do return(dict(terms, features=terms.features + (["start=" ~ experiment.first_day] if experiment.first_day and job.exposures.time else []))) %}
+    {% endif %}
+    {% set rules = [
+        experiment.window_us and "window_us=" ~ experiment.window_us, experiment.first_day and "start=" ~ experiment.first_day, experiment.match_by_day and "by_day",
+    ] %}
+    {% set cohorts = ["cohorts"] if experiment.complete_windows and terms.layout.startswith("per_event") else [] %}
+    {% do return(dict(terms, rules=rules | select | join(" "), features=terms.features + cohorts)) %}
+{% endmacro %}
+
+
+{# The start that some terms were made under, or 0. #}
+{% macro start_of(terms) %}
+    {% do return((terms.rules.split("start=")[1:] + ["0"])[0].split()[0] | int) %}
 {% endmacro %}
 
 
@@ -45,7 +63,7 @@
 
 {# Whether what was stored under some terms counts the same rows as is wanted, whatever its dimensions. #}
 {% macro counts_alike(stored, wanted) %}
-    {% do return(stored.definition == wanted.definition and stored.layout == wanted.layout and stored.window_us == wanted.window_us) %}
+    {% do return(stored.definition == wanted.definition and stored.layout == wanted.layout and stored.rules == wanted.rules) %}
 {% endmacro %}
 
 
@@ -62,11 +80,11 @@
 
 
 {# Of the stretches of days that a series holds, the parts that the results need and that cannot give what is wanted. #}
-{% macro outdated_stretches(held, series, wanted, last_day) %}
+{% macro outdated_stretches(held, series, wanted, experiment) %}
     {% set outdated = [] %}
     {% for stretch in held if stretch.terms != wanted and not conq.serves(stretch.terms, wanted) %}
-        {% set first = [stretch.first_day, conq.accepted_through(series, wanted) + 1] | max %}
-        {% set last = stretch.last_day if last_day is none else [stretch.last_day, last_day] | min %}
+        {% set first = [stretch.first_day, conq.accepted_through(series, wanted) + 1, stretch.last_day and experiment.first_day or 0] | max %}
+        {% set last = stretch.last_day if experiment.last_day is none else [stretch.last_day, experiment.last_day] | min %}
         {% do outdated.append(dict(stretch, first_day=first, last_day=last, layout=stretch.terms.layout)) if first <= last %}
     {% endfor %}
     {% do return(outdated) %}

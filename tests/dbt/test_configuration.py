@@ -101,6 +101,7 @@ def test_the_health_tests(project, severity):
         )
     )
     failing = ["sample_ratio", "units_in_one_arm", "few_rows_left_out", "arms_have_events"]
+    failing += ["equal_loss", "equal_activity", "equal_participation"]
     if severity == "warn":
         warned = {name for name, result in project.dbt("build").items() if result.status == "warn"}
         assert warned == {f"conq_{name}" for name in failing}

@@ -108,7 +108,7 @@ def test_the_command_line_and_the_pasted_query(project, python, tmp_path):
         json.loads(conq("analyze", tmp_path / "events.parquet", *FLAGS, "--format", "json").stdout)
         == python.to_dicts()
     )
-    assert_same_rows(project.sql(conq("sql", "events", *FLAGS).stdout), project.table("conq_cdf"))
+    assert_same_rows(project.table("conq_cdf"), project.sql(conq("sql", "events", *FLAGS).stdout))
     assert_same_rows(project.sql(conq("sql", "events", *FLAGS, "--stage", "health").stdout), python.health)
 
 

@@ -11,8 +11,8 @@ AWKWARD = 'it\'s \\n 100%% ${x} "é" -- ;'
 UNIT, VALUE = "User Id", 'Load "ms" %'
 SETTINGS = {"buckets": 20, "replicates": 50, "digits": 1, "quantiles": [0.1, 0.5, 0.75, 0.9]}
 EXPERIMENTS = {
-    AWKWARD: {"control": "o'ld", "end": "2026-03-12", "split": {"o'ld": 1, "new": 2}},
-    "search": {"window_days": 4.5},
+    AWKWARD: {"control": "o'ld", "end": "2026-03-12", "split": {"o'ld": 1, "new": 2}, "start": "2026-03-07"},
+    "search": {"window_days": 4.5, "complete_windows": True, "match_by_day": True},
 }
 # Each unit's id in the exposures, in the events, and as a float.
 NUMBERS = [*range(1, 100), 12_345_678, 123_456_789_012_345, 2 * 10**15, 10**16]

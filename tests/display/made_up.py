@@ -5,6 +5,7 @@ from scipy.special import ndtr
 
 from conq_sql.result import Result
 from conq_sql.tables.columns import concatenate
+from conq_sql.tables.effects import EFFECT_COLUMNS
 
 GRID = np.arange(20, 100) / 100
 HOSTILE = [
@@ -60,6 +61,8 @@ def curve(change, *, quantiles=GRID, status="ok", **key):
         "control_events": np.full(len(quantiles), 12_000),
         "treatment_events": np.full(len(quantiles), 12_345),
         "status": statuses,
+        "warnings": np.full(len(quantiles), "", dtype=object),
+        **dict.fromkeys(EFFECT_COLUMNS[-4:], np.nan * ones),
     }
 
 

@@ -1,11 +1,15 @@
 """`analyze`, `aa` and the pasted output of `sql` give DuckDB's numbers."""
 
+import numpy as np
+import pyarrow as pa
 import pytest
 
 import conq_sql
+from benchmarks.calibration import breakages
 from conq_sql.tables.columns import to_rows
 from tests.dialects import scenario
 from tests.dialects.scenario import AWKWARD, PLAIN, SETTINGS, UNIT, VALUE, WITH_EXPOSURES
+from tests.health.cases import logs_of
 from tests.support.events import assert_same_rows
 
 INTEGER_IDS = "select cents as id, mod(cents, 2) as odd, buyer from shop.other"
@@ -50,6 +54,46 @@ def test_with_the_default_settings(both):
 def test_linearized_over_a_query_with_integer_ids(both):
     options = {"unit": "id", "variant": "odd", "value": "buyer / 2", "where": "buyer < 1000", "control": 0}
     assert_same_result(*both(conq_sql.analyze, INTEGER_IDS, variance="linearized", **options, **SETTINGS))
+
+
+def test_a_broken_experiment(warehouse, duck):
+    rng, logs = np.random.default_rng(1), logs_of(breakages.ramp, 0.6, users=400)
+    for breakage, size in {
+        breakages.slowest_fail: 0.2,
+        breakages.ids_do_not_join: 0.4,
+        breakages.placeholder_id: 0.3,
+    }.items():
+        logs = breakage(rng, logs, size)
+    frames = breakages.dates_for_times(rng, logs, 0.2).frames()
+    for one in (warehouse, duck):
+        for name, frame in zip(("events", "exposures"), frames, strict=True):
+            frame = frame.rename(columns={"unit": "id", "time": "seen", "value": "ms"})
+            one.load(name, pa.Table.from_pandas(frame[frame.seen < "2025-03-18"], preserve_index=False))
+    options = {
+        "unit": "id",
+        "variant": "arm",
+        "value": "ms",
+        "time": "seen",
+        "exposure_time": "seen",
+        "control": 0.0,
+        "window_days": 9,
+    }
+    query = {
+        one: conq_sql.sql(
+            "shop.events", exposures="shop.exposures", dialect=one.dialect, stage="health", **options
+        )
+        for one in (warehouse, duck)
+    }
+    found, expected = (one.rows(select) for one, select in query.items())
+    assert_same_rows(found, expected)
+    warned = {row["measure"] for row in found if row["status"] == "warn"}
+    assert warned >= {
+        "unequal_loss",
+        "unequal_participation",
+        "split_changed",
+        "dominant_unit",
+        "dates_against_times",
+    }
 
 
 def test_an_aa_check(both):

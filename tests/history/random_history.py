@@ -20,6 +20,7 @@ DAYS, LATENESS = 45, 2
 FIRST_CONFIG = {
     **{"name": "ms", "by": "device", "where": None, "extra": {}, "per_unit": "sum", "has_total": True},
     **{"ends": {}, "window": None, "plan": True, "digits": 1},
+    **{"start": None, "by_day": False, "complete": False},
 }
 
 
@@ -68,6 +69,13 @@ class History:
         experiments["*"] = {"window_days": config["window"]} | (
             {"two_arms": "first"} if self.keeps_first else {}
         )
+        # The release knows none of these keys.
+        remedies = {
+            "start": config["start"] and str(day(config["start"]).date()),
+            "match_by_day": config["by_day"],
+            "complete_windows": config["complete"] and bool(config["window"]),
+        }
+        experiments["*"] |= {key: value for key, value in remedies.items() if value}
         exposures = {"conq_exposures": EXPOSURES | ({"by": "plan"} if config["plan"] else {})}
         return {
             "conq_metrics": [first, *[total] * config["has_total"]],
@@ -148,8 +156,10 @@ class History:
                 *({**config["ends"], experiment: int(rng.integers(3, self.today + 3))} for _ in "12"),
             ],
             "digits": [1, 2],
-            **({"window": [None, 5], "plan": [True, False]} if self.has_exposures else {}),
+            "start": [None, 2, 3],
         }
+        if self.has_exposures:
+            edits |= {"window": [None, 5], **{key: [True, False] for key in ("plan", "by_day", "complete")}}
         key = list(edits)[rng.integers(len(edits))]
         others = [value for value in edits[key] if value != config[key]]
         config[key] = others[rng.integers(len(others))]

@@ -15,14 +15,23 @@ def true_cdf(events, exposures, variables, metric, experiment):
     experiments = variables.get("conq_experiments", {})
     options = {**experiments.get("*", {}), **experiments.get(experiment, {})}
     over = pd.Timestamp(options.get("end") or "2100-01-01") + pd.Timedelta(days=1)
-    events = events[events.seen < over]
+    begun = pd.Timestamp(options.get("start") or "1970-01-01")
+    data_end = min(over, events.seen.max().floor("D") + pd.Timedelta(days=1))
+    events = events[(events.seen >= begun) & (events.seen < over)]
     if exposures is None:
         events = events[events.test == experiment]
         units = _units(events.rename(columns={"seen": "since"}), options)
     else:
-        units = _units(exposures[(exposures.test == experiment) & (exposures.since < over)], options)
-    events = events[["user_id", "seen", "ms", "device"]].merge(units, on="user_id")
+        own = exposures[
+            (exposures.test == experiment) & (exposures.since >= begun) & (exposures.since < over)
+        ]
+        units = _units(own, options)
     window = pd.Timedelta(days=options.get("window_days") or 9999)
+    if options.get("match_by_day"):
+        units = units.assign(since=units.since.dt.floor("D"))
+    if options.get("complete_windows") and options.get("window_days"):
+        units = units[units.since + window <= data_end]
+    events = events[["user_id", "seen", "ms", "device"]].merge(units, on="user_id")
     events = events[(events.seen >= events.since) & (events.seen < events.since + window)].dropna(subset="ms")
     if metric.get("where"):
         events = events.query(metric["where"])

@@ -57,6 +57,11 @@ def test_every_use_gives_what_it_gave(released, tmp_path, subtests):
         with subtests.test(name):
             if isinstance(gave, list):
                 assert_table_kept(today[name], gave)
+            elif name.endswith("summary"):
+                # A finding may gain a warning.
+                assert all(
+                    any(line.startswith(claim.split("; ")[0]) for line in today[name]) for claim in gave
+                )
             else:
                 assert today[name] >= gave if isinstance(gave, set) else today[name] == gave
 

@@ -50,9 +50,9 @@ def test_without_exposures_it_says_who_could_be_counted():
 def test_a_loss_on_one_side_is_shown_by_arm():
     events = pd.DataFrame({"user_id": range(200), "variant": ["control", "treatment"] * 100, "ms": 1.0})
     events.loc[1:40:2, "ms"] = np.nan
-    assert remarks(analyze(events).health, "warn") == [
-        "ms: 20 events left out: no value (20.0% of 'treatment')."
-    ]
+    assert remarks(analyze(events).health, "warn")[0].startswith(
+        "ms: 20 events left out: no value (20.0% of 'treatment'). Find what"
+    )
 
 
 def test_an_arm_without_events_is_missing_not_absent():

@@ -57,7 +57,7 @@ def test_unit_level_quantiles_with_exposures(events, how):
     exposures = pd.DataFrame(
         {"user_id": users, "variant": np.where(users % 2, "treatment", "control"), "plan": users % 3}
     )
-    events.loc[events.index % 11 == 0, "ms"] = np.nan
+    events.loc[events.index % 23 == 0, "ms"] = np.nan
     totals = exposures.join(events.dropna().groupby("user_id").ms.agg(how), on="user_id")
     totals = totals.fillna(0) if how in ("sum", "count") else totals.dropna()
 

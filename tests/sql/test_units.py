@@ -51,7 +51,8 @@ def test_a_unit_in_two_arms_is_found_without_exposures_too():
     events = clustered_events()
     stray = pd.DataFrame({"user_id": [0], "variant": ["treatment"], "ms": [np.nan]})
     result = analyze(pd.concat([events, stray]))
-    assert result.to_dicts() == analyze(events[events.user_id != 0]).to_dicts()
+    without = analyze(events[events.user_id != 0]).to_dicts()
+    assert result.to_dicts() == [row | {"warnings": "units_in_two_arms"} for row in without]
     assert amount(result.health, "units_in_two_arms") == 1
     assert amount(result.health, "units_with_events") == 999
     trusting = analyze(pd.concat([events, stray]), unit_checks=False)
@@ -64,7 +65,7 @@ def test_events_count_from_the_moment_of_exposure():
     result = exposed(*rows)
     assert counted(result) == [1, 20, 30]
     assert amount(result.health, "before_exposure") == 1
-    untimed = exposed(*rows, time=None)
+    untimed = exposed(*rows, time=None, exposure_time=None)
     assert counted(untimed) == [1, 10, 20, 30]
     assert "untimed" in {row["measure"] for row in untimed.health}
 

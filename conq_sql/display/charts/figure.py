@@ -12,15 +12,19 @@ from conq_sql.display.charts import palette
 from conq_sql.display.charts.data import points
 from conq_sql.display.charts.effect import effect_chart, natural_scale
 from conq_sql.display.charts.parts import VegaSpec, whole
+from conq_sql.display.text.remarks import warning_lines
 from conq_sql.display.text.summary import Finding, findings
 from conq_sql.display.text.values import confidence, sentence
 from conq_sql.display.text.vocabulary import status_words
 from conq_sql.errors import ConqError, listing
 from conq_sql.files.output import replacing
+from conq_sql.job.macros import macros_for
 from conq_sql.tables.results import ResultTables
+from conq_sql.tables.warnings import Warnings
 
 _WIDTH = 700
 _MOST_CHARTS = 12
+_MOST_WARNINGS = 3
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,7 +82,8 @@ def figure(
             f"{len(chosen):,} comparisons match, and a figure holds {_MOST_CHARTS}. Choose with experiment=, "
             "metric=, treatment=, dimension= or segment=, or see them all with result.report()."
         )
-    charts = [_titled_chart(finding, result.alpha) for finding in chosen]
+    warnings = Warnings(result.health)
+    charts = [_titled_chart(finding, result.alpha, warnings) for finding in chosen]
     spec = whole({"vconcat": charts, "spacing": 36, "padding": 16})
     del spec["data"]
     return Figure(spec)
@@ -89,13 +94,14 @@ def _matching(found: list[Finding], wanted: dict[str, str | None]) -> list[Findi
         if value is None:
             continue
         present = dict.fromkeys(getattr(finding.comparison, name) for finding in found)
-        if str(value) not in present:
-            raise ConqError(f"There is no {name} {str(value)!r} to plot. Choose from {listing(present)}.")
-        found = [finding for finding in found if getattr(finding.comparison, name) == str(value)]
+        label = macros_for().matching_label(macros_for().given_label(value), present)
+        if label not in present:
+            raise ConqError(f"There is no {name} {label!r} to plot. Choose from {listing(present)}.")
+        found = [finding for finding in found if getattr(finding.comparison, name) == label]
     return found
 
 
-def _titled_chart(finding: Finding, alpha: float) -> VegaSpec:
+def _titled_chart(finding: Finding, alpha: float, warnings: Warnings) -> VegaSpec:
     each = finding.comparison
     scale = natural_scale(each)
     shading = (
@@ -105,6 +111,10 @@ def _titled_chart(finding: Finding, alpha: float) -> VegaSpec:
     marked = [status_words(status) for status in dict.fromkeys(each["status"]) if status != "ok"]
     if marked:
         key.append(f"Diamonds: {', '.join(marked)}.")
+    own = warning_lines(
+        warnings.of(each.experiment, each.metric, each.control, each.treatment), _MOST_WARNINGS
+    )
+    paragraphs = [*textwrap.wrap(each.full_title, 110), *own, " ".join(key)]
     columns = points(finding, alpha)
     return {
         **effect_chart(finding, alpha, scale),
@@ -114,7 +124,7 @@ def _titled_chart(finding: Finding, alpha: float) -> VegaSpec:
         "width": _WIDTH,
         "title": {
             "text": textwrap.wrap(sentence(finding.text), 75),
-            "subtitle": [*textwrap.wrap(each.full_title, 110), *textwrap.wrap(" ".join(key), 120)],
+            "subtitle": [line for text in paragraphs for line in textwrap.wrap(text, 120)],
             "anchor": "start",
             "color": palette.INK,
             "fontSize": 18,

@@ -9,8 +9,8 @@ from conq_sql.display.text.digest import Block, Phrase
 from conq_sql.display.text.values import WITHHELD, amount, label, level_name
 from conq_sql.inference import STATUSES
 from conq_sql.inference.false_positives import POWER
-from conq_sql.inference.groups import group_rows
 from conq_sql.tables.columns import Row
+from conq_sql.tables.groups import group_rows
 from conq_sql.tables.keys import AA_SLICE_KEY, OVERALL
 from conq_sql.tables.results import AATables
 

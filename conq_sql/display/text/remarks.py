@@ -1,8 +1,8 @@
 """The rows of the health table as sentences."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
-from conq_sql.display.text.values import sentence
+from conq_sql.display.text.values import printable, sentence
 from conq_sql.job.macros import macros_for
 from conq_sql.tables.columns import Row
 from conq_sql.tables.keys import DEFAULT_EXPERIMENT, EVERYONE
@@ -10,14 +10,22 @@ from conq_sql.tables.keys import DEFAULT_EXPERIMENT, EVERYONE
 
 def remarks(health: Iterable[Row], status: str) -> list[str]:
     """One sentence for each finding that has this status. Metrics with the same finding share it."""
-    groups: dict[tuple[str, str, str], list[Row]] = {}
+    groups: dict[tuple[str, ...], list[Row]] = {}
     for row in health:
         if row["status"] == status:
-            groups.setdefault((row["experiment"], row["metric"], row["measure"]), []).append(row)
+            groups.setdefault((row["experiment"], row["metric"], row["measure"], row["detail"]), []).append(
+                row
+            )
     metrics: dict[tuple[str, str], list[str]] = {}
-    for (experiment, metric, _), rows in groups.items():
+    for (experiment, metric, *_), rows in groups.items():
         metrics.setdefault((experiment, _finding(rows)), []).append(metric)
     return [_placed(experiment, names, finding) for (experiment, finding), names in metrics.items()]
+
+
+def warning_lines(health: Iterable[Row], most: int = 20) -> list[str]:
+    texts = remarks(health, "warn")
+    rest = [f"{len(texts) - most:,} more are in the health table and the report."] if texts[most:] else []
+    return [f"Warning: {printable(text)}" for text in texts[:most] + rest]
 
 
 def _placed(experiment: str, metrics: list[str], finding: str) -> str:
@@ -27,21 +35,52 @@ def _placed(experiment: str, metrics: list[str], finding: str) -> str:
 
 
 def _finding(rows: list[Row]) -> str:
-    name, amount, detail = (rows[0][column] for column in ("measure", "amount", "detail"))
+    """The table's own words, with the rows' numbers before the advice."""
+    name, amount = rows[0]["measure"], rows[0]["amount"]
     if amount is None:
-        return str(detail)
-    total = sum(row["amount"] for row in rows)
-    measure = macros_for().health_measures().get(name)
-    p_value = name == "sample_ratio_p_value" and (f"p = {amount:.2g}" if amount > 1e-6 else "p < 0.000001")
-    if measure is None or measure.detail != detail:
-        # Another version of the package wrote the table, so its own words stand.
-        return f"{detail} ({p_value})" if p_value else f"{total:,.0f} {detail}"
-    if p_value:
-        finding = f"{measure.finding} ({p_value})"
-    else:
-        noun = measure.counts and f"{measure.counts}{'' if total == 1 else 's'} "
-        finding = f"{total:,.0f} {noun}{measure.finding}{_by_arm(rows)}"
-    return f"{finding}. {measure.advice}" if measure.advice else finding
+        return str(rows[0]["detail"])
+    statement, stop, advice = rows[0]["detail"].partition(". ")
+    if name in _EVIDENCE:
+        return f"{statement} ({'; '.join(map(_EVIDENCE[name], rows))}){stop}{advice}"
+    total, measure = sum(row["amount"] for row in rows), macros_for().health_measures().get(name)
+    if total == 1 and measure and measure.counts:
+        statement = statement.replace(f"{measure.counts}s ", f"{measure.counts} ", 1)
+    return f"{total:,.0f} {statement}{_by_arm(rows)}{stop}{advice}"
+
+
+def _p_value(row: Row) -> str:
+    return f"p = {row['amount']:.2g}" if row["amount"] > 1e-6 else "p < 0.000001"
+
+
+def _shares(row: Row) -> str:
+    own, control = row["fraction"], max(row["fraction"] - row["gap"], 0)
+    return f"{own:.1%} in {row['variant']!r} against {control:.1%} in {row['compared_with']!r}"
+
+
+def _activity(row: Row) -> str:
+    change = f"{abs(row['gap']):.1%} {'more' if row['gap'] > 0 else 'fewer'}"
+    return f"{change} in {row['variant']!r} than in {row['compared_with']!r}"
+
+
+def _split(row: Row) -> str:
+    own, otherwise = row["fraction"], max(row["fraction"] - row["gap"], 0)
+    return f"{row['variant']!r} got {own:.0%} of the new units then, and {otherwise:.0%} on the other days"
+
+
+def _dominance(row: Row) -> str:
+    tail = f", and {row['gap']:.0%} of its tail" if row["gap"] else ""
+    return f"about {row['amount']:,.0f} events, {row['fraction']:.1%} of {row['variant']!r}{tail}"
+
+
+# The measures whose amount is no count to put before their words.
+_EVIDENCE: dict[str, Callable[[Row], str]] = {
+    "sample_ratio_p_value": _p_value,
+    "unequal_loss": _shares,
+    "unequal_participation": _shares,
+    "unequal_activity": _activity,
+    "split_changed": _split,
+    "dominant_unit": _dominance,
+}
 
 
 def _by_arm(rows: list[Row]) -> str:

@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conq_sql.display.text.comparison import Comparison, comparisons
-from conq_sql.display.text.vocabulary import Direction, Tone, directions, status_words
+from conq_sql.display.text.remarks import warning_lines
+from conq_sql.display.text.vocabulary import Direction, Tone, directions, is_duration, status_words
 from conq_sql.tables.results import ResultTables
+from conq_sql.tables.warnings import title_of
 
 NO_RESULTS = "No comparisons."
 
@@ -63,9 +65,10 @@ def findings(result: ResultTables) -> list[Finding]:
 
 
 def summary(result: ResultTables) -> str:
-    """One line per comparison, each whole population followed by its segments."""
+    """One line per comparison, each whole population followed by its segments; and then any warnings."""
     ordered = [finding for family in families(findings(result)) for finding in family]
-    return "\n".join(f"{each.comparison.full_title}: {each.text}" for each in ordered) or NO_RESULTS
+    lines = [f"{each.comparison.full_title}: {each.text}" for each in ordered] or [NO_RESULTS]
+    return "\n".join([*lines, *warning_lines(result.health)])
 
 
 def families(found: list[Finding]) -> list[list[Finding]]:
@@ -82,8 +85,10 @@ def _finding(comparison: Comparison, better: str | None) -> Finding:
     tested = comparison.tested
     # The absolute band agrees with the percent band, and exists where a percentage does not.
     signs = (comparison["abs_band_low"] > 0).astype(int) - (comparison["abs_band_high"] < 0)
+    titles = [title_of(name) for name in comparison["warnings"][0].split()]
+    warned = [f"warning: {', '.join(titles)}"] if titles else []
     if not tested.any():
-        return Finding(comparison, better, signs, [(f"cannot tell ({_reasons(status)})", "unknown")], [])
+        return Finding(comparison, better, signs, [(f"cannot tell ({_reasons(status)})", "unknown")], warned)
 
     named = directions(comparison.metric, better)
     clauses: list[tuple[str, Tone]] = [
@@ -97,7 +102,23 @@ def _finding(comparison: Comparison, better: str | None) -> Finding:
         caveats.append(f"cannot tell at {comparison.ranges(~tested)} ({_reasons(status[~tested])})")
     if "heavy_units" in status[signs != 0 if signs.any() else tested]:
         caveats.insert(0, f"uncertain, as {status_words('heavy_units')}")
-    return Finding(comparison, better, signs, clauses, caveats)
+    return Finding(comparison, better, signs, clauses, [*warned, *_worst_case(comparison, signs), *caveats])
+
+
+def _worst_case(comparison: Comparison, signs: NDArray[np.int_]) -> list[str]:
+    """Whether the finding survives whatever values one arm lacks."""
+    if np.isnan(comparison["control_missing"][0]) and np.isnan(comparison["treatment_missing"][0]):
+        return []
+    if not signs.any():
+        return ["the missing data could hide a difference"]
+    holds = ((signs > 0) & (comparison["worst_case_low"] > 0)) | (
+        (signs < 0) & (comparison["worst_case_high"] < 0)
+    )
+    if not holds.any():
+        return ["the missing data could explain all of it"]
+    extremes = "slowest or the fastest" if is_duration(comparison.metric) else "highest or the lowest"
+    where = "it" if (holds == (signs != 0)).all() else f"only {comparison.ranges(holds)}"
+    return [f"{where} would hold if the missing values were the {extremes}"]
 
 
 def _reasons(statuses: NDArray[np.object_]) -> str:

@@ -9,6 +9,8 @@ from rich.table import Table
 from rich.text import Text
 
 from conq_sql.display.text.digest import Block, Phrase, digest
+from conq_sql.display.text.remarks import warning_lines
+from conq_sql.display.text.values import printable
 from conq_sql.tables.results import ResultTables
 
 _STYLES = {"worse": "red", "better": "green", "higher": "magenta", "lower": "cyan", "unknown": "yellow"}
@@ -28,8 +30,10 @@ def print_blocks(blocks: Iterable[Block], console: Console) -> None:
 
 
 def as_text(result: ResultTables) -> str:
-    """What the terminal shows, as plain text of 80 columns."""
-    return blocks_as_text(digest(result))
+    """What the terminal shows, as plain text of 80 columns. The warnings come first."""
+    warnings = [Block(notes=(line,)) for line in warning_lines(result.health)]
+    notes = [Block(notes=tuple(map(printable, result.notes)))] if result.notes else []
+    return blocks_as_text([*warnings, *digest(result), *notes])
 
 
 def blocks_as_text(blocks: Iterable[Block]) -> str:

@@ -26,3 +26,47 @@ macros:
     arguments:
       - {name: model, description: "conq_health, or a table with its columns."}
       - {name: min_events, description: "The fewest events that pass."}
+  - name: test_equal_loss
+    description: "Fails on arms that lose different shares of their rows."
+    arguments:
+      - {name: model, description: "conq_health, or a table with its columns."}
+      - {name: alpha, description: "The p-value below which the test fails."}
+      - {name: min_gap, description: "The smallest gap that fails, as a fraction."}
+  - name: test_equal_activity
+    description: "Fails on arms that differ in events per unit."
+    arguments:
+      - {name: model, description: "conq_health, or a table with its columns."}
+      - {name: alpha, description: "The p-value below which the test fails."}
+      - {name: min_gap, description: "The smallest gap that fails, as a fraction."}
+  - name: test_equal_participation
+    description: "Fails on arms that differ in the share of units with events."
+    arguments:
+      - {name: model, description: "conq_health, or a table with its columns."}
+      - {name: alpha, description: "The p-value below which the test fails."}
+      - {name: min_gap, description: "The smallest gap that fails, as a fraction."}
+  - name: test_steady_split
+    description: "Fails on a split that changed during the experiment."
+    arguments:
+      - {name: model, description: "conq_health, or a table with its columns."}
+      - {name: alpha, description: "The p-value below which the test fails."}
+      - {name: min_gap, description: "The smallest gap that fails, as a fraction."}
+  - name: test_no_open_windows
+    description: "Fails on open windows in a unit-level metric."
+    arguments:
+      - {name: model, description: "conq_health, or a table with its columns."}
+      - {name: max_fraction, description: "The largest fraction that passes."}
+  - name: test_no_dominant_unit
+    description: "Fails on one unit that can decide a result."
+    arguments:
+      - {name: model, description: "conq_health, or a table with its columns."}
+      - {name: max_fraction, description: "The largest fraction that passes."}
+  - name: test_no_dates_against_times
+    description: "Fails on dated events that are left out on the day of their exposure."
+    arguments:
+      - {name: model, description: "conq_health, or a table with its columns."}
+      - {name: max_fraction, description: "The largest fraction that passes."}
+  - name: test_no_late_events
+    description: "Fails on events that arrived behind the lookback."
+    arguments:
+      - {name: model, description: "conq_health, or a table with its columns."}
+      - {name: max_events, description: "The most events that pass."}

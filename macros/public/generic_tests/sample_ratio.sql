@@ -1,4 +1,4 @@
 {# The rows of a health table that show a sample ratio mismatch. #}
-{% test sample_ratio(model, alpha=0.001) %}
-select * from {{ model }} where measure = 'sample_ratio_p_value' and amount < {{ alpha }}
+{% test sample_ratio(model, alpha=none) %}
+{{ conq.failing_health_rows(model, "sample_ratio", {"alpha": alpha}) }}
 {% endtest %}

@@ -15,7 +15,9 @@
     A row without a time is not read again once its partition has left the window, so there it must never count.
 #}
 {% macro assignment_by_events(job, scan, joined) %}
-    {% set last_day = conq.per_experiment(job, "last_day", conq.experiment_label("events.conq_experiment" if scan.experiment else none)) %}
+    {% set experiment = conq.experiment_label("events.conq_experiment" if scan.experiment else none) %}
+    {% set first_day = conq.per_experiment(job, "first_day", experiment) %}
+    {% set last_day = conq.per_experiment(job, "last_day", experiment) %}
     {% set moves = joined and conq.tracks_second_arms(job) %}
     {% do return({
         "columns": conq.present([
@@ -28,6 +30,8 @@
             ["no_experiment", scan.experiment and "events.conq_experiment is null"],
             ["no_variant", "events.conq_variant is null"],
             ["no_time", scan.partition and conq.has_no_time("events.conq_time")],
+            ["no_time", first_day and conq.has_no_time("events.conq_time") ~ " and " ~ conq.experiment_has(job, "first_day", experiment)],
+            ["before_start", first_day and conq.day_of("events.conq_time") ~ " < " ~ first_day],
             ["after_end", last_day and conq.day_of("events.conq_time") ~ " > " ~ last_day],
             ["not_exposed", joined and "coalesce(units.arms, 0) = 0"],
             ["two_arms", joined and "units.arms > 1"],
@@ -41,8 +45,9 @@
     later, nor depend on experiments that have ended, so a daily scan calls both kinds of event `not_exposed`.
 #}
 {% macro assignment_by_exposures(job, scan) %}
+    {% set first_day = conq.per_experiment(job, "first_day", "experiment") %}
     {% set last_day = conq.per_experiment(job, "last_day", "experiment") %}
-    {% set window_us = conq.per_experiment(job, "window_us", "experiment") %}
+    {% set window = conq.unit_window(job, "experiment", "exposed_at_us") %}
     {% set segments = [] %}
     {% set unit_segments = [] %}
     {% for dimension in job.unit_dimensions %}
@@ -52,27 +57,51 @@
     {% do return({
         "columns": conq.present([["experiment", "units.experiment"], ["variant", "units.variant"]] + segments + [
             ["first_copy", job.overlapping and "case when units.nth_experiment > 1 then 0 else 1 end"],
+            ["closing_day", conq.keeps_cohorts(job, scan) and conq.cohort_day(job, scan)],
         ]),
         "unit_columns": (unit_segments + [
             job.overlapping and "row_number() over (partition by unit order by experiment) as nth_experiment",
-            scan.daily and scan.timed and "exposed_at_us - mod(exposed_at_us, " ~ conq.day_us() ~ ") as first_day_us",
+            scan.timed and conq.midnight_before("exposed_at_us") ~ " as first_day_us",
+            scan.timed and window.opens ~ " as opens_us",
+            first_day and conq.cast_as(first_day, "integer") ~ " * " ~ conq.day_us() ~ " as start_us",
             last_day and "(" ~ conq.cast_as(last_day, "integer") ~ " + 1) * " ~ conq.day_us() ~ " as end_us",
-            window_us and "exposed_at_us + " ~ window_us ~ " as window_end_us",
-            "exposed_at_us",
+            window.closes and window.closes ~ " as closes_us",
+            conq.keeps_cohorts(job, scan) and window.last_day ~ " as last_window_day",
             "variant",
             job.stored and "second_arm_day",
         ]) | select | list,
         "exclusions": conq.present([
-            ["no_time", (scan.timed or last_day) and conq.has_no_time("events.conq_time")],
+            ["no_time", (scan.timed or first_day or last_day) and conq.has_no_time("events.conq_time")],
             ["not_exposed", "coalesce(units.arms, 0) = 0"],
             ["not_exposed", scan.daily and scan.timed and "events.conq_time < units.first_day_us"],
+            ["not_exposed" if scan.daily else "before_start", first_day and "events.conq_time < units.start_us"],
             ["not_exposed" if scan.daily else "after_end", last_day and "events.conq_time >= units.end_us"],
             ["two_arms", "units.arms > 1"],
-            ["before_exposure", scan.timed and "events.conq_time < units.exposed_at_us"],
-            ["after_end", window_us and "events.conq_time >= units.window_end_us"],
+            ["before_exposure_day", scan.timed and not scan.daily and "events.conq_time < units.first_day_us"],
+            ["dated_on_exposure_day", scan.timed and "events.conq_time < units.opens_us and events.conq_time = units.first_day_us"],
+            ["before_exposure", scan.timed and "events.conq_time < units.opens_us"],
+            ["after_end", window.closes and "events.conq_time >= units.closes_us"],
         ]),
     }) %}
 {% endmacro %}
+
+
+{#
+    Whether a scan's sketch is kept by the day on which the units' windows close, so that `complete_windows` can be applied
+    when it is read. That multiplies its rows, except for a unit-level metric, whose events are only tallied.
+#}
+{% macro keeps_cohorts(job, scan) %}
+    {% do return(conq.any_experiment_has(job, "complete_windows" if not scan.metrics | selectattr("per_unit") | list else "window_us")) %}
+{% endmacro %}
+
+
+{# SQL for that day of an event, or for 0 where it is not kept. #}
+{% macro cohort_day(job, scan) -%}
+    {%- set is_unit_level = [] -%}
+    {%- for metric in scan.metrics %}{% do is_unit_level.append("1" if metric.per_unit else "0") %}{% endfor -%}
+    case when {{ conq.pick("metrics.metric_number", is_unit_level) }} = 1 or {{ conq.experiment_has(job, "complete_windows", "units.experiment") or "1 = 0" }}
+    {#- #} then units.last_window_day else 0 end
+{%- endmacro %}
 
 
 {#

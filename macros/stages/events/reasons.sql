@@ -1,4 +1,7 @@
-{# Why an event may be left out, in the order in which the reasons are tried. A `fault` points to bad data. #}
+{#
+    Why an event may be left out, in the order in which the reasons are tried. A `fault` points to bad data. A reason that is
+    `shown_as` another is told apart only for the health checks.
+#}
 {% macro left_out_reasons() %}
     {% do return({
         "no_unit": {"fault": true, "finding": "left out: no unit id"},
@@ -6,9 +9,13 @@
         "no_variant": {"fault": true, "finding": "left out: no variant"},
         "no_time": {"fault": true, "finding": "left out: no time"},
         "not_exposed": {"fault": false, "finding": "left out: their unit was not in the experiment"},
+        "before_start": {"fault": false, "finding": "left out: before the start date"},
         "after_end": {"fault": false, "finding": "left out: after the end date or the unit's window"},
         "two_arms": {"fault": false, "finding": "left out: their unit is in more than one arm"},
+        "before_exposure_day": {"fault": false, "shown_as": "before_exposure"},
+        "dated_on_exposure_day": {"fault": false, "shown_as": "before_exposure"},
         "before_exposure": {"fault": false, "finding": "left out: before the unit's first exposure"},
+        "window_open": {"fault": false, "finding": "left out: their unit's window is still open"},
         "filtered_out": {"fault": false, "finding": "left out by the metric's filter"},
         "null_value": {"fault": true, "finding": "left out: no value"},
         "nan_value": {"fault": true, "finding": "left out: the value is NaN"},
@@ -30,6 +37,13 @@
 {# SQL for the reason that a code stands for. #}
 {% macro reason_name(code) -%}
     case {{ code }}{% for reason in conq.left_out_reasons() %} when {{ conq.reason_code(reason) }} then '{{ reason }}'{% endfor %} end
+{%- endmacro %}
+
+
+{# SQL for a kind of row of the sketch, as users see it. #}
+{% macro shown_kind(kind) -%}
+    case {{ kind }}
+    {%- for name, reason in conq.left_out_reasons().items() if "shown_as" in reason %} when '{{ name }}' then '{{ reason.shown_as }}'{% endfor %} else {{ kind }} end
 {%- endmacro %}
 
 

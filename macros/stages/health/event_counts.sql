@@ -7,14 +7,7 @@
     {%- set per_unit = job.metrics | selectattr("per_unit") | map(attribute="name") | list -%}
     {%- set of_units = "('unit_totals', 'zero_totals', 'infinite_totals')" -%}
     {%- set last_day = conq.per_experiment(job, "last_day", "experiment") -%}
-    {%- set names = [] -%}
-    {%- for scan in job.scans -%}
-        {%- for metric in scan.metrics %}{% do names.append([metric.name, scan.assigned_by]) %}{% endfor -%}
-    {%- endfor -%}
-metric_names as (
-    {{- conq.constant_rows(["metric", "assigned_by"], names) }}
-),
-
+    {%- set first_day = conq.per_experiment(job, "first_day", "experiment") -%}
 daily_tallies as (
     select
         experiment, metric, variant, event_day,
@@ -49,13 +42,23 @@ rows_outside as (
 ),
 {% endif %}
 tallies as (
-    select experiment, metric, variant, measure, row_count from daily_tallies where measure <> 'rows_read'
+    select experiment, metric, variant, {{ conq.shown_kind("daily_tallies.measure") }} as measure, row_count
+    from daily_tallies
+    where daily_tallies.measure <> 'rows_read'
     {%- if job.exposures %}
     union all
     select
         experiment, metric, {{ everyone }} as variant,
-        {%- if last_day %}
-        case when event_day > {{ conq.date_of_day(last_day) }} then 'after_end' else 'not_exposed' end as measure,
+        {%- if first_day or last_day %}
+        case
+            {%- if first_day %}
+            when event_day > {{ conq.day_constant(0) }} and event_day < {{ conq.date_of_day(first_day) }} then 'before_start'
+            {%- endif %}
+            {%- if last_day %}
+            when event_day > {{ conq.date_of_day(last_day) }} then 'after_end'
+            {%- endif %}
+            else 'not_exposed'
+        end as measure,
         {%- else %}
         'not_exposed' as measure,
         {%- endif %}
@@ -99,5 +102,17 @@ event_counts as (
     from summed_tallies as summed
     left join metric_rows on metric_rows.metric = summed.metric
     where summed.amount > 0 or summed.measure = 'events'
+)
+{%- endmacro %}
+
+
+{# The CTE `metric_names`: each metric, with what gives its units their arms. #}
+{% macro metric_names(job) -%}
+    {%- set names = [] -%}
+    {%- for scan in job.scans -%}
+        {%- for metric in scan.metrics %}{% do names.append([metric.name, scan.assigned_by]) %}{% endfor -%}
+    {%- endfor -%}
+metric_names as (
+    {{- conq.constant_rows(["metric", "assigned_by"], names) }}
 )
 {%- endmacro %}

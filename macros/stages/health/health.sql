@@ -3,68 +3,110 @@
     `staged` says where to read each of the job's stages.
 #}
 {% macro health(job, staged, last_day=none) -%}
-    {%- set parts = ["event_counts"] -%}
-    {%- set measures = [] -%}
-    {%- for name, measure in conq.health_measures().items() -%}
-        {%- do measures.append([name, measure.warn_above, measure.warn_below, measure.otherwise, measure.detail]) -%}
-    {%- endfor -%}
-with
-{%- if job.has_units %}
-{{ conq.unit_counts(job, staged.units, last_day) }},
+    {%- set is_timed = job.scans | selectattr("timed") | list | length > 0 -%}
+    {%- set counts = {
+        "active_units": conq.active_units(job, staged, last_day) if job.settings.unit_checks,
+        "exposure_counts": conq.exposure_counts(staged.history.exposure_rows if staged.history else conq.counted_exposures(job)) if job.exposures,
+        "stale_units": conq.stale_units(job, staged) if conq.has_enrollment(job),
+        "first_arm_units": conq.first_arm_units(staged.units, last_day) if job.keeps_first_arms,
+        "history_notes": conq.history_notes(staged.history.notes) if staged.history and staged.history.notes,
+        "unseen_experiments": conq.unseen_experiments(job) if job.experiments | length > 1,
+        "caveats": conq.caveats(job),
+    }.items() | selectattr("1") | list -%}
+    {%- set checks = {
+        "unequal_rates": conq.unequal_rates(job),
+        "unequal_participation": conq.unequal_participation(job) if job.settings.unit_checks,
+        "split_changed": conq.split_changed(job) if (job.exposures.time if job.exposures else job.has_units and is_timed),
+        "dominant_unit": conq.dominant_unit(job),
+        "open_windows": conq.open_windows(job) if staged.horizons,
+        "dates_against_times": conq.dates_against_times() if job.exposures and is_timed,
+    }.items() | selectattr("1") | list -%}
+with {{ conq.metric_names(job) }},
+{% if job.has_units %}
+{{ conq.unit_counts(job, staged, last_day) }},
 
 {{ conq.sample_ratio_test(job) }},
-{% do parts.extend(["unit_counts", "sample_ratios"]) %}
-{%- endif %}
+{% endif %}
 {{ conq.event_counts(job, conq.whole_sketch(job, staged, last_day), staged.history and staged.history.unread) }},
-{% for name, select in {
-    "active_units": conq.active_units(job, staged.units, staged.unit_days, last_day) if job.settings.unit_checks,
-    "exposure_counts": conq.exposure_counts(staged.history.exposure_rows if staged.history else conq.counted_exposures(job)) if job.exposures,
-    "stale_units": conq.stale_units(job, staged) if conq.has_enrollment(job),
-    "first_arm_units": conq.first_arm_units(staged.units, last_day) if job.keeps_first_arms,
-    "history_notes": conq.history_notes(staged.history.notes) if staged.history and staged.history.notes,
-    "unseen_experiments": conq.unseen_experiments(job) if job.experiments | length > 1,
-    "caveats": conq.caveats(job),
-}.items() if select %}
-{%- do parts.append(name) %}
+
+{{ conq.arm_buckets(job, staged) }},
+{% for name, select in counts + checks %}
 {{ name }} as (
 {{ select }}
 ),
 {% endfor %}
 findings as (
-    {%- for part in parts %}
-    {{ "union all " if not loop.first }}select
-        {%- for key in conq.health_key() %} {{ conq.cast_as(part ~ "." ~ key, "text") }} as {{ key }},{% endfor %}
-        {{ conq.cast_as(part ~ ".amount", "float") }} as amount,
-        {{ conq.cast_as(part ~ ".amount", "float") }} / nullif({{ conq.cast_as(part ~ ".out_of", "float") }}, 0) as fraction
+    {%- for part in ["event_counts"] + (["unit_counts", "sample_ratios"] if job.has_units else []) + counts | map("first") | list %}
+    {{ "union all " if not loop.first }}select {{ conq.finding_row({}, part) }}
     from {{ part }}
+    {%- endfor %}
+    {%- for part, select in checks %}
+    union all select * from {{ part }}
     {%- endfor %}
 ),
 
+{{ conq.judged_findings() }}
+{%- endmacro %}
+
+
+{#
+    The select list of a finding. Its key, its `amount` and what that is `out_of` come from `alias` unless they are given.
+    One that cannot warn is a note if it would, and is left out otherwise.
+#}
+{% macro finding_row(given, alias) -%}
+    {%- set columns = conq.merged([
+        conq.text_columns(conq.health_key()),
+        {"amount": "float", "out_of": "float", "can_warn": "integer"},
+        {"compared_with": "text", "gap": "float", "p_value": "float", "kept_ratio": "float", "changed_on": "text"},
+    ]) -%}
+    {{- conq.select_list(columns, conq.merged([conq.columns_of(alias, conq.health_key() + ["amount", "out_of"]), {"can_warn": 1}, given])) }}
+{%- endmacro %}
+
+
+{# The last CTEs and the SELECT of the health table: each of the `findings` with its status and its words. #}
+{% macro judged_findings() -%}
+    {%- set measures = [] -%}
+    {%- for name, measure in conq.health_measures().items() -%}
+        {%- do measures.append([name, measure.usual_status, measure.note, measure.warning]) -%}
+    {%- endfor -%}
 measures as (
-    {{- conq.constant_rows(["measure", "warn_above", "warn_below", "usual_status", "explanation"], measures) }}
+    {{- conq.constant_rows(["of_measure", "usual_status", "note_words", "warning_words"], measures) }}
+),
+
+flagged as (
+    select
+        measured.*,
+        case
+            {%- for filter in conq.health_test_filters(conq.health_test_defaults()).values() %}
+            when {{ filter }} then 1
+            {%- endfor %}
+            else 0
+        end as is_flagged
+    from (select findings.*, amount / nullif(out_of, 0) as fraction from findings) as measured
 ),
 
 judged as (
     select
-        findings.*,
-        {%- if conq.has_enrollment(job) %}
-        case
-            when findings.measure = 'units_in_two_arms'
-                and max(case when findings.measure = 'stale_units' then 1 else 0 end) over (partition by findings.experiment) = 1
-            then {{ conq.text_literal(conq.two_arm_units_still_counted()) }}
-            else measures.explanation
-        end as explanation,
-        {%- else %}
-        measures.explanation,
-        {%- endif %}
-        case
-            when findings.amount < measures.warn_below or coalesce(findings.fraction, 1) > measures.warn_above then 'warn'
-            else measures.usual_status
-        end as status
-    from findings
-    inner join measures on measures.measure = findings.measure
+        flagged.*, note_words, warning_words,
+        case when is_flagged = 0 then usual_status when can_warn = 1 then 'warn' else 'note' end as status
+        {%- for name, special in conq.special_warnings().items() %},
+        max(case when measure = '{{ special.beside }}' then is_flagged else 0 end) over (partition by experiment) as has_{{ special.beside }}
+        {%- endfor %}
+    from flagged
+    inner join measures on measures.of_measure = flagged.measure
+    where is_flagged = 1 or can_warn = 1
 )
 
-select experiment, metric, variant, measure, amount, fraction, status, case when status = 'ok' then '' else explanation end as detail
+select
+    experiment, metric, variant, measure, amount, fraction, status,
+    case
+        when status = 'ok' then ''
+        when status = 'note' then note_words
+        {%- for name, special in conq.special_warnings().items() %}
+        when measure = '{{ name }}' and has_{{ special.beside }} = 1 then {{ conq.text_literal(special.words) }}
+        {%- endfor %}
+        else replace(warning_words, '{{ conq.day_mark() }}', changed_on)
+    end as detail,
+    compared_with, gap, p_value, kept_ratio, changed_on
 from judged
 {%- endmacro %}

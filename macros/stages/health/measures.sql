@@ -1,41 +1,153 @@
 {#
-    Each measure of the health table. It warns when its fraction is above `warn_above` or its amount is below
-    `warn_below`, and has the status `otherwise` when it does not. Its `detail` is made of what it `counts`, the
-    `finding` and the `advice`. A measure that counts rows which do not reach the results is `left_out`.
+    Each measure of the health table. It warns where it fails its generic test, and otherwise has its `usual_status`. Its words,
+    as a `warning` and as a `note`, are made of what it `counts`, its `finding` and its `advice`. One that can warn has a short
+    `title`. A measure that counts rows which do not reach the results is `left_out`.
 #}
 {% macro health_measures() %}
-    {% set given = {
-        "units": {"otherwise": "ok"},
-        "units_with_events": {"otherwise": "ok"},
-        "unit_totals": {"otherwise": "ok"},
+    {% set given = conq.merged([conq.count_measures(), conq.comparison_measures(), conq.history_measures()]) %}
+    {% for counts, reasons in {"event": conq.left_out_reasons(), "exposure row": conq.exposure_reasons()}.items() %}
+        {% for name, reason in reasons.items() if "finding" in reason %}
+            {% set fault = {
+                "title": counts ~ "s " ~ reason.finding | replace("left out: no", "with no") | replace("left out: the value is", "whose value is"),
+                "advice": "Find what writes such rows, and mend it. The results are biased if they differ from the others",
+            } %}
+            {% do given.update({name: dict(fault if reason.fault else {}, counts=counts, left_out=true, finding=reason.finding)}) %}
+        {% endfor %}
+    {% endfor %}
+    {% set usual = {"usual_status": "note", "left_out": false, "title": "", "counts": "", "finding": "", "advice": "", "note": ""} %}
+    {% set measures = {} %}
+    {% for name, own in given.items() %}
+        {% set measure = conq.replaced(usual, own) %}
+        {% set statement = (measure.counts ~ "s " if measure.counts else "") ~ measure.finding %}
+        {% set words = [statement, measure.advice] | select | join(". ") %}
+        {% do measures.update({name: dict(measure, warning=words, note=measure.note or (statement if measure.title else words))}) %}
+    {% endfor %}
+    {% do return(measures) %}
+{% endmacro %}
+
+
+{% macro count_measures() %}
+    {% do return({
+        "units": {"usual_status": "ok"},
+        "units_with_events": {"usual_status": "ok"},
+        "unit_totals": {"usual_status": "ok"},
         "events": {
-            "otherwise": "ok",
-            "warn_below": 1,
+            "usual_status": "ok",
+            "title": "an arm without events",
             "counts": "event",
             "finding": "counted",
             "advice": "Check the filter and the values, and that the ids and times match any exposures",
         },
-        "sample_ratio_p_value": {
-            "otherwise": "ok",
-            "warn_below": 0.001,
-            "finding": "sample ratio mismatch: the arms' sizes do not fit the expected split, so the results may be biased",
-            "advice": "Look for a fault in assignment or logging; if the split is uneven on purpose, declare it",
-        },
-        "units_outside_split": {"warn_above": 0, "counts": "unit", "finding": "in an arm that the declared split does not name"},
-        "units_in_two_arms": {"warn_above": 0, "counts": "unit", "left_out": true, "finding": "left out: seen in more than one arm"},
-        "stale_units": {
-            "warn_above": 0,
-            "finding": "or more units changed arm, first exposure or segment after their days were stored, and those days still count them as before",
-            "advice": "The var conq_run: {experiments: [NAME], rebuild: true} reloads the days that the source still has, and keeps the others. "
-                ~ "If the units entered a second arm, two_arms: first mends every day",
+        "units_in_two_arms": {
+            "title": "units in two arms",
+            "counts": "unit",
+            "left_out": true,
+            "finding": "left out: seen in more than one arm",
+            "advice": "Look for ids that are shared or assigned anew. If the treatment can make a unit switch, two_arms: first avoids the bias",
         },
         "units_kept_in_first_arm": {"counts": "unit", "finding": "seen in a second arm and kept in the first, as two_arms asks"},
+        "unseen_experiment": {
+            "usual_status": "warn",
+            "title": "an unseen experiment",
+            "finding": "this experiment is configured but is not in the data",
+            "advice": "If it has begun, check its name",
+        },
+        "zero_totals": {"counts": "unit", "left_out": true, "finding": "left out: a total of zero, as the metric asks"},
+        "infinite_totals": {
+            "usual_status": "warn",
+            "title": "totals that overflowed",
+            "counts": "unit",
+            "left_out": true,
+            "finding": "left out: their total overflowed",
+            "advice": "Look for huge numbers that stand for a missing value",
+        },
+        "open_windows": {
+            "title": "open windows",
+            "counts": "unit",
+            "finding": "with a window that is still open, so a treatment that only makes things happen sooner looks as if it made more happen",
+            "advice": "Set complete_windows to count only the units whose window has closed",
+            "note": "units with a window that is still open",
+        },
+        "open_windows_left_out": {"counts": "unit", "left_out": true, "finding": "left out: their window is still open, as complete_windows asks"},
+        "dominant_unit": {
+            "title": "one unit dominates",
+            "finding": "one unit holds enough of the events to decide the result",
+            "advice": "It is often a bot, a test account or a placeholder id. Count the events by unit to find it, and leave it out with where",
+            "note": "one unit holds far more events than the others",
+        },
+        "dates_against_times": {
+            "title": "dates against times",
+            "counts": "event",
+            "finding": "left out for having only a date, which puts them before an exposure on the same day",
+            "advice": "Set match_by_day to count the whole day of exposure, or give the events their times",
+        },
+        "no_exposures": {"finding": "without exposures, only units with events could be counted"},
+        "no_unit_checks": {"finding": "with unit_checks off, units were not counted, so units in two arms or an uneven split would go unseen"},
+        "untimed": {"finding": "the events or the exposures have no time column, so events from before an exposure count too"},
+    }) %}
+{% endmacro %}
+
+
+{% macro comparison_measures() %}
+    {% do return({
+        "sample_ratio_p_value": {
+            "usual_status": "ok",
+            "title": "sample ratio mismatch",
+            "finding": "sample ratio mismatch: the arms' sizes do not fit the expected split, so the results may be biased",
+            "advice": "Look for a fault in assignment or logging. If traffic was ramped, set start to the first day of the final split. "
+                ~ "Only if the split was uneven on purpose and never changed, declare it with split",
+        },
+        "units_outside_split": {
+            "usual_status": "warn",
+            "title": "an unplanned arm",
+            "counts": "unit",
+            "finding": "in an arm that the declared split does not name",
+            "advice": "Check the labels in split against those of the data",
+        },
+        "split_changed": {
+            "usual_status": "ok",
+            "title": "the split changed",
+            "finding": "the split changed on " ~ conq.day_mark() ~ ", so the arms hold different mixes of early and late units",
+            "advice": "If traffic was ramped, set start to the first day of the final split. Otherwise look for a fault in assignment on that day",
+        },
+        "unequal_loss": {
+            "usual_status": "ok",
+            "title": "unequal loss",
+            "finding": "unequal loss: the arms differ in the share of rows that are left out for their value or by the filter",
+            "advice": "Slow or failed events often lack a value: record one for them, such as the timeout. "
+                ~ "Do not filter on anything that the treatment can change",
+        },
+        "unequal_activity": {
+            "usual_status": "ok",
+            "title": "unequal activity",
+            "finding": "unequal activity: the arms differ in events per unit, so their quantiles describe different sets of events",
+            "advice": "Look for events that one arm fails to log, or logs twice. It can also be a true effect, which per_unit: count measures",
+            "note": "the arms differ in events per unit, which is part of this metric's effect. Check that neither arm lost rows or has copies",
+        },
+        "unequal_participation": {
+            "usual_status": "ok",
+            "title": "unequal participation",
+            "finding": "unequal participation: the arms differ in the share of units that have events, so their quantiles describe different units",
+            "advice": "Check that both arms log the event, and that every build sends the ids that the exposures have",
+            "note": "the arms differ in the share of units that have events, which is part of this metric's effect. Check that the ids of both arms match",
+        },
+    }) %}
+{% endmacro %}
+
+
+{% macro history_measures() %}
+    {% set reload = "reloads the days that the source still has, and keeps the others. " %}
+    {% do return({
+        "stale_units": {
+            "title": "stale units",
+            "finding": "or more units changed arm, first exposure or segment after their days were stored, and those days still count them as before",
+            "advice": "The var conq_run: {experiments: [NAME], rebuild: true} " ~ reload ~ "If the units entered a second arm, two_arms: first mends every day",
+        },
         "late_events": {
-            "warn_above": 0,
+            "title": "late events",
             "counts": "event",
             "finding": "arrived later than the lookback, and went uncounted",
-            "advice": "The var conq_run: {rebuild: true} reloads the days that the source still has, and keeps the others. "
-                ~ "Raise lookback_days if it happens often",
+            "advice": "The var conq_run: {rebuild: true} " ~ reload ~ "Raise lookback_days if it happens often",
         },
         "days_missing": {"counts": "day", "finding": "missing from these results: any events had left the source before they could be counted"},
         "days_kept_as_stored": {"counts": "day", "finding": "counted under an earlier definition or without a newer dimension, as keep_sealed asked"},
@@ -44,39 +156,27 @@
             "finding": "no longer in the exposures, and so not in the results",
             "advice": "The stored days are kept. Name an experiment in conq_experiments to keep its results too",
         },
-        "unseen_experiment": {
-            "warn_above": 0,
-            "finding": "this experiment is configured but is not in the data",
-            "advice": "If it has begun, check its name",
-        },
-        "zero_totals": {"counts": "unit", "left_out": true, "finding": "left out: a total of zero, as the metric asks"},
-        "infinite_totals": {"warn_above": 0, "counts": "unit", "left_out": true, "finding": "left out: their total overflowed"},
-        "no_exposures": {"finding": "without exposures, only units with events could be counted"},
-        "no_unit_checks": {"finding": "with unit_checks off, units were not counted, so units in two arms or an uneven split would go unseen"},
-        "untimed": {"finding": "the events or the exposures have no time column, so events from before an exposure count too"},
-    } %}
-    {% for counts, reasons in {"event": conq.left_out_reasons(), "exposure row": conq.exposure_reasons()}.items() %}
-        {% for name, reason in reasons.items() %}
-            {% do given.update({name: {
-                "counts": counts, "left_out": true, "finding": reason.finding, "warn_above": 0.05 if reason.fault else 2,
-            }}) %}
-        {% endfor %}
-    {% endfor %}
-    {% set usual = {"warn_above": 2, "warn_below": -1, "otherwise": "note", "left_out": false, "counts": "", "finding": "", "advice": ""} %}
-    {% set measures = {} %}
-    {% for name, own in given.items() %}
-        {% set measure = conq.replaced(usual, own) %}
-        {% set statement = (measure.counts ~ "s " if measure.counts else "") ~ measure.finding %}
-        {% do measures.update({name: dict(measure, detail=[statement, measure.advice] | select | join(". "))}) %}
-    {% endfor %}
-    {% do return(measures) %}
+    }) %}
 {% endmacro %}
 
 
-{# The detail of `units_in_two_arms` in an experiment that has stale units, where they may not all be left out. #}
-{% macro two_arm_units_still_counted() %}
-    {% do return(
-        "units seen in more than one arm. Their events still count in the first arm on the days that were stored before this was known, "
-        ~ "and not on later ones. Set two_arms: first to count them on every day"
-    ) %}
+{# The warnings whose usual words would be untrue, or would only hide the fault, `beside` another in the same experiment. #}
+{% macro special_warnings() %}
+    {% do return({
+        "units_in_two_arms": {
+            "beside": "stale_units",
+            "words": "units seen in more than one arm. Their events still count in the first arm on the days that were stored before this was known, "
+                ~ "and not on later ones. Set two_arms: first to count them on every day",
+        },
+        "sample_ratio_p_value": {
+            "beside": "split_changed",
+            "words": conq.comparison_measures().sample_ratio_p_value.finding ~ ". The split changed during the experiment, so mend that first",
+        },
+    }) %}
+{% endmacro %}
+
+
+{# What stands for the day in a warning's words. #}
+{% macro day_mark() %}
+    {% do return("DAY") %}
 {% endmacro %}

@@ -4,33 +4,47 @@
     {%- set of_experiment = "over (partition by assigned_by, experiment)" -%}
     {%- set named = job.experiments | list -%}
     {%- set shares = [] -%}
+    {%- set respelt = [] -%}
+    {%- set split_of = "case when sizes.experiment in " ~ conq.text_list(named) ~ " then sizes.experiment else '*' end" -%}
     {%- for name, experiment in job.experiments.items() if experiment.split -%}
         {%- for variant, share in experiment.split.items() %}{% do shares.append([name, variant, share]) %}{% endfor -%}
+        {%- for spelling, variant in conq.by_spelling(experiment.split).items() if spelling != variant -%}
+            {%- do respelt.append([name, spelling, variant]) -%}
+        {%- endfor -%}
     {%- endfor -%}
 seen_and_expected as (
-    select assigned_by, experiment, variant, unit_count, {{ conq.cast_as(0, "float") }} as declared
-    from arm_sizes
-    where arms = 1
+    select
+        sizes.assigned_by as assigned_by, sizes.experiment as experiment,
+        {{ "case when respelt.is_known = 1 then respelt.given_label else sizes.variant end" if respelt else "sizes.variant" }} as arm,
+        sizes.unit_count as unit_count, {{ conq.cast_as(0, "float") }} as declared
+    from arm_sizes as sizes
+    {%- if respelt %}
+    left join (
+        select split_of, spelling, given_label, 1 as is_known
+        from ({{ conq.constant_rows(["split_of", "spelling", "given_label"], respelt) }}
+        ) as spellings
+    ) as respelt on respelt.split_of = {{ split_of }} and respelt.spelling = sizes.variant
+    {%- endif %}
+    where sizes.arms = 1
     {%- if shares %}
     union all
-    select experiments.assigned_by, experiments.experiment, splits.variant, 0 as unit_count, {{ conq.cast_as("splits.declared", "float") }} as declared
-    from (select distinct assigned_by, experiment from arm_sizes where arms = 1) as experiments
+    select sizes.assigned_by, sizes.experiment, splits.variant as arm, 0 as unit_count, {{ conq.cast_as("splits.declared", "float") }} as declared
+    from (select distinct assigned_by, experiment from arm_sizes where arms = 1) as sizes
     inner join ({{ conq.constant_rows(["split_of", "variant", "declared"], shares) }}
-    ) as splits
-        on splits.split_of = case when experiments.experiment in {{ conq.text_list(named) }} then experiments.experiment else '*' end
+    ) as splits on splits.split_of = {{ split_of }}
     {%- endif %}
 ),
 
 arm_expectations as (
     select
-        assigned_by, experiment, variant,
+        assigned_by, experiment, arm as variant,
         {{ conq.cast_as("sum(unit_count)", "float") }} as observed,
         sum(sum(unit_count)) {{ of_experiment }} * case
             when sum(sum(declared)) {{ of_experiment }} > 0 then sum(declared)
             else {{ conq.cast_as(1, "float") }} / count(*) {{ of_experiment }}
         end as expected
     from seen_and_expected
-    group by assigned_by, experiment, variant
+    group by assigned_by, experiment, arm
 ),
 
 chi_square_terms as (
@@ -56,25 +70,4 @@ sample_ratios as (
     inner join unit_sources on unit_sources.assigned_by = arms.assigned_by
     where arms.expected = 0
 )
-{%- endmacro %}
-
-
-{#
-    One term of the chi-square tail probability, which few warehouses have. With x half the statistic, the tail is the
-    sum of exp(-x) x^s / s! for s = df/2 - 1, df/2 - 2, ... down to 0; an odd df ends instead with erfc(sqrt(x)) at s = -1/2.
-    Each arm's row supplies one term. erfc is formula 7.1.26 of Abramowitz and Stegun, good to 1.5e-7.
-#}
-{% macro chi_square_term(x, twice_power) -%}
-    {%- set factorials = [1, 0.886226925452758] -%}
-    {%- for twice in range(2, conq.limits().variants) %}{% do factorials.append(factorials[-2] * twice / 2) %}{% endfor -%}
-    {%- set t = "(1 / (1 + 0.3275911 * sqrt(" ~ x ~ ")))" -%}
-    case
-            when {{ twice_power }} >= 0 then exp(greatest({{ twice_power }} * ln(greatest({{ x }}, 1e-30)) / 2 - {{ x }}, -600))
-                / case {{ twice_power }}{% for value in factorials %} when {{ loop.index0 }} then {{ "%.12e" | format(value) }}{% endfor %} end
-            when {{ twice_power }} = -1 then exp(greatest(-{{ x }}, -600))
-                {%- for coefficient in [0.254829592, -0.284496736, 1.421413741, -1.453152027, 1.061405429] %}
-                {{ "*" if loop.first else "+" }} {{ t }} * ({{ coefficient }}
-                {%- endfor %})))))
-            else 0
-        end
 {%- endmacro %}

@@ -21,12 +21,16 @@
 {# Experiments that the configuration names and the data lack: a misspelt name would leave their options unapplied. #}
 {% macro unseen_experiments(job) -%}
     {%- set everyone = conq.cast_as(conq.text_literal(conq.all_label()), "text") -%}
+    {%- set rows = [] -%}
+    {%- for spelling, experiment in job.experiments.items() if spelling != "*" %}{% do rows.append([experiment.name, spelling]) %}{% endfor -%}
     select
-        configured.experiment as experiment, {{ everyone }} as metric, {{ everyone }} as variant,
+        configured.given_name as experiment, {{ everyone }} as metric, {{ everyone }} as variant,
         {{ conq.cast_as("'unseen_experiment'", "text") }} as measure, {{ conq.cast_as("null", "float") }} as amount, 0 as out_of
-    from ({{ conq.constant_rows(["experiment"], job.experiments | reject("eq", "*") | batch(1)) }}
+    from ({{ conq.constant_rows(["given_name", "spelling"], rows) }}
     ) as configured
-    where configured.experiment not in (select event_counts.experiment from event_counts)
+    left join (select distinct experiment as seen_name, 1 as is_seen from event_counts) as seen on seen.seen_name = configured.spelling
+    group by configured.given_name
+    having max(coalesce(seen.is_seen, 0)) = 0
 {%- endmacro %}
 
 

@@ -11,15 +11,18 @@
 {% endmacro %}
 
 
-{# The names of a job's stages, in order. #}
+{# The names of a job's stages, in order. Stored days give their own horizons. #}
 {% macro job_stages(job) %}
-    {% do return(conq.stage_order(job.exposures is not none, job.settings.unit_checks) | list) %}
+    {% set horizons = ["horizons"] if conq.any_experiment_has(job, "window_us") and not job.stored else [] %}
+    {% do return(horizons + conq.stage_order(job.exposures is not none, job.settings.unit_checks) | list) %}
 {% endmacro %}
 
 
 {# The SELECT of one stage. `staged` says where to read each stage that is built, and has none for the others. #}
 {% macro stage_select(job, stage, staged) %}
-    {% if stage == "units" %}
+    {% if stage == "horizons" %}
+        {% do return(conq.source_horizons(job)) %}
+    {% elif stage == "units" %}
         {% do return(conq.units(job, conq.exposure_assignments(job) if job.exposures else conq.event_assignments(job, staged.unit_days))) %}
     {% endif %}
     {% do return(conq.unit_days(job, staged.units) if stage == "unit_days" else conq.job_sketch(job, staged.units)) %}
@@ -28,5 +31,5 @@
 
 {# Where to read the stages before any is built. #}
 {% macro nothing_staged() %}
-    {% do return({"units": none, "unit_days": none, "event_sketch": none, "history": none}) %}
+    {% do return({"horizons": none, "units": none, "unit_days": none, "event_sketch": none, "history": none}) %}
 {% endmacro %}

@@ -59,12 +59,15 @@ labelled_cells as (
         {%- for name, column in {"bin": "bin_or_reason", "low": "smallest", "high": "largest"}.items() %}
         case when {{ in_a_bin }} then cells.{{ column }} end as cell_{{ name }},
         {%- endfor %}
-        {%- if job.stored %}
         case when {{ in_a_bin }} then cells.summed end as cell_total,
+        {%- if conq.keeps_cohorts(job, scan) %}
+        case when {{ of_an_arm }} and ({{ counts }} or cells.bin_or_reason >= {{ conq.reason_code("filtered_out") }}) then cells.closing_day else 0 end as cohort_day,
+        {%- endif %}
+        {%- if job.stored %}
         case when {{ of_an_arm }} then {{ labels.second_arm_on }} else {{ conq.day_constant(0) }} end as marked_on,
         case when {{ of_an_arm }} and {{ labels.second_arm_on }} > {{ conq.day_constant(0) }} then {{ labels.logged_variant }} else '' end as marked_as,
         {%- endif %}
-        case when {{ of_an_arm if job.stored else in_a_bin }} then cells.bucket end as cell_bucket,
+        case when {{ of_an_arm }} then cells.bucket end as cell_bucket,
         cells.event_count as event_count
     from cells
     cross join breakdowns

@@ -21,9 +21,9 @@ select
         "checksum": "arrivals.unit_checksum",
         "definition": conq.checksum_scope(job),
         "event_day": "arrivals.exposed_on",
-        "second_arm_on": conq.date_of_day("arrivals.second_arm_day"),
-        "logged_variant": "case when arrivals.second_arm_day > 0 then " ~ conq.text_literal(conq.all_label()) ~ " else '' end",
-    }, stored) }}
+        "second_arm_on": conq.date_of_day("arrivals.second_arm_day") if stored else conq.day_constant(0),
+        "logged_variant": "case when arrivals.second_arm_day > 0 then " ~ conq.text_literal(conq.all_label()) ~ " else '' end" if stored else "''",
+    }) }}
 from (
     select {{ keys }}, count(*) as unit_count, sum({{ conq.md5_integer(known | join(" || '|' || ")) }}) as unit_checksum
     from {{ conq.from_item(units) }} as units

@@ -12,18 +12,18 @@
 #}
 {% macro scan_sketch(job, scan, units) -%}
     {%- set breakdowns = conq.breakdowns(job, scan, "cells") -%}
-    {%- set keys = conq.placed_keys(job, scan, units) + breakdowns.columns + (["first_copy"] if job.overlapping else []) -%}
+    {%- set by_cohort = conq.keeps_cohorts(job, scan) -%}
+    {%- set keys = conq.placed_keys(job, scan, units) + breakdowns.columns + [job.overlapping and "first_copy", by_cohort and "closing_day"] | select | list -%}
     {#- Two labels have other names until the end, as ClickHouse would take the alias for the column of `cells`. -#}
     {%- set arm = conq.columns_of("merged", conq.arm_key(), {"experiment": "experiment_label", "variant": "variant_label"}) -%}
-    {%- set cell_key = arm.values() | join(", ") | replace("merged.", "") ~ ", event_day, kind, cell_bucket, cell_bin" ~ (", marked_on, marked_as" if job.stored else "") -%}
+    {%- set cell_key = arm.values() | join(", ") | replace("merged.", "") ~ ", event_day, kind, cell_bucket, cell_bin"
+        ~ (", marked_on, marked_as" if job.stored else "") ~ (", cohort_day" if by_cohort else "") -%}
 with {{ conq.placed_events(job, scan, units, binned=true) }},
 
 cells as (
-    select {{ keys | join(", ") }}, bucket, bin_or_reason, count(*) as event_count, min(amount) as smallest, max(amount) as largest
-        {%- if job.stored %},
+    select {{ keys | join(", ") }}, bucket, bin_or_reason, count(*) as event_count, min(amount) as smallest, max(amount) as largest,
         -- Some engines stop at a sum that overflows.
         sum(case when abs(amount) < {{ conq.float_literal("1e290") }} then amount end) as summed
-        {%- endif %}
     from placed_events
     group by {{ keys | join(", ") }}, bucket, bin_or_reason
 ),
@@ -34,9 +34,7 @@ merged_cells as (
     select
         {{ cell_key }},
         sum(event_count) as row_count,
-        {%- if job.stored %}
         sum(cell_total) as summed,
-        {%- endif %}
         min(cell_low) as smallest,
         max(cell_high) as largest
     from labelled_cells
@@ -54,8 +52,7 @@ select
         "tally": "case when merged.kind <> 'events' then merged.row_count end",
         "event_day": "merged.event_day",
         "total": "merged.summed",
-        "second_arm_on": "merged.marked_on",
-        "logged_variant": "merged.marked_as",
-    }]), job.stored) }}
+        "closes_on": conq.date_of_day("merged.cohort_day") if by_cohort else conq.day_constant(0),
+    }, {"second_arm_on": "merged.marked_on", "logged_variant": "merged.marked_as"} if job.stored else {}])) }}
 from merged_cells as merged
 {%- endmacro %}

@@ -16,8 +16,37 @@
 {% endmacro %}
 
 
-{# The select list of a sketch row. One that is to be `stored` has more columns. #}
-{% macro sketch_row(settings, given, stored=false) -%}
+{# The select list of a sketch row. #}
+{% macro sketch_row(settings, given) -%}
     {%- set row = dict(conq.format_stamp(settings), events=0) -%}
-    {{ conq.select_list(conq.history_columns("sketch") if stored else conq.sketch_columns(), dict(row, **given)) }}
+    {{ conq.select_list(conq.history_columns("sketch"), dict(row, **given)) }}
+{%- endmacro %}
+
+
+{# The select list of the sketch rows `judged`, of which those with a `reason` have become tallies of it. #}
+{% macro retallied_row(changes={}) -%}
+    {%- set given = conq.columns_of("judged", conq.history_columns("sketch")) -%}
+    {%- for name in ["bin", "low", "high", "total"] %}{% do given.update({name: "case when judged.reason = '' then " ~ given[name] ~ " end"}) %}{% endfor -%}
+    {{- conq.select_list(conq.history_columns("sketch"), conq.merged([given, changes, {
+        "kind": "case when judged.reason = '' then judged.kind else judged.reason end",
+        "events": "case when judged.reason = '' then judged.events else 0 end",
+        "tally": "case when judged.reason = '' then judged.tally else judged.events + coalesce(judged.tally, 0) end",
+    }])) }}
+{%- endmacro %}
+
+
+{# A sketch as users see it: without what only the health checks and the history need, such as the tallies' buckets. #}
+{% macro shown_sketch(sketch) -%}
+    {%- set merges = {"events": "sum", "low": "min", "high": "max", "tally": "sum", "checksum": "sum"} -%}
+    {%- set keys = conq.columns_of(
+        "cells", conq.sketch_columns() | reject("in", merges) | reject("eq", "definition"), {"bucket": "shown_bucket", "kind": "shown_kind"}
+    ) -%}
+    {%- set given = dict(keys) -%}
+    {%- for name, merge in merges.items() %}{% do given.update({name: merge ~ "(cells." ~ name ~ ")"}) %}{% endfor -%}
+select {{ conq.select_list(conq.sketch_columns(), given) }}
+from (
+    select all_cells.*, case when kind in ('events', 'census') then bucket end as shown_bucket, {{ conq.shown_kind("kind") }} as shown_kind
+    from {{ conq.from_item(sketch) }} as all_cells
+) as cells
+group by {{ keys.values() | join(", ") }}
 {%- endmacro %}

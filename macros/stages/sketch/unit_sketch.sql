@@ -26,6 +26,12 @@ one_arm_units as (
     select *
     from {{ conq.from_item(staged.units) }} as all_units
     where assigned_by = {{ conq.text_literal(scan.assigned_by) }} and arms = 1 and {{ conq.up_to("exposed_on", last_day) }}
+    {%- if conq.any_experiment_has(job, "complete_windows") %}
+        {%- set name = conq.text_literal(metric.name) %}
+        {%- set horizon = "(select last_day from " ~ conq.from_item(staged.horizons) ~ " as horizons where horizons.metric = " ~ name ~ ")" %}
+        and not ({{ conq.experiment_has(job, "complete_windows", "experiment") }}
+            and {{ conq.is_open(job, staged, conq.unit_window(job, "experiment", "exposed_at_us").last_day, "experiment", name, horizon) }})
+    {%- endif %}
     {%- if loaded_by %}
         -- A partial run stored these experiments' newest units without their events, which would make them zeros.
         and stored_since <= case experiment

@@ -6,16 +6,18 @@
         "exposures_no_experiment": {"fault": true, "finding": "left out: no experiment"},
         "exposures_no_variant": {"fault": true, "finding": "left out: no variant"},
         "exposures_no_time": {"fault": true, "finding": "left out: no time"},
+        "exposures_before_start": {"fault": false, "finding": "left out: before the start date"},
         "exposures_after_end": {"fault": false, "finding": "left out: after the end date"},
     }) %}
 {% endmacro %}
 
 
-{# Every row of the exposures under conq's names, with the reason it is left out, or NULL if it is not. #}
+{# Every row of the exposures under conq's names, with the reason it is left out, or NULL if it is not. Stored ones get `start` when they are read. #}
 {% macro exposure_rows(job) -%}
     {%- set exposures = job.exposures -%}
     {%- set experiment = conq.experiment_label(exposures.experiment) -%}
     {%- set time = conq.epoch_us(exposures.time) if exposures.time else conq.cast_as("null", "integer") -%}
+    {%- set first_day = conq.per_experiment(job, "first_day", experiment) if not job.stored else none -%}
     {%- set last_day = conq.per_experiment(job, "last_day", experiment) -%}
     select
             {{ experiment }} as conq_experiment,
@@ -36,6 +38,9 @@
                 when {{ exposures.variant }} is null then 'exposures_no_variant'
                 {%- if exposures.time %}
                 when {{ conq.has_no_time(time) }} then 'exposures_no_time'
+                {%- if first_day %}
+                when {{ conq.day_of(time) }} < {{ first_day }} then 'exposures_before_start'
+                {%- endif %}
                 {%- if last_day %}
                 {#- A rollout after the end must not put the control's units into two arms. #}
                 when {{ conq.day_of(time) }} > {{ last_day }} then 'exposures_after_end'

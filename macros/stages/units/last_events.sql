@@ -25,14 +25,14 @@ select
     }) }}
 from last_events
 inner join {{ conq.from_item(units) }} as units on units.unit = {{ conq.unit_key(job, "last_events.unit") }}
-where units.arms = 1{{ " and last_events.last_us >= units.exposed_at_us" if scan.timed }}
+where units.arms = 1{{ " and last_events.last_us >= " ~ conq.unit_window(job, "units.experiment", "units.exposed_at_us").opens if scan.timed }}
 {%- endmacro %}
 
 
-{# Whether `units_by_last_event` will do: nothing is stored, summed per unit, or cut off by an end or a window. #}
+{# Whether `units_by_last_event` will do: nothing is stored, summed per unit, or cut off by a start, an end or a window. #}
 {% macro last_event_is_enough(job, scan) %}
     {% do return(
         job.exposures is not none and not job.stored and not scan.metrics | selectattr("per_unit") | list
-        and not conq.any_experiment_has(job, "last_day") and not conq.any_experiment_has(job, "window_us")
+        and not conq.any_experiment_has(job, "first_day") and not conq.any_experiment_has(job, "last_day") and not conq.any_experiment_has(job, "window_us")
     ) %}
 {% endmacro %}

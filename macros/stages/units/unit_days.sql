@@ -13,7 +13,7 @@
 {% macro scan_unit_days(job, scan, units) -%}
     {%- set breakdowns = conq.unit_breakdowns(scan) -%}
     {%- set keys = conq.placed_keys(job, scan, units) + ["unit"] + (["dimension_number", "segment"] if breakdowns.rows else []) -%}
-    {%- set has_first_time = scan.time and not job.exposures and conq.tracks_second_arms(job) -%}
+    {%- set has_first_time = scan.time and not job.exposures -%}
 with {{ conq.placed_events(job, scan, units, binned=false) }},
 {{ conq.segmented_events(scan, breakdowns) if breakdowns.rows }}
 unit_activity as (
@@ -24,7 +24,7 @@ unit_activity as (
         max(case when bin_or_reason = 0 then amount end) as amount_max,
         {%- endif %}
         {%- if has_first_time %}
-        min(time_us) as earliest_us,
+        min(coalesce(time_us, 0)) as earliest_us,
         {%- endif %}
         count(case when bin_or_reason = 0 then 1 end) as event_count
     from {{ "segmented_events" if breakdowns.rows else "placed_events" }}

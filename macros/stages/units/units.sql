@@ -80,7 +80,7 @@ from first_assignments
 {# Where the events show a unit in an arm. Each table's own columns assign its units. #}
 {% macro event_assignments(job, unit_days) -%}
     {%- for scan in job.scans %}
-    {%- set day_us = conq.epoch_us("event_day") if scan.daily else conq.cast_as("null", "integer") %}
+    {%- set day_us = conq.epoch_us("event_day") if scan.daily else "first_us" %}
     {{ "union all " if not loop.first }}select
         {{ conq.cast_as(conq.text_literal(scan.assigned_by), "text") }} as assigned_by,
         experiment,

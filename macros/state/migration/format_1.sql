@@ -23,7 +23,7 @@
     {% set dimensions = job.unit_dimensions if is_unchanged and (not job.unit_dimensions or "segment_" ~ job.unit_dimensions | length in unit_columns) else [] %}
     {% set exposure_rows = conq.format_1_exposures(tables.units, dimensions, run_id) if tables.units else none %}
     {% set terms = conq.exposure_terms(conq.replaced(job, {"unit_dimensions": dimensions})) if is_unchanged and job.exposures
-        else {"definition": "format 1", "layout": "", "features": [], "window_us": 0} %}
+        else {"definition": "format 1", "layout": "", "features": [], "rules": ""} %}
     {% for row in (fetch("select distinct experiment from " ~ tables.units ~ " where assigned_by = 'exposures'") if tables.units else []) %}
         {% do series.setdefault(conq.all_label(), {}).update({row[0]: conq.series_state(terms)}) %}
     {% endfor %}
@@ -56,7 +56,7 @@
     {% set last_day = end | int(0) or (known and known.has_ends and experiment != conq.all_label() and conq.experiment_named(job, experiment).last_day) %}
     {% set loaded = entries | map(attribute="last_day") | min %}
     {% set watermark = [loaded, last_day + job.settings.lookback_days + 1 if last_day else loaded] | min %}
-    {% do return(conq.series_state(dict(terms, layout=layout, window_us=window | int(0)), {
+    {% do return(conq.series_state(dict(terms, layout=layout, rules="window_us=" ~ window if window | int(0) else ""), {
         "watermark": watermark or none,
         "open_from": watermark - job.settings.lookback_days if watermark else none,
         "is_known": known is not none,
@@ -70,7 +70,7 @@
 #}
 {% macro format_1_digests(job, specs, exposures_spec) %}
     {% set ends = [] %}
-    {% for name, experiment in job.experiments | dictsort if not job.exposures
+    {% for name, experiment in job.experiments | dictsort if not job.exposures and name == experiment.name
         and (experiment.last_day is not none or job.experiments["*"].last_day is not none) %}
         {% do ends.append([name, experiment.last_day]) %}
     {% endfor %}

@@ -64,7 +64,7 @@ where nothing.one = 0
     {%- set of_the_day = "over (partition by metric, event_day)" -%}
 select
     {{- conq.manifest_row(run_id, "day", conq.merged([
-        conq.columns_of("series", ["part", "metric", "experiment", "definition", "layout", "features", "window_us"]),
+        conq.columns_of("series", ["part", "metric", "experiment", "definition", "layout", "features", "rules"]),
         {
             "event_day": "days.event_day", "stored_rows": "days.row_count", "events": "days.counted", "left_out": "days.uncounted",
             "source_rows": "days.rows_of_the_source", "first_us": "days.earliest_us", "format_version": 1,

@@ -32,3 +32,18 @@
         {% endfor %}
     {% endfor %}
 {% endmacro %}
+
+
+{#
+    With exposures, nothing is stored of the days before an experiment's start. This gives how many of them an earlier start
+    needs that have expired, and puts those into the plan's `gaps`.
+#}
+{% macro plan_moved_start(plan, run, need, fate, seen) %}
+    {% if not (need.series and need.series.rules and need.first_exposed and seen.expired) %}
+        {% do return(0) %}
+    {% endif %}
+    {% set until = [conq.start_of(need.series), seen.expired + 1] | min %}
+    {% set gap = range([need.first_exposed, need.first_day] | max, until) | reject("in", fate.kept) | list %}
+    {% do plan.gaps.append({"experiment": need.experiment, "days": gap}) if gap and not (run.keep_sealed or run.allow_loss) %}
+    {% do return(gap | length) %}
+{% endmacro %}

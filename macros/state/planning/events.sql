@@ -57,7 +57,7 @@
     {% set running = [] %}
     {% set has_ends = conq.any_experiment_has(job, "last_day") %}
     {% for name in names if not run.experiments or name in run.experiments %}
-        {% set wanted = conq.with_window(job, terms, name) %}
+        {% set wanted = conq.for_experiment(job, terms, name) %}
         {% set finished = has_ends and not (run.rebuild or run.full_refresh) and conq.is_finished(job, stored, metric.name, wanted, name)
             and not (job.exposures and conq.exposures_are_back(job, stored, stored.series[metric.name][name], name, experiments)) %}
         {% do running.append(name) if not finished %}
@@ -79,9 +79,9 @@
     {% set everyone = conq.all_label() %}
     {% set series = conq.stored_series(job, stored, metric.name, name) %}
     {% set held = stored.held.get(metric.name, {}).get(name, []) %}
-    {% set last_day = none if name == everyone else conq.experiment_named(job, name).last_day %}
+    {% set experiment = conq.experiment_named(job, name) %}
     {# The series "(all)" holds only tallies of the rows read, which any terms can use. #}
-    {% set outdated = [] if name == everyone else conq.outdated_stretches(held, series, wanted, last_day) %}
+    {% set outdated = [] if name == everyone else conq.outdated_stretches(held, series, wanted, experiment) %}
     {% set rebuild = (run.rebuild or run.full_refresh) and not (name == everyone and run.experiments) %}
     {% set first_exposed = experiments.first_days.get(name) if experiments else none %}
     {% set is_current = series and series.watermark is not none and conq.counts_alike(series, wanted) and not rebuild %}
@@ -98,7 +98,8 @@
     {% endif %}
     {% do return({
         "experiment": name, "wanted": wanted, "series": series, "held": held, "outdated": outdated, "start": start,
-        "is_tallies": name == everyone, "is_current": is_current, "last_day": last_day, "first_exposed": first_exposed,
+        "is_tallies": name == everyone, "is_current": is_current, "first_exposed": first_exposed,
+        "first_day": experiment.first_day or 0, "last_day": none if name == everyone else experiment.last_day,
         "reload_from": (series.reload_from if is_current and not reloads else none) or (start if lacks_exposures else none),
     }) %}
 {% endmacro %}
@@ -181,7 +182,8 @@
         "ends_on": conq.experiment_named(job, need.experiment).last_day if is_tallies else need.last_day,
         "unread_from": moved.unread[0] if moved.unread else none,
         "unread_through": moved.unread[-1] if moved.unread else none,
-        "missing_days": 0 if is_tallies else conq.missing_days(job, stored, scan, need, fate, seen) + moved.needed,
+        "missing_days": 0 if is_tallies else conq.missing_days(job, stored, scan, need, fate, seen) + moved.needed
+            + conq.plan_moved_start(plan, run, need, fate, seen),
         "late_rows": conq.late_rows(stored.source_rows.get(metric, {}), seen.has, need.start) if is_tallies and job.settings.late_events else 0,
     })}) %}
     {% do return(conq.day_ranges(need.start, limit, fate.kept)) %}
@@ -196,7 +198,9 @@
         {% do return(0 if not need.is_current and seen.has | select | select("lt", first_held) | list else before) %}
     {% endif %}
     {% set last_day = [seen.expired, need.last_day or seen.expired] | min %}
-    {% if need.held and need.series and need.series.watermark %}
+    {% if need.first_day > last_day %}
+        {% do return(0) %}
+    {% elif need.held and need.series and need.series.watermark %}
         {% set lost = fate.lost | select | select("le", last_day) | list | length %}
         {% do return(before + lost + [last_day - need.series.watermark, 0] | max) %}
     {% endif %}
@@ -204,7 +208,7 @@
     {% for metric in scan.metrics if not need.first_exposed %}
         {% do first_days.extend(stored.held.get(metric.name, {}).get(need.experiment, []) | map(attribute="first_day") | select) %}
     {% endfor %}
-    {% set first_day = [first_days | min | default(last_day + 1), scan.since or 0] | max %}
+    {% set first_day = [first_days | min | default(last_day + 1), scan.since or 0, need.first_day] | max %}
     {% do return([last_day - first_day + 1 - fate.kept | select | list | length, before, 0] | max) %}
 {% endmacro %}
 

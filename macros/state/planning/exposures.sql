@@ -53,7 +53,7 @@
 {# Plans one experiment's exposures, from the source's counts of them by day, and adds the days to replace to `ranges`. #}
 {% macro plan_experiment_exposures(plan, job, run, stored, name, counts, table, is_finished, ranges) %}
     {% set everyone = conq.all_label() %}
-    {% set wanted = conq.exposure_terms(job) %}
+    {% set wanted = conq.for_experiment(job, conq.exposure_terms(job), name) %}
     {% set series = stored.series.get(everyone, {}).get(name) %}
     {% set held = stored.held.get(everyone, {}).get(name, []) %}
     {% set has = {} %}
@@ -67,7 +67,7 @@
     {% set first_day = had | select | min | default(0) %}
     {% set anchored = table.anchor is not none and table.anchor < first_day and 2 * has.get(first_day, 0) >= had[first_day] %}
     {% set sealed = conq.sealed_days(had, has, table.last_day - job.settings.lookback_days, anchored) if has else had | sort %}
-    {% set outdated = conq.outdated_stretches(held, series, wanted, conq.experiment_named(job, name).last_day) %}
+    {% set outdated = conq.outdated_stretches(held, series, wanted, conq.experiment_named(job, name)) %}
     {% set fate = conq.settle_sealed_days(run, sealed, held, outdated, wanted) %}
     {% do conq.note_losses(plan, everyone, name, fate, outdated, wanted) %}
     {% do plan.sealed.setdefault(everyone, {}).update({name: sealed}) if sealed %}
@@ -144,7 +144,7 @@
     {% set running = [conq.all_label()] %}
     {% for metric in job.metrics %}
         {% set terms = conq.metric_terms(job, metric, stamp) %}
-        {% for name in names if name not in running and not conq.is_finished(job, stored, metric.name, conq.with_window(job, terms, name), name) %}
+        {% for name in names if name not in running and not conq.is_finished(job, stored, metric.name, conq.for_experiment(job, terms, name), name) %}
             {% do running.append(name) %}
         {% endfor %}
     {% endfor %}

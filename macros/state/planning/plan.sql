@@ -13,7 +13,7 @@
       series     the new state of each series that changes, by metric and experiment
       sealed     by metric, the days that the source no longer has
       at_stake   what the run would lose. If there is any, the run must be refused
-      gaps       the days that a later end needs, and that expired unread. They too refuse the run
+      gaps       the days that an earlier start or a later end needs, and that expired unread. They too refuse the run
       lost       what it loses on the user's word, and `pruned` what it prunes
       stored     the stored state after any renames
 #}
@@ -66,7 +66,7 @@
 {# The new state of a series: its terms, and any of its progress that differs from that of a series never loaded. #}
 {% macro series_state(terms, progress={}) %}
     {% do return(dict({
-        "definition": terms.definition, "layout": terms.layout, "features": terms.features, "window_us": terms.window_us,
+        "definition": terms.definition, "layout": terms.layout, "features": terms.features, "rules": terms.rules,
         "loaded_by": none, "watermark": none, "open_from": none, "reload_from": none, "accepted_through": none,
         "ends_on": none, "unread_from": none, "unread_through": none, "missing_days": 0, "late_rows": 0, "retired": 0,
     }, **progress)) %}
@@ -75,7 +75,7 @@
 
 {# The state of a series that holds nothing any more. #}
 {% macro no_series() %}
-    {% do return(conq.series_state({"definition": "", "layout": "", "features": [], "window_us": 0})) %}
+    {% do return(conq.series_state({"definition": "", "layout": "", "features": [], "rules": ""})) %}
 {% endmacro %}
 
 
@@ -101,7 +101,8 @@
 {# A series' state, or none. Without exposures experiments are not known ahead, and "(all)" stands for one that is new. #}
 {% macro stored_series(job, stored, metric, experiment) %}
     {% set all_series = stored.series.get(metric, {}) %}
-    {% do return(all_series.get(experiment) or (none if job.exposures else all_series.get(conq.all_label()))) %}
+    {% set usual = none if job.exposures or experiment in all_series else all_series.get(conq.all_label()) %}
+    {% do return(conq.for_experiment(job, usual, experiment) if usual else all_series.get(experiment)) %}
 {% endmacro %}
 
 
@@ -113,6 +114,6 @@
         series is not none and series.watermark is not none
         and series.watermark - job.settings.lookback_days > last_day
         and conq.counts_alike(series, wanted)
-        and not conq.outdated_stretches(stored.held.get(metric, {}).get(experiment, []), series, wanted, last_day)
+        and not conq.outdated_stretches(stored.held.get(metric, {}).get(experiment, []), series, wanted, conq.experiment_named(job, experiment))
     ) %}
 {% endmacro %}

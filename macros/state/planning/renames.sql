@@ -55,9 +55,9 @@
 {% endmacro %}
 
 
-{# Whether a metric was last loaded under terms that serve the wanted ones, whatever the experiments' windows. #}
+{# Whether a metric was last loaded under terms that serve the wanted ones, whatever the experiments' rules. #}
 {% macro is_stored_as(stored, metric, wanted) %}
-    {% for series in stored.series.get(metric, {}).values() if conq.serves(dict(series, window_us=0), wanted) %}
+    {% for series in stored.series.get(metric, {}).values() if conq.serves(dict(series, rules=""), wanted) %}
         {% do return(true) %}
     {% endfor %}
     {% do return(false) %}

@@ -1,16 +1,3 @@
-{# A scan's rows by day, from a first day on or for all days. It reads the time column alone. #}
-{% macro event_counts_select(scan, first_day) -%}
-select day_number, count(*) as row_count
-from (
-    select {{ conq.day_of(conq.epoch_us(scan.time)) if scan.time else conq.cast_as(0, "integer") }} as day_number
-    from {{ conq.input_item(scan.table) }}
-    where {{ conq.days_to_read(conq.replaced(scan, {"first_day": first_day, "since": none})) }}
-) as source_days
-where day_number = 0 or day_number >= {{ first_day or 0 }}
-group by day_number
-{%- endmacro %}
-
-
 {# The exposures by experiment and day: all rows, the usable ones, and the first time among those. #}
 {% macro exposure_counts_select(job) -%}
 select

@@ -58,9 +58,9 @@
 {% macro gap_refusal(plan) %}
     {% set names = plan.gaps | map(attribute="experiment") | unique(true) | sort %}
     {% do return(
-        "An experiment's end was moved later or removed, and days after the old end expired before they were stored. Nothing was changed. "
+        "An experiment's start or end was moved outwards or removed, and days beyond it expired before they were stored. Nothing was changed. "
         ~ "The results of " ~ conq.some_names(names) ~ " would lack " ~ conq.days_words(plan.gaps | map(attribute="days") | sum(start=[])) ~ ". "
-        ~ "Restore the earlier end. With the var conq_run: {keep_sealed: true}, one run goes on without those days, and health counts them as days_missing."
+        ~ "Restore the date. With the var conq_run: {keep_sealed: true}, one run goes on without those days, and health counts them as days_missing."
     ) %}
 {% endmacro %}
 

@@ -4,7 +4,8 @@
       exposure_rows  a SELECT of the exposures' tallies
       notes          rows for the health table
       loaded_by      by metric and experiment, the last run of a series that has fallen behind its exposures
-      unread         a filter for the days that were read for other experiments only, or none
+      behind         by metric and experiment, the watermark of a series that a partial run has left behind
+      unread         a filter for the days after those, which were read for other experiments only; or none
 #}
 {% macro served_stages(job, store, stored, stamp, last_day) %}
     {% do conq.check_stamp(stored, stamp) %}
@@ -18,6 +19,7 @@
     {% endfor %}
     {% set notes = [[everyone, everyone, "retired_experiments", retired | length]] if retired else [] %}
     {% set loaded_by = {} %}
+    {% set watermarks = {} %}
     {% set unread = [] %}
     {% for metric in job.metrics %}
         {% set terms = conq.metric_terms(job, metric, stamp) %}
@@ -25,7 +27,7 @@
         {% set behind = {} %}
         {% for name, series in all_series.items() if name not in retired %}
             {% if series.missing_days or series.late_rows or series.accepted_through %}
-                {% do notes.extend(conq.series_notes(job, stored, metric.name, name, conq.with_window(job, terms, name))) %}
+                {% do notes.extend(conq.series_notes(job, stored, metric.name, name, conq.for_experiment(job, terms, name))) %}
             {% endif %}
             {% set exposed = stored.series.get(everyone, {}).get(name) if job.exposures else none %}
             {% if exposed and series.loaded_by < exposed.loaded_by %}
@@ -37,12 +39,14 @@
             {% endif %}
         {% endfor %}
         {% do conq.add_spans(unread, metric.name, behind) %}
+        {% for name in behind %}{% do watermarks.setdefault(metric.name, {}).update({name: all_series[name].watermark}) %}{% endfor %}
     {% endfor %}
     {% do return(dict(conq.served_rows(job, rows, last_day, keep), history={
         "series": "select * from " ~ conq.from_item(conq.current_rows(store.manifest, "series")) ~ " as all_series where part = 'events'",
         "exposure_rows": conq.served_exposure_rows(job, rows.exposures, last_day, keep),
         "notes": notes,
         "loaded_by": loaded_by,
+        "behind": watermarks,
         "unread": conq.within(unread) if unread else none,
     })) %}
 {% endmacro %}
@@ -53,7 +57,7 @@
     {% set series = stored.series[metric][experiment] %}
     {% set held = stored.held.get(metric, {}).get(experiment, []) | selectattr("has_rows") | list if experiment != conq.all_label() else [] %}
     {% set kept = [] %}
-    {% for stretch in conq.outdated_stretches(held, none, wanted, conq.experiment_named(job, experiment).last_day) %}
+    {% for stretch in conq.outdated_stretches(held, none, wanted, conq.experiment_named(job, experiment)) %}
         {% do kept.append(stretch.last_day - stretch.first_day + 1) %}
     {% endfor %}
     {% set amounts = {"days_missing": series.missing_days, "days_kept_as_stored": kept | sum, "late_events": series.late_rows} %}
@@ -71,9 +75,9 @@
     {% for metric in job.metrics %}{% do all_terms.update({metric.name: conq.metric_terms(job, metric, stamp)}) %}{% endfor %}
     {% for metric_name, terms in all_terms.items() %}
         {% for name, held in stored.held.get(metric_name, {}).items() if name != everyone and name not in retired and name not in skipped.get(metric_name, {}) %}
-            {% set wanted = terms if metric_name == everyone else conq.with_window(job, terms, name) %}
+            {% set wanted = conq.for_experiment(job, terms, name) %}
             {% set series = stored.series.get(metric_name, {}).get(name) %}
-            {% if conq.outdated_stretches(held | selectattr("has_rows"), series, wanted, conq.experiment_named(job, name).last_day) %}
+            {% if conq.outdated_stretches(held | selectattr("has_rows"), series, wanted, conq.experiment_named(job, name)) %}
                 {% do return([metric_name, name]) %}
             {% endif %}
         {% endfor %}

@@ -1,14 +1,22 @@
 {#
-    The stored rows as the job's stages, with `end`, `two_arms`, `as_of` and the dimensions applied. `rows` has SELECTs of the
+    The stored rows as the job's stages, with `start`, `end`, `two_arms`, `as_of` and the dimensions applied. `rows` has SELECTs of the
     rows in force, and `keep` is a filter on their experiments.
 #}
 {% macro served_rows(job, rows, last_day=none, keep="1 = 1") %}
     {% set unit_days = conq.served_unit_days(job, rows.unit_days, last_day, keep) %}
     {% set seen = "select * from " ~ conq.from_item(rows.exposures) ~ " as all_exposures where " ~ keep ~ " and " ~ conq.is_counted_day(job, "event_day", last_day) %}
+    {% set event_sketch = conq.served_sketch(job, rows.sketch, last_day, keep) %}
+    {% set daily_rows -%}
+select metric, {{ conq.day_of_date("event_day") }} as day_number, sum(tally) as row_count
+from {{ conq.from_item(rows.sketch) }} as all_rows
+where kind = 'rows_read' and {{ conq.up_to("event_day", last_day) }}
+group by metric, event_day
+    {%- endset %}
     {% do return({
+        "horizons": conq.horizons(job, daily_rows) if conq.any_experiment_has(job, "window_us") else none,
         "units": conq.stored_units(job, seen if job.exposures else unit_days) if job.has_units else none,
         "unit_days": unit_days if job.settings.unit_checks else none,
-        "event_sketch": conq.served_sketch(job, rows.sketch, last_day, keep),
+        "event_sketch": event_sketch,
         "history": none,
     }) %}
 {% endmacro %}
@@ -18,6 +26,17 @@
 {% macro is_counted_day(job, date, last_day) -%}
     {%- set end = conq.per_experiment(job, "last_day", "experiment") -%}
     ({{ conq.up_to(date, last_day) }}{{ " and " ~ date ~ " <= " ~ conq.date_of_day("coalesce(" ~ conq.cast_as(end, "integer") ~ ", 100000)") if end }})
+{%- endmacro %}
+
+
+{# The filter for a date that is not before the row's experiment's start. Rows without a time pass it. #}
+{% macro is_from_the_start(job, date) -%}
+    {%- set start = conq.per_experiment(job, "first_day", "experiment") -%}
+    {%- if start -%}
+        ({{ date }} >= {{ conq.date_of_day("coalesce(" ~ conq.cast_as(start, "integer") ~ ", 0)") }} or {{ date }} = {{ conq.day_constant(0) }})
+    {%- else -%}
+        1 = 1
+    {%- endif -%}
 {%- endmacro %}
 
 
@@ -38,7 +57,9 @@
 
 
 {# The units, from stored exposures or from unit days. #}
-{% macro stored_units(job, rows) %}
+{% macro stored_units(job, all_rows) %}
+    {% set rows = "select * from " ~ conq.from_item(all_rows) ~ " as all_days where " ~ conq.is_from_the_start(job, "event_day")
+        if conq.any_experiment_has(job, "first_day") else all_rows %}
     {% do return(conq.units(job, conq.stored_assignments(job, rows) if job.exposures else conq.event_assignments(job, rows))) %}
 {% endmacro %}
 
@@ -67,29 +88,23 @@
 {% macro served_unit_days(job, rows, last_day, keep) -%}
 select *
 from {{ conq.from_item(rows) }} as all_unit_days
-where {{ keep }} and {{ conq.is_wanted_dimension(job) }} and {{ conq.is_counted_day(job, "event_day", last_day) }} and not {{ conq.is_dropped(job, last_day) }}
+where {{ keep }} and {{ conq.is_wanted_dimension(job) }} and {{ conq.is_from_the_start(job, "event_day") }}
+    and {{ conq.is_counted_day(job, "event_day", last_day) }} and not {{ conq.is_dropped(job, last_day) }}
 {%- endmacro %}
 
 
-{# A row that no longer counts becomes a tally of its reason. With exposures, those after the end are part of the rows read. #}
+{# A row that no longer counts becomes a tally of its reason. With exposures, those before the start or after the end are part of the rows read. #}
 {% macro served_sketch(job, rows, last_day, keep) -%}
     {%- set earlier_reasons = conq.text_list(["census", "rows_read", "no_unit", "no_experiment", "no_variant", "no_time"]) -%}
     {%- set is_within_the_end = conq.is_counted_day(job, "event_day", none) -%}
-    {%- set given = conq.columns_of("judged", conq.history_columns("sketch")) -%}
-    {%- for name in ["bin", "low", "high", "total"] %}{% do given.update({name: "case when judged.reason = '' then " ~ given[name] ~ " end"}) %}{% endfor -%}
-select
-    {{- conq.select_list(conq.history_columns("sketch"), dict(
-        given,
-        variant="case when judged.is_as_logged = 1 then judged.logged_variant else judged.variant end",
-        kind="case when judged.reason = '' then judged.kind else judged.reason end",
-        events="case when judged.reason = '' then judged.events else 0 end",
-        tally="case when judged.reason = '' then judged.tally else judged.events + coalesce(judged.tally, 0) end",
-    )) }}
+    {%- set is_from_the_start = conq.is_from_the_start(job, "event_day") -%}
+select {{ conq.retallied_row({"variant": "case when judged.is_as_logged = 1 then judged.logged_variant else judged.variant end"}) }}
 from (
     select
         all_rows.*,
         case
             when kind in {{ earlier_reasons }} then ''
+            when not {{ is_from_the_start }} then 'before_start'
             when not {{ is_within_the_end }} then 'after_end'
             when {{ conq.is_dropped(job, last_day) }} then 'two_arms'
             else ''
@@ -104,7 +119,7 @@ from (
         end as is_as_logged
     from {{ conq.from_item(rows) }} as all_rows
     where {{ keep }} and {{ conq.is_wanted_dimension(job) }} and {{ conq.up_to("event_day", last_day) }}
-        and ({{ is_within_the_end }} or {{ "experiment = " ~ conq.text_literal(conq.all_label()) if job.exposures else "kind <> 'census'" }})
+        and (({{ is_from_the_start }} and {{ is_within_the_end }}) or {{ "experiment = " ~ conq.text_literal(conq.all_label()) if job.exposures else "kind <> 'census'" }})
 ) as judged
 where judged.reason = '' or judged.dimension = 'overall'
 {%- endmacro %}
@@ -114,7 +129,11 @@ where judged.reason = '' or judged.dimension = 'overall'
 {% macro served_exposure_rows(job, rows, last_day, keep) -%}
 select
     experiment,
-    case when kind <> 'usable' then kind when not {{ conq.is_counted_day(job, "event_day", none) }} then 'exposures_after_end' end as reason,
+    case
+        when kind <> 'usable' then kind
+        when not {{ conq.is_from_the_start(job, "event_day") }} then 'exposures_before_start'
+        when not {{ conq.is_counted_day(job, "event_day", none) }} then 'exposures_after_end'
+    end as reason,
     tally as row_count
 from {{ conq.from_item(rows) }} as all_exposures
 where kind <> 'first_exposure' and {{ keep }} and {{ conq.up_to("event_day", last_day) }}

@@ -67,7 +67,7 @@
 
 
 {% macro stored_terms(row) %}
-    {% do return({"definition": row[0], "layout": row[1] or "", "features": (row[2] or "").split(), "window_us": row[3] | int}) %}
+    {% do return({"definition": row[0], "layout": row[1] or "", "features": (row[2] or "").split(), "rules": row[3] or ""}) %}
 {% endmacro %}
 
 
@@ -96,7 +96,7 @@ where is_cleaned = 0 or run_id = latest_alike
 
 {% macro series_select(manifest) -%}
 select
-    metric, experiment, definition, layout, features, window_us, loaded_by,
+    metric, experiment, definition, layout, features, rules, loaded_by,
     {%- for name in ["watermark", "open_from", "reload_from", "accepted_through", "ends_on", "unread_from", "unread_through"] %}
     {{ conq.day_of_date(name) }} as {{ name }}_day,
     {%- endfor %}
@@ -107,7 +107,7 @@ from {{ conq.from_item(conq.current_rows(manifest, "series")) }} as series
 
 {# Undated rows, and days that hold nothing of the source's rows, make stretches of their own. #}
 {% macro stretches_select(manifest) -%}
-select metric, experiment, definition, layout, features, window_us, min(day_number) as first_day, max(day_number) as last_day, has_rows, sum(events) as counted
+select metric, experiment, definition, layout, features, rules, min(day_number) as first_day, max(day_number) as last_day, has_rows, sum(events) as counted
 from (
     select
         days.*,
@@ -116,7 +116,7 @@ from (
         case when events > 0 or (part = 'events' and left_out > 0) then 1 else 0 end as has_rows
     from {{ conq.from_item(conq.current_rows(manifest, "day")) }} as days
 ) as numbered_days
-group by metric, experiment, definition, layout, features, window_us, is_dated, has_rows
+group by metric, experiment, definition, layout, features, rules, is_dated, has_rows
 {%- endmacro %}
 
 

@@ -8,18 +8,7 @@ select {{ conq.view_columns(job, stage) | join(", ") }} from {{ served }} as uni
 select {{ conq.select_list(conq.unit_day_columns(), dict(given, kind="'events'")) }}
 from {{ served }} as days
     {%- else -%}
-        {#- Tallies are stored by bucket and by the day of a second arm, and shown without. -#}
-        {%- set merges = {"events": "sum", "low": "min", "high": "max", "tally": "sum", "checksum": "sum"} -%}
-        {%- set keys = conq.columns_of("cells", conq.sketch_columns() | reject("in", merges) | reject("eq", "definition")) -%}
-        {%- do keys.update({"bucket": "cells.shown_bucket"}) -%}
-        {%- set given = dict(keys) -%}
-        {%- for name, merge in merges.items() %}{% do given.update({name: merge ~ "(cells." ~ name ~ ")"}) %}{% endfor -%}
-select {{ conq.select_list(conq.sketch_columns(), given) }}
-from (
-    select served.*, case when kind in ('events', 'census') then bucket end as shown_bucket
-    from {{ served }} as served
-) as cells
-group by {{ keys.values() | join(", ") }}
+{{ conq.shown_sketch(served) }}
     {%- endif -%}
 {%- endmacro %}
 

@@ -34,7 +34,7 @@ select {{ conq.manifest_row(run_id, "committed", values) }}
 {# SELECTs of the series' rows. Metrics whose experiments are in the same state share one, which keeps the statement short. #}
 {% macro series_rows(series_by_metric, run_id) %}
     {% set progress = [
-        "window_us", "loaded_by", "watermark", "open_from", "reload_from", "accepted_through",
+        "rules", "loaded_by", "watermark", "open_from", "reload_from", "accepted_through",
         "ends_on", "unread_from", "unread_through", "missing_days", "late_rows", "retired",
     ] %}
     {% set groups = {} %}
@@ -44,7 +44,7 @@ select {{ conq.manifest_row(run_id, "committed", values) }}
         {% for name, series in by_experiment | dictsort(true) %}
             {% set terms = [part, metric_name, series.definition, series.layout, series.features | join(" ")] %}
             {% set row = [name] %}
-            {% for key in progress %}{% do row.append(series[key] or (run_id if key == "loaded_by" else 0)) %}{% endfor %}
+            {% for key in progress %}{% do row.append(series[key] or {"loaded_by": run_id, "rules": ""}.get(key, 0)) %}{% endfor %}
             {% do by_terms.setdefault(terms | string, [terms, []])[1].append(row) %}
         {% endfor %}
         {% for terms, rows in by_terms.values() %}{% do groups.setdefault(rows | string, [[], rows])[0].append(terms) %}{% endfor %}
@@ -73,17 +73,10 @@ select {{ conq.manifest_row(run_id, "committed", values) }}
     {%- endfor -%}
     {%- set given = {
         "part": conq.text_literal(part),
-        "window_us": "case when days.experiment = " ~ conq.text_literal(conq.all_label()) ~ " then 0 else coalesce("
-            ~ conq.cast_as(conq.per_experiment(job, "window_us", "days.experiment") or 0, "integer") ~ ", 0) end" if part == "events" else 0,
         "stored_rows": "days.row_count", "events": "days.counted", "left_out": "days.uncounted",
     } -%}
     {%- do given.update(conq.columns_of("days", ["metric", "experiment", "event_day"])) -%}
-    {%- for key in ["definition", "layout", "features"] -%}
-        {%- set choice -%}
-            case days.metric{% for name, own in terms.items() %} when {{ conq.text_literal(name) }} then {{ conq.text_literal(own[key] | join(" ") if key == "features" else own[key]) }}{% endfor %} else '' end
-        {%- endset -%}
-        {%- do given.update({key: choice}) if terms -%}
-    {%- endfor -%}
+    {%- do given.update(conq.terms_of_the_day(job, terms)) if terms -%}
     {%- set of_the_source -%}
         case{% for names, rows in source_rows.items() %} when days.metric in {{ names }} then {{ rows }}{% endfor %} end
     {%- endset -%}
@@ -104,6 +97,29 @@ from (
     group by metric, experiment, event_day
 ) as days
 {%- endmacro %}
+
+
+{# SQL for each of the terms of a row of `days`, from the terms by metric. #}
+{% macro terms_of_the_day(job, terms) %}
+    {% set choices = {"definition": {}, "layout": {}, "features": {}, "rules": {}} %}
+    {% for metric_name, own in terms.items() %}
+        {% set values = {"definition": {"*": own.definition}, "layout": {"*": own.layout}, "features": {}, "rules": {}} %}
+        {% for name in job.experiments | list + [conq.all_label()] %}
+            {% set of_experiment = conq.for_experiment(job, own, name) %}
+            {% do values.features.update({name: of_experiment.features | join(" ")}) %}
+            {% do values.rules.update({name: of_experiment.rules}) %}
+        {% endfor %}
+        {% for key, metrics in choices.items() %}{% do metrics.setdefault(conq.by_experiment(values[key], "days.experiment"), []).append(metric_name) %}{% endfor %}
+    {% endfor %}
+    {% set columns = {} %}
+    {% for key, metrics in choices.items() %}
+        {% set choice -%}
+            case{% for sql, names in metrics.items() %} when days.metric in {{ conq.text_list(names) }} then {{ sql }}{% endfor %} else '' end
+        {%- endset %}
+        {% do columns.update({key: choice}) %}
+    {% endfor %}
+    {% do return(columns) %}
+{% endmacro %}
 
 
 {# The select list that says how many of the source's rows a stored row counts, and how many it tallies as left out. #}

@@ -76,7 +76,8 @@ where not ({{ conq.within(loaded) }})
 
 {#
     The stored form of the exposures within some spans: each unit's first exposure to each arm, a row for each dimension, and
-    tallies of all rows. A unit whose first exposure is on a day that stays as it is gets no second row.
+    tallies of all rows. A unit whose first exposure is on a day that stays as it is gets no second row. The days before an
+    experiment's start and those from it on each have their own first exposures, so the start can be taken back.
 #}
 {% macro fresh_exposures(job, spans, stored_rows, run_id) -%}
     {%- set dimensions = [] -%}
@@ -85,9 +86,10 @@ where not ({{ conq.within(loaded) }})
         {%- do dimensions.append([loop.index0, dimension.name]) -%}
         {%- do segments.append("firsts.conq_segment_" ~ loop.index) -%}
     {%- endfor -%}
+    {%- set era = "case when " ~ conq.is_from_the_start(job, "event_day") ~ " then 1 else 0 end" -%}
     {%- set row = {"format_version": conq.format_version()} -%}
 with source_rows as (
-    select *
+    select dated_rows.*, {{ era }} as era
     from (
         select exposure_rows.*, conq_experiment as experiment, {{ conq.date_of_day(conq.day_of("conq_time")) }} as event_day
         from ({{ conq.exposure_rows(conq.storing_job(job)) }}) as exposure_rows
@@ -99,7 +101,7 @@ ranked_rows as (
     select
         source_rows.*,
         row_number() over (
-            partition by conq_experiment, conq_unit, conq_variant
+            partition by conq_experiment, conq_unit, conq_variant, era
             order by conq_time{% for dimension in dimensions %}, conq_segment_{{ loop.index }}{% endfor %}
         ) as nth
     from source_rows
@@ -108,12 +110,12 @@ ranked_rows as (
 
 known_units as (
     select
-        experiment, unit, variant,
+        experiment, unit, variant, era,
         min(stored_since) as first_stored,
         min(case when not ({{ conq.within(spans) }}) then coalesce(exposed_at_us, 0) end) as kept_us
-    from {{ conq.from_item(stored_rows) }} as stored_rows
+    from (select all_rows.*, {{ era }} as era from {{ conq.from_item(stored_rows) }} as all_rows) as stored_rows
     where kind = 'first_exposure'
-    group by experiment, unit, variant
+    group by experiment, unit, variant, era
 )
 
 select
@@ -131,7 +133,7 @@ select
     )) }}
 from ranked_rows as firsts
 left join known_units as known
-    on known.experiment = firsts.conq_experiment and known.unit = firsts.conq_unit and known.variant = firsts.conq_variant
+    on known.experiment = firsts.conq_experiment and known.unit = firsts.conq_unit and known.variant = firsts.conq_variant and known.era = firsts.era
 cross join ({{ conq.constant_rows(["dimension_number", "dimension_name"], dimensions or [[0, "overall"]]) }}
 ) as dimensions
 where firsts.nth = 1 and (known.kept_us is null or known.kept_us > firsts.conq_time)

@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from conq_sql.inference.arm import Indices
 
-
-def group_rows(keys: Sequence[NDArray[Any]]) -> dict[tuple[Any, ...], Indices]:
+def group_rows(keys: Sequence[NDArray[Any]]) -> dict[tuple[Any, ...], NDArray[np.intp]]:
     """The row numbers of each distinct key."""
     size = len(keys[0])
     if not size:

@@ -1,0 +1,81 @@
+"""A flag that is given twice is paired or combined where that has one meaning, and is otherwise refused."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+# Flags that say something of each value, and that are paired with the values in order when repeated.
+_PAIRED = ("better", "per_unit")
+_VALUES = ("value", "expression")
+_LISTS = ("quantiles", "split")
+_FILTERS = ("where", "exposure_where")
+
+
+class Command(click.Command):
+    """click would let the last of two flags win."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        said = list(self._said(args))
+        texts: dict[str, list[str]] = {}
+        for name, text in said:
+            texts.setdefault(name, []).append(text)
+        rest = super().parse_args(ctx, args)
+        for option in self.params:
+            name = option.name or ""
+            own = list(dict.fromkeys(texts.get(name, ())))
+            if len(own) < 2 or option.multiple:
+                continue
+            if name in _PAIRED:
+                _pair(ctx.params, option, said)
+            elif name in _FILTERS:
+                _refuse_if_ambiguous(option, said)
+                # A line break ends any comment.
+                ctx.params[name] = " and ".join(
+                    f"({text}\n)" if "--" in text else f"({text})" for text in own
+                )
+            elif name in _LISTS:
+                joined = ",".join(own)
+                ctx.params[name] = option.callback(ctx, option, joined) if option.callback else joined
+            else:
+                raise click.UsageError(
+                    f"{option.opts[0]} is given as {own[0]!r} and as {own[1]!r}. Give it once."
+                )
+        return rest
+
+    def _said(self, args: list[str]) -> Iterator[tuple[str, str]]:
+        """Each flag in order, by its argument's name, with its text; a switch has itself."""
+        options = {flag: one for one in self.params for flag in (*one.opts, *one.secondary_opts)}
+        words = iter(args)
+        for word in words:
+            if word == "--":
+                return
+            flag, equals, text = word.partition("=")
+            if isinstance(option := options.get(flag), click.Option):
+                yield option.name or "", flag if option.is_flag else text if equals else next(words, "")
+
+
+def _pair(params: dict[str, Any], option: click.Parameter, said: list[tuple[str, str]]) -> None:
+    """Makes each value a metric with keys of its own."""
+    values = [(name, text) for name, text in said if name in _VALUES]
+    texts = [text for name, text in said if name == option.name]
+    if len(texts) != len(values):
+        raise click.UsageError(
+            f"{option.opts[0]} is given {len(texts)} times, and --value or --expression {len(values)}. "
+            "Give it once for all of them, or once for each in the same order."
+        )
+    metrics = params["value"] if params.get("expression") is None else [{name: text} for name, text in values]
+    for metric, text, (_, measured) in zip(metrics, texts, values, strict=True):
+        metric[option.name] = text
+        if option.name == "per_unit" and [other for _, other in values].count(measured) > 1:
+            metric["name"] = f"{text} of {measured}"
+    params |= {"value": metrics, "expression": None, option.name or "": None}
+
+
+def _refuse_if_ambiguous(option: click.Parameter, said: list[tuple[str, str]]) -> None:
+    names = [name for name, _ in said if name in (*_VALUES, "where")]
+    if option.name == "where" and len(names) - names.count("where") > 1:
+        raise click.UsageError(
+            "With several values, two --where flags could be for one value each or for all. "
+            "Join them with AND, or run the command once for each value."
+        )

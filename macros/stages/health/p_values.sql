@@ -1,0 +1,50 @@
+{# The p-value of a chi-square statistic with one degree of freedom, from `x`, half of it: erfc(sqrt(x)) by formula 7.1.26 of Abramowitz and Stegun, good to 1.5e-7. #}
+{% macro chi_square_tail(x) -%}
+    {%- set t = "(1 / (1 + 0.3275911 * sqrt(" ~ x ~ ")))" -%}
+    exp(greatest(-{{ x }}, -600))
+                {%- for coefficient in [0.254829592, -0.284496736, 1.421413741, -1.453152027, 1.061405429] %}
+                {{ "*" if loop.first else "+" }} {{ t }} * ({{ coefficient }}
+                {%- endfor %})))))
+{%- endmacro %}
+
+
+{#
+    One term of the chi-square tail probability, which few warehouses have. With x half the statistic, the tail is the
+    sum of exp(-x) x^s / s! for s = df/2 - 1, df/2 - 2, ... down to 0; an odd df ends instead with erfc(sqrt(x)) at s = -1/2.
+    Each arm's row supplies one term.
+#}
+{% macro chi_square_term(x, twice_power) -%}
+    {%- set factorials = [1, 0.886226925452758] -%}
+    {%- for twice in range(2, conq.limits().variants) %}{% do factorials.append(factorials[-2] * twice / 2) %}{% endfor -%}
+    case
+            when {{ twice_power }} >= 0 then exp(greatest({{ twice_power }} * ln(greatest({{ x }}, 1e-30)) / 2 - {{ x }}, -600))
+                / case {{ twice_power }}{% for value in factorials %} when {{ loop.index0 }} then {{ "%.12e" | format(value) }}{% endfor %} end
+            when {{ twice_power }} = -1 then {{ conq.chi_square_tail(x) }}
+            else 0
+        end
+{%- endmacro %}
+
+
+{# Half the chi-square statistic that has the p-value of Student's t, from the square of t, by Wallace's approximation. #}
+{% macro half_chi_square_of_t(t_squared, freedom) -%}
+    {%- set shrink = "((8 * " ~ freedom ~ " + 1) / (8 * " ~ freedom ~ " + 3))" -%}
+    {{ freedom }} * ln(1 + {{ t_squared }} / {{ freedom }}) * {{ shrink }} * {{ shrink }} / 2
+{%- endmacro %}
+
+
+{#
+    Half the likelihood-ratio statistic for two shares, `part` of `whole` and `other_part` of `other_whole`, all floats. Unlike
+    Pearson's, it does not take a few units of a small arm for a finding.
+#}
+{% macro half_g_statistic(part, whole, other_part, other_whole) -%}
+    {%- set parts = "(" ~ part ~ " + " ~ other_part ~ ")" -%}
+    {%- set total = "(" ~ whole ~ " + " ~ other_whole ~ ")" -%}
+    {%- set rests = "(" ~ total ~ " - " ~ parts ~ ")" -%}
+    greatest(0
+    {%- for count, row, column in [
+        [part, whole, parts], ["(" ~ whole ~ " - " ~ part ~ ")", whole, rests],
+        [other_part, other_whole, parts], ["(" ~ other_whole ~ " - " ~ other_part ~ ")", other_whole, rests],
+    ] %}
+            + {{ count }} * ln(greatest({{ count }} * {{ total }}, 1) / greatest({{ row }} * {{ column }}, 1))
+    {%- endfor %}, 0)
+{%- endmacro %}

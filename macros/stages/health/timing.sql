@@ -1,0 +1,30 @@
+{# The units whose window has not closed: `open_windows`, or `open_windows_left_out` under complete_windows. #}
+{% macro open_windows(job) -%}
+    select {{ conq.finding_row({
+        "measure": "case when counted_units < all_units then 'open_windows_left_out' else 'open_windows' end",
+        "amount": "open_units",
+        "out_of": "all_units",
+        "can_warn": "case when counted_units < all_units or " ~ conq.is_metric_where(job, "unit_level", "arms.metric") ~ " then 1 else 0 end",
+    }, "arms") }}
+    from metric_arms as arms
+    where open_units > 0
+{%- endmacro %}
+
+
+{#
+    `dates_against_times`: the events at the very start of their unit's day of exposure, which are left out as earlier than it.
+    They are dates if they outnumber the other events of that day from before the exposure, and are more than a few.
+#}
+{% macro dates_against_times() -%}
+    select {{ conq.finding_row({"measure": "'dates_against_times'", "amount": "dated", "out_of": "dated + counted"}, "arms") }}
+    from (
+        select
+            experiment, metric, variant,
+            {%- for name, kind in {"dated": "dated_on_exposure_day", "timed": "before_exposure", "counted": "events"}.items() %}
+            sum(case when measure = '{{ kind }}' then row_count else 0 end) as {{ name }}{{ "," if not loop.last }}
+            {%- endfor %}
+        from daily_tallies
+        group by experiment, metric, variant
+    ) as arms
+    where dated > timed and 1000 * dated > counted
+{%- endmacro %}
