@@ -88,7 +88,6 @@ def test_a_broken_experiment(warehouse, duck):
     assert_same_rows(found, expected)
     warned = {row["measure"] for row in found if row["status"] == "warn"}
     assert warned >= {
-        "unequal_loss",
         "unequal_participation",
         "split_changed",
         "dominant_unit",

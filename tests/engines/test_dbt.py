@@ -66,5 +66,7 @@ def test_without_an_adapter(warehouse, setup, on_duckdb):
     expected, runner = on_duckdb(setup), ModelRunner(warehouse)
     run_twice(warehouse, lambda *skipped: runner.build(SETUPS[setup], skipped=skipped), expected)
     levels = scenario.SETTINGS["quantiles"]
-    result = conq_sql.infer("shop.conq_cdf", connection=warehouse, dialect="bigquery", quantiles=levels)
+    result = conq_sql.infer(
+        "shop.conq_cdf", health="shop.conq_health", connection=warehouse, dialect="bigquery", quantiles=levels
+    )
     assert_same_rows(expected["conq_effects"], result.to_dicts(), tolerance=1e-6)
