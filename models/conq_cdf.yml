@@ -31,5 +31,10 @@ models:
       - {name: control, description: '{{ doc("conq_control") }}'}
       - {name: better, description: '{{ doc("conq_better") }}'}
       - {name: as_of, description: '{{ doc("conq_as_of") }}'}
+      - {name: mean, description: "The arm's mean. NULL if its values are too large to add up."}
+      - {name: mean_se, description: "Its standard error, clustered by bucket."}
+      - {name: mean_guessed, description: "The events that have no stored sum, and whose part in the mean comes from the edges of their bins."}
+      - {name: share_nonzero, description: "The share of the arm's values that are not zero."}
+      - {name: share_nonzero_se, description: "Its standard error. With thresholds, the columns threshold_N and share_above_N follow, each share with _se and _guessed."}
       - {name: warnings, description: "The measures of conq_health that warn of this arm, with spaces between them; a day follows a colon."}
       - {name: kept_ratio, description: "Where a warning says that an arm lacks events, that warning's kept_ratio."}

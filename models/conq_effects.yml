@@ -55,3 +55,4 @@ models:
       - {name: treatment_missing, description: "The same for the treatment."}
       - {name: worst_case_low, description: "The lower end of the band in the metric's units, whatever values the missing events had. NULL if there is no bound."}
       - {name: worst_case_high, description: "The upper end of that band."}
+      - {name: segments_p_value, description: "For a difference in the effect between this dimension's segments. NULL for overall."}

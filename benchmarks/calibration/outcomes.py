@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.calibration.scenarios import ARMS, LEVELS
-from conq_sql.inference import add_q_values, slice_effects
+from conq_sql.inference import add_q_values, infer_slices
 
 ALPHA = 0.05
 GRID = np.arange(20, 100) / 100
@@ -27,7 +27,9 @@ def inferred(cdf, method, levels, alpha=ALPHA):
     }
     controls = dict.fromkeys(cdf["experiment"].unique(), "0")
     table = pd.DataFrame(
-        add_q_values(slice_effects(columns, controls=controls, levels=levels, alpha=alpha, method=method))
+        add_q_values(
+            infer_slices(columns, controls=controls, levels=levels, alpha=alpha, method=method).effects
+        )
     )
     arm = np.array(ARMS)[table["treatment"].astype(int)]
     return table.assign(method=method, trial=table["experiment"].astype(int), arm=arm)

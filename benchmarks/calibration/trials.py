@@ -23,7 +23,7 @@ def batches(scenario):
 def run(scenario, trials):
     """The CDF tables of some trials, from one query per kind of variance, and the peers' effects."""
     drawn = {trial: scenario.arms(trial) for trial in trials}
-    events = _events(drawn)
+    events = events_of(drawn)
     tables = {"peers": pd.concat([_peers(scenario, trial, arms) for trial, arms in drawn.items()])}
     columns = {"experiment": "trial", "unit": "unit", "variant": "arm", "value": "value"}
     # Each query has a seed of its own, so that no one draw of the weights colours the whole study.
@@ -38,7 +38,7 @@ def run(scenario, trials):
     return tables
 
 
-def _events(drawn):
+def events_of(drawn):
     parts = [
         (
             np.full(len(values), trial, np.int32),

@@ -99,8 +99,8 @@ def fleet(variance):
     def work():
         project.dbt("run", "--select", "conq_weights", "conq_cdf", "conq_health")
         times = {"infer": 0.0, "inference": 0.0}
-        inference = timed(assembly.slice_effects, times, "inference")
-        with mock.patch.object(assembly, "slice_effects", inference):
+        inference = timed(assembly.infer_slices, times, "inference")
+        with mock.patch.object(assembly, "infer_slices", inference):
             result = timed(infer_project, times, "infer")(project_dir=project.folder)
         assert len(result) == PAIRS * METRICS * 80
         return times

@@ -31,4 +31,5 @@ def aa(files: tuple[str, ...], **flags: Any) -> None:
     with progress_bar() as progress:
         result = conq_sql.aa(files if len(files) > 1 else files[0], progress=progress, **options.given(flags))
     output.write(result.rates, aa_digest(result, all_levels=output.all_levels))
+    output.write_means(result.mean_rates)
     print_remarks(result)

@@ -32,7 +32,7 @@ _project_options = options.group(
 def infer(file: str | None, read: Any, **flags: Any) -> None:
     """Effects from a CDF table that SQL has made.
 
-    With --project-dir, read conq_cdf through the dbt profile and write conq_effects beside it.
+    With --project-dir, read conq_cdf through the dbt profile and write conq_effects and conq_means.
     With CDF_FILE, read an export of that table.
     """
     output = Output.taken_from(flags)

@@ -1,5 +1,6 @@
 """Flags that several commands share. Each is named after the Python argument that it becomes."""
 
+import re
 from collections.abc import Callable
 from typing import Any, get_args
 
@@ -58,7 +59,7 @@ def _flag(name: str, option: Option) -> Decorator:
         metavar=option.metavar,
         type=kinds[0] if kinds[:1] in ((int,), (float,)) else str,
         multiple=option.type == Names,
-        callback=_split if name == "split" else None,
+        callback={"split": _split, "thresholds": _numbers}.get(name),
     )
 
 
@@ -73,6 +74,19 @@ def _split(_ctx: click.Context, option: click.Parameter, text: str | None) -> di
     if len(shares) < len(pairs):
         raise click.BadParameter("an arm is named twice. Give each one share", param=option)
     return shares
+
+
+def _numbers(_ctx: click.Context, option: click.Parameter, text: str | None) -> list[float] | None:
+    # 2,500 would otherwise be read as two thresholds.
+    if text is not None and re.search(r"(?<![\d.])[1-9]\d?,\d{3}(?![\d.])", text):
+        raise click.BadParameter(
+            "write numbers without thousands separators, and with a space after each comma that could be one",
+            param=option,
+        )
+    try:
+        return None if text is None else [float(number) for number in text.split(",")]
+    except ValueError:
+        raise click.BadParameter("give numbers, as in 1000,2500", param=option) from None
 
 
 metric_options = group(

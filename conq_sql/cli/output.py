@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 import click
@@ -21,6 +22,7 @@ _MOST_REMARKS = 20
 table_options = group(
     click.option("--format", "form", type=click.Choice(["table", "csv", "json"]), help="[default: table]"),
     click.option("--output", metavar="FILE", help="Write the results here; .csv and .json set the format."),
+    click.option("--means", metavar="FILE", help="Also write the means and shares, as .csv or .json."),
     click.option("--all-levels", is_flag=True, help="Show every level in the table."),
 )
 output_options = group(
@@ -34,16 +36,27 @@ class Output:
     output: str | None
     report: str | None
     all_levels: bool
+    means: str | None
+
+    def __post_init__(self) -> None:
+        if self.means and not self.means.lower().endswith((".csv", ".json")):
+            raise click.UsageError(
+                f"--means {self.means!r} has no known format. End the name in .csv or .json."
+            )
+        files = [Path(name).resolve() for name in (self.output, self.report, self.means) if name]
+        if len(set(files)) < len(files):
+            raise click.UsageError("--output, --means and --report name the same file. Give each its own.")
 
     @classmethod
     def taken_from(cls, options: dict[str, Any]) -> "Output":
         """Removes the flags of `output_options` from a command's arguments."""
-        return cls(*(options.pop(name, None) for name in ("form", "output", "report", "all_levels")))
+        return cls(*(options.pop(name, None) for name in ("form", "output", "report", "all_levels", "means")))
 
     def show(self, result: "Result") -> None:
         from conq_sql.display.text.digest import digest
 
         self.write(result.effects, digest(result, all_levels=self.all_levels))
+        self.write_means(result.mean_table)
         print_remarks(result)
         if self.report:
             say(f"Report: {result.report(self.report)}")
@@ -57,6 +70,10 @@ class Output:
                 self._write(table, blocks, stream)
         else:
             self._write(table, blocks, sys.stdout)
+
+    def write_means(self, table: "Columns") -> None:
+        if self.means:
+            Output(None, self.means, None, False, None).write(table, ())
 
     def _write(self, table: "Columns", blocks: Iterable["Block"], stream: TextIO) -> None:
         from rich.console import Console

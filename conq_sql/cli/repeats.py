@@ -8,7 +8,7 @@ import click
 # Flags that say something of each value, and that are paired with the values in order when repeated.
 _PAIRED = ("better", "per_unit")
 _VALUES = ("value", "expression")
-_LISTS = ("quantiles", "split")
+_LISTS = ("quantiles", "split", "thresholds")
 _FILTERS = ("where", "exposure_where")
 
 
@@ -35,7 +35,8 @@ class Command(click.Command):
                     f"({text}\n)" if "--" in text else f"({text})" for text in own
                 )
             elif name in _LISTS:
-                joined = ",".join(own)
+                _refuse_if_ambiguous(option, said)
+                joined = ", ".join(own)
                 ctx.params[name] = option.callback(ctx, option, joined) if option.callback else joined
             else:
                 raise click.UsageError(
@@ -73,9 +74,8 @@ def _pair(params: dict[str, Any], option: click.Parameter, said: list[tuple[str,
 
 
 def _refuse_if_ambiguous(option: click.Parameter, said: list[tuple[str, str]]) -> None:
-    names = [name for name, _ in said if name in (*_VALUES, "where")]
-    if option.name == "where" and len(names) - names.count("where") > 1:
+    if option.name in ("where", "thresholds") and sum(name in _VALUES for name, _ in said) > 1:
         raise click.UsageError(
-            "With several values, two --where flags could be for one value each or for all. "
-            "Join them with AND, or run the command once for each value."
+            f"With several values, two {option.opts[0]} flags could be for one value each or for all. "
+            "Join them into one, or run the command once for each value."
         )

@@ -24,7 +24,8 @@ class DbApiEngine(Engine):
 
     def columns(self, relation: str) -> dict[str, str]:
         description, _ = self._query(f"select * from {relation} limit 0")
-        return {column[0]: str(column[1]) for column in description}
+        names = dialect_named(self.dialect).type_names
+        return {column[0]: names.get(str(column[1]), str(column[1])) for column in description}
 
     def stage(self, name: str, select: str) -> str:
         table = unique_name(name)

@@ -2,6 +2,6 @@
 
 from conq_sql.inference.fdr import add_q_values
 from conq_sql.inference.status import STATUSES
-from conq_sql.inference.table import METHODS, slice_effects
+from conq_sql.inference.table import METHODS, infer_slices
 
-__all__ = ["METHODS", "STATUSES", "add_q_values", "slice_effects"]
+__all__ = ["METHODS", "STATUSES", "add_q_values", "infer_slices"]

@@ -11,6 +11,7 @@ Indices = NDArray[np.intp]
 
 # A level and a share of events that are equal on paper can differ in their last bits.
 ROUNDING = 1e-13
+MOST_DECIMALS = 6
 _MIN_OCCUPIED_BUCKETS = 10
 _MIN_VARIANCE_BUCKETS = 3
 
@@ -23,6 +24,8 @@ class Cells:
     high: Floats
     # Cells with a point mass of events at some unknown point inside, such as a timeout.
     has_point_mass: Flags
+    # If values are rounded and a cell holds several, the step between them; otherwise 0.
+    step: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ class Arm:
     variance_buckets: float
     replicates: float
     digits: float
+    # Whether quantiles keep to the cells' `step`. A bound then goes outwards to the next value.
+    keeps_to_steps: bool = False
 
     @property
     def has_too_few_units(self) -> bool:
@@ -63,7 +68,14 @@ class Arm:
             position[self.cells.has_point_mass[cell]] = in_a_point_mass
         low, high = self.cells.low[cell], self.cells.high[cell]
         values: Floats = np.minimum(low + position * (high - low), high)
-        return values
+        return self._on_a_step(values, low, high, in_a_point_mass) if self.keeps_to_steps else values
+
+    def _on_a_step(self, values: Floats, low: Floats, high: Floats, side: float | None) -> Floats:
+        steps = np.round((values - low) / self.cells.step, 9)
+        whole = np.round(steps) if side is None else np.ceil(steps) if side else np.floor(steps)
+        # Rounding makes a value the same float from whichever edge it is reached.
+        stepped: Floats = np.clip(np.round(low + whole * self.cells.step, MOST_DECIMALS), low, high)
+        return stepped
 
     def se_at(self, levels: Floats) -> Floats:
         """The standard error of the CDF where it crosses each level."""

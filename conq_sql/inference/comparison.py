@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from conq_sql.inference import status
+from conq_sql.inference import status, steps, woodruff
 from conq_sql.inference.arm import Arm, Flags, Floats
 from conq_sql.inference.band import Band
 from conq_sql.inference.variance import ArmAtLevels, arms_at_levels, critical_t
@@ -33,26 +33,20 @@ class Plan:
 
 def compare(control: Arm, treatment: Arm, plan: Plan, missing: Missing) -> Columns:
     """Columns of the effects table. One that is left out has no numbers."""
-    base, value = (plan.method.quantiles(arm, plan.levels) for arm in (control, treatment))
-    estimates = {
-        "control_value": base,
-        "treatment_value": value,
-        "abs_diff": value - base,
-        "pct_diff": np.where(base > 0, (value - base) / base * 100, np.nan),
-    }
     if control.has_too_few_units or treatment.has_too_few_units:
-        return {**estimates, "status": np.full(len(base), "too_few_units", dtype=object)}
+        statuses = np.full(len(plan.levels), "too_few_units", dtype=object)
+        return {**_estimates(control, treatment, plan), "status": statuses}
 
     pair = arms_at_levels(control, treatment, plan.levels)
-    band_alpha = plan.band.level_alpha(plan.alpha)
-    numbers = plan.method.compare(*pair, plan.alpha, band_alpha)
-    if missing != Missing():
-        numbers |= worst_case(*pair, missing, band_alpha)
-    sparse, tied = np.zeros((2, len(base)), dtype=bool)
-    for name, at_levels in zip(("control", "treatment"), pair, strict=True):
-        own, arm_sparse, arm_tied = _own_interval(at_levels, plan.alpha)
-        numbers |= {f"{name}_{column}": values for column, values in own.items()}
-        sparse, tied = sparse | arm_sparse, tied | arm_tied
+    estimates = _estimates(control, treatment, plan)
+    numbers, sparse, tied = _intervals(pair, plan, missing)
+    if plan.method is woodruff and (finer := steps.is_finer_than_the_values(pair, numbers)).any():
+        pair = steps.on_steps(pair)
+        stepped = _estimates(pair[0].arm, pair[1].arm, plan) | _intervals(pair, plan, missing)[0]
+        stepped["p_value"] = steps.p_values(pair)
+        for name, values in (estimates | numbers).items():
+            values[finer] = stepped[name][finer]
+        tied |= finer
 
     nonpositive = ~((numbers["control_low"] > 0) & np.isfinite(numbers["pct_diff_se"]))
     estimates["pct_diff"][nonpositive & ~sparse] = np.nan
@@ -64,13 +58,37 @@ def compare(control: Arm, treatment: Arm, plan: Plan, missing: Missing) -> Colum
     _agree(numbers, "band", curve_p_values < plan.alpha, estimates["abs_diff"])
     numbers["curve_p_value"] = np.where(sparse, np.nan, np.fmin.reduce(curve_p_values))
 
-    statuses = np.full(len(base), "ok", dtype=object)
+    statuses = np.full(len(plan.levels), "ok", dtype=object)
     statuses[tied] = "tied"
     statuses[nonpositive] = "nonpositive"
     if control.has_heavy_units or treatment.has_heavy_units:
         statuses[:] = "heavy_units"
     statuses[sparse] = "too_few_events"
     return {**estimates, **numbers, "status": statuses}
+
+
+def _estimates(control: Arm, treatment: Arm, plan: Plan) -> Columns:
+    base, value = (plan.method.quantiles(arm, plan.levels) for arm in (control, treatment))
+    return {
+        "control_value": base,
+        "treatment_value": value,
+        "abs_diff": value - base,
+        "pct_diff": np.where(base > 0, (value - base) / base * 100, np.nan),
+    }
+
+
+def _intervals(pair: steps.Pair, plan: Plan, missing: Missing) -> tuple[Columns, Flags, Flags]:
+    """The intervals, where either arm has too few events, and where either is tied."""
+    band_alpha = plan.band.level_alpha(plan.alpha)
+    numbers = plan.method.compare(*pair, plan.alpha, band_alpha)
+    if missing != Missing():
+        numbers |= worst_case(*pair, missing, band_alpha)
+    sparse, tied = np.zeros((2, len(plan.levels)), dtype=bool)
+    for name, at_levels in zip(("control", "treatment"), pair, strict=True):
+        own, arm_sparse, arm_tied = _own_interval(at_levels, plan.alpha)
+        numbers |= {f"{name}_{column}": values for column, values in own.items()}
+        sparse, tied = sparse | arm_sparse, tied | arm_tied
+    return numbers, sparse, tied
 
 
 def _own_interval(at_levels: ArmAtLevels, alpha: float) -> tuple[Columns, Flags, Flags]:

@@ -8,28 +8,31 @@ from scipy.special import bdtrc, ndtri
 
 from conq_sql.inference.arm import Floats
 from conq_sql.tables.columns import Columns
+from conq_sql.tables.effects import row_kinds
 from conq_sql.tables.groups import group_rows
 from conq_sql.tables.keys import AA_SLICE_KEY
 
 POWER = 0.8
 # The chance, at most, that sound intervals get the verdict `too_high` anywhere in a run.
 _FALSE_ALARMS = 0.05
-_KEY = (*AA_SLICE_KEY, "quantile")
 SPLIT_COLUMNS = (
-    *_KEY,
+    *(*AA_SLICE_KEY, "quantile", "statistic", "threshold"),
     *("control_value", "status", "p_value", "curve_p_value"),
     *("abs_diff_low", "abs_diff_high", "pct_diff_low", "pct_diff_high"),
 )
 
 
 def false_positive_rates(effects: Columns, alpha: float) -> Columns:
-    """A row per metric, segment and level. A rate is a fraction of the splits that gave an interval."""
-    groups = group_rows([effects[name] for name in _KEY])
+    """A row per metric, segment, and quantile or statistic. A rate is of the splits that gave an interval."""
+    names = [name for name in (*AA_SLICE_KEY, "quantile", "statistic", "threshold") if name in effects]
+    groups = group_rows([*(effects[name] for name in AA_SLICE_KEY), row_kinds(effects)])
     rows = []
-    for key, numbers in groups.items():
+    for numbers in groups.values():
         splits = {name: values[numbers] for name, values in effects.items()}
-        rows.append(dict(zip(_KEY, key, strict=True)) | _of_level(splits, alpha, _FALSE_ALARMS / len(groups)))
-    _add_curve_rates(rows, effects, alpha)
+        key = {name: splits[name][0] for name in names}
+        rows.append(key | _of_level(splits, alpha, _FALSE_ALARMS / len(groups)))
+    if "quantile" in effects:
+        _add_curve_rates(rows, effects, alpha)
     return {
         name: np.array([row[name] for row in rows], dtype=object if isinstance(first, str) else None)
         for name, first in rows[0].items()

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from conq_sql.inference.arm import Arm, Cells, Flags, Floats, Indices
+from conq_sql.inference.arm import MOST_DECIMALS, Arm, Cells, Flags, Floats, Indices
 from conq_sql.tables.columns import Columns
 
 _PER_BIN = ("bin", "events", "low", "high", "cdf", "cdf_se")
@@ -69,7 +69,21 @@ def _shared_cells(pooled: ArmRows) -> tuple[Cells, Indices]:
     has_point_mass = _point_masses(bins[bin_starts], np.add.reduceat(events, bin_starts))[bin_of_row[starts]]
     cell_of_row = np.empty(len(order), dtype=np.intp)
     cell_of_row[order] = np.cumsum(opens_cell) - 1
-    return Cells(low[starts], np.maximum.reduceat(high, starts), has_point_mass), cell_of_row
+    return Cells(
+        low[starts], np.maximum.reduceat(high, starts), has_point_mass, _step(low, high)
+    ), cell_of_row
+
+
+def _step(low: Floats, high: Floats) -> float:
+    """The greatest step that all the edges lie on, such as 1 for whole numbers, or else 0."""
+    edges = np.append(low, high)
+    if (low == high).all() or np.abs(edges).max() >= 1e9:
+        return 0.0
+    scaled = edges * 10**MOST_DECIMALS
+    whole = np.round(scaled)
+    if np.abs(scaled - whole).max() > 1e-3 + 1e-15 * np.abs(whole).max():
+        return 0.0
+    return float(np.gcd.reduce(whole.astype(np.int64))) / 10.0**MOST_DECIMALS
 
 
 def _point_masses(bins: Floats, events: Floats) -> Flags:

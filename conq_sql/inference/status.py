@@ -14,6 +14,8 @@ STATUSES = {
     "heavy_units": "A few units hold so many of the events that the result rests on them.",
     "nonpositive": "The control's value may be zero or below, so read the absolute effect, not a percentage.",
     "tied": "Many events share one value here, so the quantile moves in steps and can hide a small change.",
+    "too_large": "Some values are too large to add up, so there is no mean.",
+    "approximate": "Some days were stored without what this needs, so it comes from the edges of their bins.",
     "ok": "Nothing calls for special care.",
 }
 

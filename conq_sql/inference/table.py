@@ -1,17 +1,19 @@
-"""Builds the effects table, slice by slice."""
+"""Builds the effects and the means, slice by slice."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from conq_sql.inference import paper, woodruff
+from conq_sql.inference import means, paper, woodruff
 from conq_sql.inference.arm import Arm, Indices
 from conq_sql.inference.band import Band
 from conq_sql.inference.comparison import Method, Plan, compare
+from conq_sql.inference.segments import segments_p_values
 from conq_sql.inference.slices import arm_rows, read_arms
 from conq_sql.inference.worst_case import Missing
-from conq_sql.tables.columns import Columns
-from conq_sql.tables.effects import blank_effects
+from conq_sql.tables.columns import Columns, Row
+from conq_sql.tables.effects import blank_effects, row_kinds
 from conq_sql.tables.groups import group_rows
 from conq_sql.tables.keys import ARM_KEY, COMPARISON_KEY, OVERALL
 
@@ -20,7 +22,12 @@ METHODS: Mapping[str, Method] = {"conq": woodruff, "paper": paper}
 Slices = dict[tuple[str, ...], dict[str, Indices]]
 
 
-def slice_effects(
+class Inferred(NamedTuple):
+    effects: Columns
+    means: Columns
+
+
+def infer_slices(
     cdf: Columns,
     *,
     controls: Mapping[str, str],
@@ -30,8 +37,8 @@ def slice_effects(
     treatments: Mapping[str, Sequence[str]] | None = None,
     kept_ratio: Callable[[str, str, str], float] = lambda *_: np.nan,
     on_progress: Callable[[int, int], None] | None = None,
-) -> Columns:
-    """The effects of a batch of whole slices, with `q_value` left empty.
+) -> Inferred:
+    """The effects and the means of a batch of whole metrics, with `q_value` left empty.
 
     `controls` gives each experiment's control label. Its treatments are its other variants in `cdf`, plus
     any in `treatments`. `kept_ratio` gives that of an experiment, a metric and a variant, as in the health
@@ -41,13 +48,15 @@ def slice_effects(
     plan = Plan(METHODS[method], grid, alpha, Band(grid))
     slices = _slices(cdf)
     treatments_of = _treatments(slices, controls, treatments or {})
-    table = blank_effects(sum(len(treatments_of[key[0]]) for key in slices) * len(grid))
+    effects = blank_effects(sum(len(treatments_of[key[0]]) for key in slices) * len(grid))
+    drafts: list[Row] = []
     start, all_events = 0, {}
     # Undefined and overflowing numbers are expected here; they all leave as NaN.
     with np.errstate(all="ignore"):
         for done, (key, variants) in enumerate(slices.items(), start=1):
             rows = {variant: arm_rows(cdf, numbers) for variant, numbers in variants.items()}
             arms, control = read_arms(rows), controls[key[0]]
+            arm_means = {v: means.ArmMeans.of(arm, cdf, variants[v][0]) for v, arm in (arms or {}).items()}
             events = {v: np.sum(arm["events"], where=np.isfinite(arm["events"])) for v, arm in rows.items()}
             if key[2] == OVERALL:
                 all_events[key[:2]] = events
@@ -56,24 +65,28 @@ def slice_effects(
             for treatment in treatments_of[key[0]]:
                 missing = Missing.of(*(kept_ratio(key[0], key[1], arm) for arm in (control, treatment)))
                 missing = missing.within(parts.get(control, 0), parts.get(treatment, 0))
-                block = {
+                shared: Row = {
                     **dict(zip(COMPARISON_KEY, (*key, control, treatment), strict=True)),
-                    "quantile": grid,
                     "control_events": events.get(control, 0),
                     "treatment_events": events.get(treatment, 0),
                     "control_missing": missing.control or np.nan,
                     "treatment_missing": missing.treatment or np.nan,
-                    **_numbers(arms, control, treatment, plan, missing),
                 }
-                for name, values in block.items():
-                    table[name][start : start + len(grid)] = values
+                numbers = {"quantile": grid, **_numbers(arms, control, treatment, plan, missing)}
+                for name, values in (shared | numbers).items():
+                    effects[name][start : start + len(grid)] = values
                 start += len(grid)
+                pair = arm_means.get(control), arm_means.get(treatment)
+                drafts += [shared | draft for draft in means.drafts(*pair, numbers, alpha)]
             if on_progress:
                 on_progress(done, len(slices))
-    for values in table.values():
-        if values.dtype.kind == "f":
-            values[np.isinf(values)] = np.nan
-    return table
+        inferred = Inferred(effects, means.means_table(drafts, alpha))
+        for table in inferred:
+            for values in table.values():
+                if values.dtype.kind == "f":
+                    values[np.isinf(values)] = np.nan
+            table["segments_p_value"] = segments_p_values(table, row_kinds(table), alpha)
+    return inferred
 
 
 def _numbers(

@@ -40,10 +40,10 @@ def _arm_at_levels(arm: Arm, other: Arm, levels: Floats) -> ArmAtLevels:
     imbalance = surplus / (other.events + arm.events)
     sparseness = np.minimum(_SPARSE_WITHIN * np.sqrt(borrowed) / np.minimum(levels, 1 - levels), 1)
     se = np.sqrt(own + imbalance * sparseness * np.maximum(borrowed - own, 0))
-    return ArmAtLevels(arm, levels, np.maximum(se, _SMALLEST_SE), _degrees_of_freedom(arm))
+    return ArmAtLevels(arm, levels, np.maximum(se, _SMALLEST_SE), degrees_of_freedom(arm))
 
 
-def _degrees_of_freedom(arm: Arm) -> float:
+def degrees_of_freedom(arm: Arm) -> float:
     """A bucket adds to the variance by the square of its size, so a few large ones leave it poorly known."""
     buckets = max(min(arm.effective_buckets - 1, arm.variance_buckets), 2.0)
     return 1 / (1 / buckets + (1 / (arm.replicates - 1) if arm.replicates > 1 else 0))

@@ -1,6 +1,7 @@
 """What Python knows of each warehouse. How its SQL differs is in macros/dialect/."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -11,18 +12,22 @@ class Dialect:
     parent: str | None = None
     # A pattern for how its drivers describe integers and UUIDs. PostgreSQL's give the type's number.
     exact_ids: str | None = None
+    # The names of the types that are no numbers and that its drivers describe by a code.
+    type_names: Mapping[str, str] = field(default_factory=dict)
     # Trino has none, and some others have them only in some setups.
     has_temporary_tables: bool = True
     # Whether its dbt adapter gives a plain cursor, which is many times quicker to read than dbt's own tables.
     has_plain_cursor: bool = False
 
 
+_POSTGRES_TYPES = {"16": "boolean", "1186": "interval"}
 # By the type of the dbt adapter. sqlglot knows each by the same name.
 DIALECTS = {
     "duckdb": Dialect(),
     "postgres": Dialect(
         ("psycopg", "psycopg2", "pg8000", "adbc_driver_postgresql"),
         exact_ids="20|21|23|2950",
+        type_names=_POSTGRES_TYPES,
         has_plain_cursor=True,
     ),
     "spark": Dialect(("pyhive.hive",), has_temporary_tables=False),
@@ -30,9 +35,11 @@ DIALECTS = {
     "clickhouse": Dialect(
         ("clickhouse_connect", "clickhouse_driver", "chdb"), exact_ids=r"(Nullable\()?(U?Int\d+|UUID)\)?"
     ),
-    "snowflake": Dialect(("snowflake.connector",), has_plain_cursor=True),
+    "snowflake": Dialect(("snowflake.connector",), type_names={"13": "boolean"}, has_plain_cursor=True),
     "bigquery": Dialect(("google.cloud.bigquery",), exact_ids="INTEGER|INT64", has_temporary_tables=False),
-    "redshift": Dialect(("redshift_connector",), "postgres", exact_ids="20|21|23"),
+    "redshift": Dialect(
+        ("redshift_connector",), "postgres", exact_ids="20|21|23", type_names=_POSTGRES_TYPES
+    ),
     "trino": Dialect(("trino",), exact_ids="bigint|integer|uuid", has_temporary_tables=False),
 }
 

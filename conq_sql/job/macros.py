@@ -64,6 +64,16 @@ class Macros:
     def aa_job(self, job: Job) -> Job:
         return Job.of(self._find("aa_job")(job))
 
+    def value_kind(self, type_name: str) -> str | None:
+        kind: str | None = self._find("value_kind")(type_name)
+        return kind
+
+    def with_numeric_values(self, scan: Scan, types: Mapping[str, str]) -> Scan:
+        return Scan.of(self._find("with_numeric_values")(scan, types))
+
+    def milliseconds(self, duration: str) -> str:
+        return self._sql("milliseconds", duration)
+
     def as_list(self, given: object) -> list[Any]:
         return list(self._find("as_list")(given))
 

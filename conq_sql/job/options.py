@@ -11,6 +11,7 @@ from conq_sql.job.macros import macros_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Names = str | Sequence[str] | None
+Thresholds = Sequence[float | datetime.timedelta] | float | datetime.timedelta | None
 Quantiles = str | float | Sequence[float] | None
 
 
@@ -40,6 +41,10 @@ class MetricOptions(TypedDict, total=False):
     drop_zeros: Annotated[bool | None, Option("metrics", "", "Leave out values of zero.")]
     per_unit: Annotated[
         str | None, Option("metrics", "HOW", "First take each unit's sum, count, mean or max.")
+    ]
+    thresholds: Annotated[
+        Thresholds,
+        Option("metrics", "LIST", "Also give the share of values above each of these, as in 1000,2500."),
     ]
 
 

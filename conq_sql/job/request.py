@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import Any
 
 from conq_sql.errors import ConqError
@@ -37,6 +38,10 @@ class Request:
         values = macros_for().as_list(plain(value)) or ([None] if "per_unit" in shared else [])
         metrics: list[Config] = [
             {**shared, **(one if isinstance(one, Mapping) else {"value": one})} for one in values
+        ]
+        metrics = [
+            {**metric, "thresholds": _thresholds(metric["thresholds"])} if "thresholds" in metric else metric
+            for metric in metrics
         ]
         request = cls(metrics, exposures, _experiments(**parts["experiments"]), parts["settings"])
         request._refuse_what_has_no_effect()
@@ -117,6 +122,12 @@ class Request:
 def plain(option: Any) -> Any:
     """numpy's arrays and scalars as Python's own."""
     return option.tolist() if hasattr(option, "tolist") else option
+
+
+def _thresholds(given: Any) -> list[Any]:
+    """A duration stands for its milliseconds, as among the values."""
+    thresholds = map(plain, macros_for().as_list(plain(given)))
+    return [one / timedelta(milliseconds=1) if isinstance(one, timedelta) else one for one in thresholds]
 
 
 def _exposures(shared: dict[str, Any], options: Config) -> Config:

@@ -116,6 +116,7 @@ class Metric(Record):
     dimensions: tuple[Dimension, ...]
     daily: bool
     better: str | None
+    thresholds: tuple[float, ...]
     # A digest of all that decides which events it counts, and their values.
     definition: str
     renamed_from: str | None

@@ -1,4 +1,4 @@
-"""Reads a project's conq_cdf in batches, and writes conq_effects beside it."""
+"""Reads a project's conq_cdf in batches, and writes conq_effects and conq_means beside it."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,6 +13,7 @@ from conq_sql.result import Result
 from conq_sql.run.assembly import result_of
 from conq_sql.tables.cdf import CDF_COLUMNS, OPTIONAL_CDF_COLUMNS, cdf_role, checked_cdf
 from conq_sql.tables.columns import Columns, typed_columns
+from conq_sql.tables.effects import mean_columns
 from conq_sql.tables.health import health_rows
 
 BATCH_ROWS = 200_000
@@ -55,9 +56,10 @@ def project_effects(project: Project, control: Any, settings: Settings, progress
 
 def _fetched(project: Project, arms: Columns, progress: Progress) -> Iterator[Columns]:
     batches = list(_batches(arms))
+    names = ", ".join([*CDF_COLUMNS, *mean_columns(project.column_names(project.cdf))])
     for done, batch in enumerate(batches):
         progress("Inferring effects", done, len(batches))
-        select = f"select {', '.join(CDF_COLUMNS)} from {project.cdf} where {_filter(project, batch)}"
+        select = f"select {names} from {project.cdf} where {_filter(project, batch)}"
         yield checked_cdf(project.fetch(select))
 
 

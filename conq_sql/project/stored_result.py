@@ -6,13 +6,15 @@ from conq_sql.errors import ConqError
 from conq_sql.job.macros import macros_for
 from conq_sql.project.connection import Project
 from conq_sql.project.session import in_project
-from conq_sql.project.stored_effects import EFFECTS
+from conq_sql.project.stored_effects import EFFECTS, MEANS
 from conq_sql.result import Result
 from conq_sql.run.assembly import described_by
 from conq_sql.tables.columns import row_count
-from conq_sql.tables.effects import typed_effects
+from conq_sql.tables.effects import MEAN_COLUMNS, typed_effects
 from conq_sql.tables.health import health_rows
 from conq_sql.tables.keys import COMPARISON_KEY, EVERYONE
+
+_STATISTIC_ORDER = "case statistic when 'mean' then 0 when 'share_nonzero' then 1 else 2 end, threshold"
 
 
 def stored_result(*, experiments: Sequence[str] = (), **dbt_flags: str) -> Result:
@@ -32,13 +34,19 @@ def _read(project: Project, experiments: Sequence[str]) -> Result:
             *COMPARISON_KEY[:2],
             "case when dimension = 'overall' then 0 else 1 end",
             *COMPARISON_KEY[2:],
-            "quantile",
         ]
     )
-    table = project.fetch(f"select * from {effects} where {chosen} order by {order}")
+    table = project.fetch(f"select * from {effects} where {chosen} order by {order}, quantile")
     if not row_count(table):
         raise ConqError(f"{effects} is empty. Run conq infer --project-dir again.")
+    means = project.beside_cdf(MEANS)
+    # An earlier release wrote none.
+    mean_table = project.column_names(means) and typed_effects(
+        project.fetch(f"select * from {means} where {chosen} order by {order}, {_STATISTIC_ORDER}"),
+        MEAN_COLUMNS,
+    )
     return Result(
+        mean_table=mean_table or {},
         effects=typed_effects(table),
         alpha=float(table["alpha"][0]),
         method=table["method"][0],

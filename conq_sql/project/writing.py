@@ -1,4 +1,4 @@
-"""Writes conq_effects to the warehouse."""
+"""Writes conq_effects and conq_means to the warehouse."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,7 +9,7 @@ import numpy as np
 from conq_sql.progress import Progress
 from conq_sql.project.connection import Project
 from conq_sql.project.duckdb_rows import duckdb_select
-from conq_sql.project.stored_effects import EFFECTS, stored_columns
+from conq_sql.project.stored_effects import stored_tables
 from conq_sql.result import Result
 from conq_sql.tables.columns import Columns, row_count
 
@@ -19,24 +19,32 @@ _TYPES = {"O": "text", "i": "integer", "f": "float"}
 
 
 def write_effects(project: Project, result: Result, progress: Progress) -> None:
-    """Fill a table on the side, and replace conq_effects only once that one is whole."""
-    columns = stored_columns(result)
-    staged = project.beside_cdf(f"{EFFECTS}__conq_tmp")
-    drop = f"drop table if exists {staged}"
-    types = {name: _TYPES[values.dtype.kind] for name, values in columns.items()}
-    project.run(drop, project.macros.empty_table_ddl(staged, types))
+    """Fill tables on the side, and replace the results only once all of those are whole."""
+    tables = stored_tables(result)
+    staged = {name: project.beside_cdf(f"{name}__conq_tmp") for name in tables}
+    types = {
+        name: {column: _TYPES[values.dtype.kind] for column, values in table.items()}
+        for name, table in tables.items()
+    }
+    drops = [f"drop table if exists {relation}" for relation in staged.values()]
+    project.run(*drops)
     try:
-        for done, source in _sources(project, columns):
-            progress(f"Writing {EFFECTS}", done, len(result))
-            project.run(f"insert into {staged} {source}")
-        effects = project.beside_cdf(EFFECTS)
-        project.run(*project.macros.replace_table(effects, staged, types, project.column_names(effects)))
+        for name, table in tables.items():
+            project.run(project.macros.empty_table_ddl(staged[name], types[name]))
+            for done, source in _sources(project, table):
+                progress(f"Writing {name}", done, row_count(table))
+                project.run(f"insert into {staged[name]} {source}")
+        for name in tables:
+            own = project.beside_cdf(name)
+            project.run(
+                *project.macros.replace_table(own, staged[name], types[name], project.column_names(own))
+            )
     except BaseException:
-        # The next run drops it too, and the first error is the one to report.
+        # The next run drops them too, and the first error is the one to report.
         with suppress(Exception):
-            project.run(drop)
+            project.run(*drops)
         raise
-    project.run(drop)
+    project.run(*drops)
 
 
 def _sources(project: Project, columns: Columns) -> Iterator[tuple[int, str]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from conq_sql.errors import ConqError
-from conq_sql.inference import slice_effects
+from conq_sql.inference import infer_slices
 from conq_sql.inference.false_positives import SPLIT_COLUMNS, false_positive_rates
 from conq_sql.progress import Progress
 from conq_sql.result import AAResult
@@ -28,12 +28,13 @@ def check_splits(bound: BoundJob, splits: int, treatment_share: float, progress:
         raise no_events(health)
     parts = list(_split_effects(bound, sketch, slices, splits, treatment_share, progress))
     alpha = bound.job.settings.alpha
-    return AAResult(false_positive_rates(concatenate(parts), alpha), alpha, health, bound.notes)
+    rates, mean_rates = (false_positive_rates(concatenate(of), alpha) for of in zip(*parts, strict=True))
+    return AAResult(rates, alpha, health, bound.notes, mean_rates)
 
 
 def _split_effects(
     bound: BoundJob, sketch: str, slices: int, splits: int, treatment_share: float, progress: Progress
-) -> Iterator[Columns]:
+) -> Iterator[list[Columns]]:
     most = bound.macros.limits()["slices"]
     if slices * splits > most:
         raise ConqError(
@@ -45,7 +46,7 @@ def _split_effects(
         progress("Splitting the units", first, splits)
         numbers = range(first, min(first + step, splits))
         select = bound.macros.aa_cdf(bound.job, sketch, first, len(numbers), treatment_share)
-        effects = slice_effects(
+        inferred = infer_slices(
             checked_cdf(bound.engine.fetch(select)),
             controls={str(number): "control" for number in numbers},
             treatments={str(number): ["treatment"] for number in numbers},
@@ -53,4 +54,4 @@ def _split_effects(
             alpha=settings.alpha,
             method=settings.method,
         )
-        yield {name: effects[name] for name in SPLIT_COLUMNS}
+        yield [{name: table[name] for name in SPLIT_COLUMNS if name in table} for table in inferred]

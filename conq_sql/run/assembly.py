@@ -6,7 +6,7 @@ from typing import Any
 
 from conq_sql.display.text.remarks import remarks
 from conq_sql.errors import ConqError
-from conq_sql.inference import add_q_values, slice_effects
+from conq_sql.inference import add_q_values, infer_slices
 from conq_sql.job.macros import macros_for
 from conq_sql.job.types import Job, Settings
 from conq_sql.progress import Progress
@@ -40,7 +40,7 @@ def result_of(
         if row["measure"] == "units" and row["experiment"] in treatments:
             treatments[row["experiment"]].append(row["variant"])
     parts = [
-        slice_effects(
+        infer_slices(
             batch,
             controls=controls,
             treatments=treatments,
@@ -52,8 +52,12 @@ def result_of(
         )
         for batch in batches or [cdf]
     ]
+    effects, means = (
+        warnings.beside_effects(add_q_values(concatenate(of))) for of in zip(*parts, strict=True)
+    )
     return Result(
-        effects=warnings.beside_effects(add_q_values(concatenate(parts))),
+        effects=effects,
+        mean_table=means,
         alpha=settings.alpha,
         method=settings.method,
         health=health + without_comparison,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from conq_sql.engines.base import Engine
@@ -11,7 +11,7 @@ from conq_sql.files.options import ReadOptions
 from conq_sql.job.expressions import checked_roles
 from conq_sql.job.macros import Macros, macros_for
 from conq_sql.job.request import Request
-from conq_sql.job.types import Job
+from conq_sql.job.types import Job, Scan
 from conq_sql.run.opening import OpenTable, opener_for
 
 
@@ -52,6 +52,16 @@ def bound_job(
         _check_labels(engine, macros, job)
         job = request.job(macros, *tables, same_id_type=_have_one_id_type(engine, macros, job))
         notes = [note for one in opened if one.file for note in one.file.notes]
+        types = {scan.key: _value_types(engine, macros, scan) for scan in job.scans}
+        job = replace(
+            job, scans=tuple(macros.with_numeric_values(scan, types[scan.key]) for scan in job.scans)
+        )
+        notes += [
+            f"{name} is a duration, and is read in milliseconds."
+            for of_scan in types.values()
+            for name, type_name in of_scan.items()
+            if macros.value_kind(type_name) == "duration"
+        ]
         yield BoundJob(job, engine, macros, notes + request.notes)
 
 
@@ -70,6 +80,12 @@ def _check_labels(engine: Engine, macros: Macros, job: Job) -> None:
     for one in job.inputs:
         if sample := macros.label_sample(one):
             macros.check_label_counts(one, [int(count[0]) for count in engine.fetch(sample).values()])
+
+
+def _value_types(engine: Engine, macros: Macros, scan: Scan) -> dict[str, str]:
+    values = ", ".join(f"{metric.value} as value_{number}" for number, metric in enumerate(scan.metrics))
+    types = engine.columns(f"(select {values} from {macros.input_item(scan.table)}) as metric_values")
+    return {metric.name: type_name for metric, type_name in zip(scan.metrics, types.values(), strict=True)}
 
 
 def _have_one_id_type(engine: Engine, macros: Macros, job: Job) -> bool:

@@ -8,6 +8,7 @@ from conq_sql.errors import ConqError, listing
 from conq_sql.job.macros import macros_for
 from conq_sql.job.types import Role
 from conq_sql.tables.columns import Columns, row_count, typed_columns
+from conq_sql.tables.effects import mean_columns
 from conq_sql.tables.keys import ARM_KEY
 
 _LABELS = (*ARM_KEY, "salt", "hash_method")
@@ -37,7 +38,11 @@ def cdf_roles(names: list[str]) -> dict[str, Role]:
             "Export every column of conq_cdf or of the query from `conq sql`. "
             "For raw events, use `conq analyze`."
         )
-    return {name: cdf_role(name) for name in CDF_COLUMNS + OPTIONAL_CDF_COLUMNS if name in names}
+    return {
+        name: cdf_role(name)
+        for name in (*CDF_COLUMNS, *OPTIONAL_CDF_COLUMNS, *mean_columns(names))
+        if name in names
+    }
 
 
 def cdf_role(name: str) -> Role:

@@ -1,8 +1,11 @@
-"""The columns of the effects table, and their types."""
+"""The columns of the effects and of the means, and their types."""
 
+import re
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from conq_sql.tables.columns import Columns, row_count
 from conq_sql.tables.keys import COMPARISON_KEY
@@ -24,20 +27,45 @@ FIRST_EFFECT_COLUMNS = (
 EFFECT_COLUMNS = (
     *FIRST_EFFECT_COLUMNS,
     *("warnings", "control_missing", "treatment_missing", "worst_case_low", "worst_case_high"),
+    "segments_p_value",
 )
-_TEXTS = (*COMPARISON_KEY, "status", "warnings")
+MEAN_COLUMNS = (
+    *COMPARISON_KEY,
+    *("statistic", "threshold", "control_value", "treatment_value"),
+    *("abs_diff", "abs_diff_low", "abs_diff_high"),
+    *("pct_diff", "pct_diff_low", "pct_diff_high", "pct_diff_se"),
+    *("p_value", "q_value", "control_events", "treatment_events", "status"),
+    *("control_low", "control_high", "treatment_low", "treatment_high", "control_se", "treatment_se"),
+    *EFFECT_COLUMNS[len(FIRST_EFFECT_COLUMNS) :],
+    "finding_alpha",
+)
+_TEXTS = (*COMPARISON_KEY, "statistic", "status", "warnings")
+_OF_MEANS = re.compile(r"threshold_\d+|(mean|share_nonzero|share_above_\d+)(_se|_guessed)?")
 _COUNTS = ("control_events", "treatment_events")
 
 
-def blank_effects(size: int) -> Columns:
+def blank_effects(size: int, names: Sequence[str] = EFFECT_COLUMNS) -> Columns:
     blanks: dict[type[Any], Any] = {object: "", np.int64: 0, np.float64: np.nan}
-    return {name: np.full(size, blanks[_type(name)], dtype=_type(name)) for name in EFFECT_COLUMNS}
+    return {name: np.full(size, blanks[_type(name)], dtype=_type(name)) for name in names}
 
 
-def typed_effects(table: Columns) -> Columns:
+def typed_effects(table: Columns, names: Sequence[str] = EFFECT_COLUMNS) -> Columns:
     """The effects among the columns that a warehouse gave. A table of an earlier release lacks some."""
-    given = {name: table[name].astype(_type(name)) for name in EFFECT_COLUMNS if name in table}
-    return blank_effects(row_count(table)) | given
+    given = {name: table[name].astype(_type(name)) for name in names if name in table}
+    return blank_effects(row_count(table), names) | given
+
+
+def mean_columns(names: Iterable[str]) -> list[str]:
+    """Of a CDF table's columns, those with the arms' means and shares. A table of format 1 has none."""
+    return [name for name in names if _OF_MEANS.fullmatch(name)]
+
+
+def row_kinds(table: Columns) -> NDArray[np.intp]:
+    """A number for each row's quantile, or for its statistic and threshold."""
+    if "quantile" in table:
+        return np.unique(table["quantile"], return_inverse=True)[1]
+    names = [f"{name} {at}" for name, at in zip(table["statistic"], table["threshold"], strict=True)]
+    return np.unique(names, return_inverse=True)[1]
 
 
 def _type(name: str) -> type[Any]:

@@ -21,6 +21,13 @@ class ResultTables:
     notes: list[str] = field(default_factory=list)
     # The last day counted, if the results were asked for as of an earlier day.
     as_of: str = ""
+    # The means and shares, by column.
+    mean_table: Columns = field(default_factory=dict)
+
+    @property
+    def means(self) -> list[Row]:
+        """One dict per treatment, metric, segment and statistic: the mean, and each share."""
+        return to_rows(self.mean_table)
 
     def __len__(self) -> int:
         return row_count(self.effects)
@@ -41,6 +48,12 @@ class AATables:
     # The health rows that count what was left out, and remarks on how the input was read.
     health: list[Row]
     notes: list[str]
+    mean_rates: Columns = field(default_factory=dict)
+
+    @property
+    def means(self) -> list[Row]:
+        """The same rates for the mean and each share."""
+        return to_rows(self.mean_rates)
 
     def to_dicts(self) -> list[Row]:
         """The rates as dicts. A missing number is None."""

@@ -62,6 +62,7 @@
         },
         "alpha": [0.000001, 0.5],
         "quantiles": 1000,
+        "thresholds": 10,
         "experiments": 5000,
         "variants": 50,
         "segments": 300,

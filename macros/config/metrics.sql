@@ -2,7 +2,7 @@
 {% macro metric_keys() %}
     {% do return([
         "name", "model", "source", "unit", "variant", "experiment", "time", "partition", "since",
-        "value", "expression", "where", "drop_zeros", "per_unit", "by", "better", "renamed_from",
+        "value", "expression", "where", "drop_zeros", "per_unit", "by", "better", "renamed_from", "thresholds",
     ]) %}
 {% endmacro %}
 
@@ -26,6 +26,7 @@
         "dimensions": conq.dimension_list(scan.table, by, scan.unit),
         "daily": scan.daily,
         "better": spec.get("better"),
+        "thresholds": conq.threshold_list(spec.get("thresholds"), owner),
         "definition": conq.digest(conq.canonical_columns(spec, ["unit", "variant", "experiment", "time"]) + [
             scan.table.name,
             scan.since,
@@ -37,6 +38,19 @@
         "renamed_from": spec.renamed_from | string if spec.get("renamed_from") is not none else none,
         "uses": conq.table_uses(scan.table, dict(measured, where=spec.get("where"), by=by)),
     }) %}
+{% endmacro %}
+
+
+{# Rising, distinct thresholds from one number or a list of them. #}
+{% macro threshold_list(given, owner) %}
+    {% for threshold in conq.as_list(given) %}
+        {% do conq.check_range("A threshold of " ~ owner, threshold, [-1e200, 1e200], whole=false) %}
+    {% endfor %}
+    {% set thresholds = conq.as_list(given) | map("float") | unique | sort %}
+    {% if thresholds | length > conq.limits().thresholds %}
+        {% do conq.refuse("Give " ~ owner ~ " at most " ~ conq.limits().thresholds ~ " thresholds. Its quantiles show the rest.") %}
+    {% endif %}
+    {% do return(thresholds) %}
 {% endmacro %}
 
 

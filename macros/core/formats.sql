@@ -10,7 +10,7 @@
 {% endmacro %}
 
 
-{# The columns of a sketch as users see it, with their types. Between the stages it has those of its history table. #}
+{# The columns that every sketch has, with their types. Between the stages it has those of its history table. #}
 {% macro sketch_columns() %}
     {% do return(conq.merged([
         conq.text_columns(conq.arm_key()),
@@ -19,6 +19,12 @@
         conq.stamp_columns(),
         {"event_day": "date"},
     ])) %}
+{% endmacro %}
+
+
+{# The columns of a sketch as users see it. One of format 1 has no `total`. #}
+{% macro shown_sketch_columns() %}
+    {% do return(dict(conq.sketch_columns(), total="float")) %}
 {% endmacro %}
 
 
@@ -35,7 +41,7 @@
 {# The columns of "sketch", "unit_days" or "exposures" in their history table, but for its `run_id`. #}
 {% macro history_columns(table) %}
     {% if table == "sketch" %}
-        {% do return(dict(conq.sketch_columns(), total="float", second_arm_on="date", logged_variant="text", closes_on="date")) %}
+        {% do return(dict(conq.shown_sketch_columns(), second_arm_on="date", logged_variant="text", closes_on="date")) %}
     {% elif table == "unit_days" %}
         {% do return(conq.merged([
             conq.text_columns(conq.arm_key() + ["unit"]),

@@ -134,3 +134,33 @@
     {#- CURRENT_TIMESTAMP runs on the leader node alone. -#}
     {{ conq.epoch_us("getdate()") }}
 {%- endmacro %}
+
+
+{# An interval as a number of milliseconds. #}
+{% macro milliseconds(duration) %}
+    {% do return(adapter.dispatch("milliseconds", "conq")(duration)) %}
+{% endmacro %}
+
+{% macro default__milliseconds(duration) %}
+    {% do conq.refuse("conq cannot read an interval on " ~ adapter.type() ~ ". Give an expression that makes a number of " ~ duration ~ ".") %}
+{% endmacro %}
+
+{% macro duckdb__milliseconds(duration) -%}
+    (epoch_us({{ duration }}) / 1000)
+{%- endmacro %}
+
+{% macro postgres__milliseconds(duration) -%}
+    (extract(epoch from {{ duration }}) * 1000)
+{%- endmacro %}
+
+{% macro spark__milliseconds(duration) -%}
+    (cast(cast({{ duration }} as interval second) as decimal(30, 6)) * 1000)
+{%- endmacro %}
+
+{% macro bigquery__milliseconds(duration) -%}
+    (unix_micros(timestamp_micros(0) + {{ duration }}) / 1000)
+{%- endmacro %}
+
+{% macro trino__milliseconds(duration) -%}
+    to_milliseconds({{ duration }})
+{%- endmacro %}

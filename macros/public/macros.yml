@@ -20,6 +20,8 @@ macros:
       - {name: seed, description: "The seed of the buckets and the weights."}
       - {name: hash, description: "md5 or native."}
       - {name: unit_checks, description: "Whether to leave out units that are in two arms, which takes a second scan."}
+      - {name: thresholds, description: "Values at which to cut the bins, so that the share above each is exact."}
+      - {name: totals, description: "Whether to add the column total, which makes means exact."}
   - name: cdf
     description: "Per arm and occupied bin: the cumulative share of events and its standard error, clustered by bucket."
     arguments:
@@ -29,6 +31,8 @@ macros:
       - {name: replicates, description: "How many bootstrap replicates there are."}
       - {name: seed, description: "The seed of the buckets and the weights."}
       - {name: variance, description: "bootstrap or linearized."}
+      - {name: thresholds, description: "Values to give the share of events above."}
+      - {name: totals, description: "Whether the sketch has the column total. Without it, means come from the bins' edges."}
   - name: bucket
     description: "A unit's bucket, from 0 to buckets - 1."
     arguments:

@@ -7,3 +7,14 @@
     {%- endset -%}
     {{ conq.cast_as(bin, "integer") }}
 {%- endmacro %}
+
+
+{# The sum of some floats but the enormous ones, as some engines stop at a sum that overflows. #}
+{% macro safe_sum(value) -%}
+    sum(case when {{ conq.can_be_summed(value) }} then {{ value }} end)
+{%- endmacro %}
+
+
+{% macro can_be_summed(value) -%}
+    abs({{ value }}) < {{ conq.float_literal("1e290") }}
+{%- endmacro %}

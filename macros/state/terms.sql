@@ -10,7 +10,8 @@
     {% do return({
         "definition": metric.definition,
         "layout": conq.layout(stamp, metric.per_unit, metric.daily, job.exposures, job.settings.unit_checks),
-        "features": conq.features("event", metric.dimensions) + conq.features("unit", [] if metric.per_unit else job.unit_dimensions),
+        "features": conq.features("event", metric.dimensions) + conq.features("unit", [] if metric.per_unit else job.unit_dimensions)
+            + conq.threshold_features(metric),
         "rules": "",
     }) %}
 {% endmacro %}
@@ -61,6 +62,22 @@
 {% endmacro %}
 
 
+{# A day that is not cut at a threshold still serves, since the share above it can be told from the bins' edges. #}
+{% macro threshold_features(metric) %}
+    {% set words = [] %}
+    {% for threshold in metric.thresholds if not metric.per_unit %}{% do words.append("above:" ~ threshold) %}{% endfor %}
+    {% do return(words) %}
+{% endmacro %}
+
+
+{# The wanted features that what was stored lacks: the "thresholds", or the "others". #}
+{% macro lacking(stored, wanted, which) %}
+    {% set words = [] %}
+    {% for word in wanted.features if word not in stored.features and word.startswith("above:") == (which == "thresholds") %}{% do words.append(word) %}{% endfor %}
+    {% do return(words) %}
+{% endmacro %}
+
+
 {# Whether what was stored under some terms counts the same rows as is wanted, whatever its dimensions. #}
 {% macro counts_alike(stored, wanted) %}
     {% do return(stored.definition == wanted.definition and stored.layout == wanted.layout and stored.rules == wanted.rules) %}
@@ -69,7 +86,7 @@
 
 {# Whether what was stored under some terms gives all that is wanted. #}
 {% macro serves(stored, wanted) %}
-    {% do return(conq.counts_alike(stored, wanted) and not wanted.features | reject("in", stored.features) | list) %}
+    {% do return(conq.counts_alike(stored, wanted) and not conq.lacking(stored, wanted, "others")) %}
 {% endmacro %}
 
 

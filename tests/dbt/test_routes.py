@@ -53,10 +53,11 @@ def built(tmp_path_factory):
         conq_settings={"control": CONTROL, "python_model": True},
     )
     project.write("models/loads.sql", "select * from {{ source('raw', 'events') }}")
-    sketch = f"conq.sketch(ref('loads'), 'user_id', 'variant', {VALUE!r}, experiment='test', by=['order'])"
+    keys = "experiment='test', by=['order'], totals=true"
+    sketch = f"conq.sketch(ref('loads'), 'user_id', 'variant', {VALUE!r}, {keys})"
     project.write("models/own_sketch.sql", "{{ " + sketch + " }}")
     project.write("models/own_weights.sql", "{{ conq.balanced_weights() }}")
-    project.write("models/own_cdf.sql", "{{ conq.cdf(ref('own_sketch'), ref('own_weights')) }}")
+    project.write("models/own_cdf.sql", "{{ conq.cdf(ref('own_sketch'), ref('own_weights'), totals=true) }}")
     project.dbt("build", "--warn-error")
     return project
 
@@ -72,6 +73,7 @@ def project(built, tmp_path):
 def test_dbt_alone_ends_in_the_effects(project, python):
     assert_same_rows(project.table("conq_effects"), python.to_dicts())
     assert_same_rows(project.table("conq_health"), python.health)
+    assert_same_rows(project.table("conq_means"), python.means)
 
 
 def test_every_column_is_described_in_yaml(project):
@@ -94,7 +96,7 @@ def test_a_large_sketch_goes_in_batches(project, python, monkeypatch, request):
         "macros/small.sql", "{% macro duckdb__sketch_rows_per_query() %}{{ return(1) }}{% endmacro %}"
     )
     assert "conq_cdf_batches" in project.dbt("run", "--select", "conq_cdf")["conq_cdf"].node.compiled_code
-    assert project.table("conq_cdf") == whole
+    assert_same_rows(project.table("conq_cdf"), whole)
 
 
 def test_the_macros_called_directly(project):

@@ -85,8 +85,17 @@ VARS_WITH_EXPOSURES = {
     },
     "conq_metrics": [
         {**_LOADS, "name": AWKWARD, "value": VALUE, "by": "order", "better": "lower"},
-        {**_LOADS, "name": "nonzero", "value": VALUE, "drop_zeros": True, "where": "treated"},
-        {**_PURCHASES, "name": "spend", "value": "cents", "per_unit": "sum"},
+        {**_LOADS, "name": "treated", "value": "treated"},
+        {**_LOADS, "name": "untreated", "expression": "not treated"},
+        {
+            **_LOADS,
+            "name": "nonzero",
+            "value": VALUE,
+            "drop_zeros": True,
+            "where": "treated",
+            "thresholds": [-3.5, 150.25],
+        },
+        {**_PURCHASES, "name": "spend", "value": "cents", "per_unit": "sum", "thresholds": 30},
     ],
 }
 VARS_WITHOUT_EXPOSURES = {
@@ -100,6 +109,9 @@ WITH_EXPOSURES = {
     **{"exposures": "shop.exposures", "unit": UNIT, "variant": "group", "experiment": "experiment"},
     **{"time": "loaded_at", "exposure_time": "exposed_at", "exposure_by": "country", "by": "order"},
     "experiments": EXPERIMENTS,
-    "value": [{"name": AWKWARD, "value": VALUE}, {"name": "slowest", "value": VALUE, "per_unit": "max"}],
+    "value": [
+        {"name": AWKWARD, "value": VALUE, "thresholds": 150.25},
+        {"name": "slowest", "value": VALUE, "per_unit": "max"},
+    ],
 }
 PLAIN = {"unit": UNIT, "variant": "treated", "value": VALUE, "control": False}

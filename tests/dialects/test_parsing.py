@@ -36,6 +36,9 @@ class Recorder(QuickWarehouse):
         names, rows = super().answer(select)
         return self._kept(names, (names, rows))
 
+    def type_of(self, select):
+        return self._kept("type", super().type_of(select))
+
     def _kept(self, question, answer):
         self.answers.append((question, answer))
         return answer
@@ -56,6 +59,9 @@ class Parser:
     def answer(self, select):
         self.queries.append(sqlglot.parse_one(select, read=self.dialect))
         return self._next(self.queries[-1].named_selects)
+
+    def type_of(self, select):
+        return self._next("type")
 
     def _next(self, question):
         # DuckDB asks a few questions that the others do not.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from conq_sql.inference import add_q_values, slice_effects
+from conq_sql.inference import add_q_values, infer_slices
 from tests import oracle
 from tests.display.made_up import GRID
 
@@ -29,7 +29,9 @@ def extreme_tables(events, method="conq", levels=GRID):
         cdf = oracle.slice_table(arms, metric=name)
         tables.append(
             add_q_values(
-                slice_effects(cdf, controls={"default": "old"}, levels=levels, alpha=0.05, method=method)
+                infer_slices(
+                    cdf, controls={"default": "old"}, levels=levels, alpha=0.05, method=method
+                ).effects
             )
         )
     return tables

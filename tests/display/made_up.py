@@ -62,7 +62,7 @@ def curve(change, *, quantiles=GRID, status="ok", **key):
         "treatment_events": np.full(len(quantiles), 12_345),
         "status": statuses,
         "warnings": np.full(len(quantiles), "", dtype=object),
-        **dict.fromkeys(EFFECT_COLUMNS[-4:], np.nan * ones),
+        **dict.fromkeys(EFFECT_COLUMNS[-5:], np.nan * ones),
     }
 
 

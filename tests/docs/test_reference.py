@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from conq_sql.job.renderer import MACROS_DIR, renderer_for
-from conq_sql.tables.effects import EFFECT_COLUMNS
+from conq_sql.tables.effects import EFFECT_COLUMNS, MEAN_COLUMNS
 from tests.support.dbt_project import ROOT
 from tests.support.events import analyze, clustered_events
 
@@ -32,6 +32,7 @@ def test_settings_have_their_defaults_and_limits():
 def test_every_column_and_measure_is_in_the_docs():
     names = [
         *EFFECT_COLUMNS,
+        *MEAN_COLUMNS,
         *conq.health_measures(),
         *conq.manifest_columns(),
         *(name for table in ("sketch", "unit_days", "exposures") for name in conq.history_columns(table)),

@@ -9,7 +9,7 @@ MODELS = ("conq_units", "conq_unit_days", "conq_sketch", "conq_weights", "conq_c
 
 def project_on(warehouse, folder, variables):
     """A project that has built nothing yet."""
-    for name in (*MODELS, "conq_effects", *HISTORY):
+    for name in (*MODELS, "conq_effects", "conq_means", *HISTORY):
         warehouse.drop(name)
     project = DbtProject(folder, warehouse.profile, SCHEMA)
     models = {"models": {"conq": warehouse.model_config}} if warehouse.model_config else {}

@@ -34,6 +34,7 @@ def assert_same_result(found, expected):
     assert_same_rows(to_rows(found.cdf), to_rows(expected.cdf))
     assert_same_rows(found.health, expected.health)
     assert_same_rows(found.to_dicts(), expected.to_dicts(), tolerance=1e-6)
+    assert_same_rows(found.means, expected.means, tolerance=1e-6)
     assert any(row["p_value"] for row in found.to_dicts())
 
 
@@ -93,6 +94,34 @@ def test_a_broken_experiment(warehouse, duck):
         "dominant_unit",
         "dates_against_times",
     }
+
+
+DURATIONS = {
+    "postgres": "cents * interval '1.5 second'",
+    "spark": "make_dt_interval(0, 0, 0, cents * 1.5)",
+    "bigquery": "make_interval(second => cents * 3) / 2",
+}
+
+
+def test_booleans_and_durations_are_values(warehouse, both):
+    values = ["cents > 20", *filter(None, [DURATIONS.get(warehouse.dialect)])]
+    options = {
+        "unit": "id",
+        "variant": "odd",
+        "control": 0,
+        "variance": "linearized",
+        "unit_checks": False,
+        **SETTINGS,
+    }
+    columns = ", ".join(f"{sql} as v{number}" for number, sql in enumerate(values))
+    events = f"select buyer as id, mod(cents, 2) as odd, {columns} from shop.other"
+    dialect = "bigquery" if warehouse.dialect == "bigquery" else None
+    result = conq_sql.analyze(
+        events, value=["v0", "v1"][: len(values)], connection=warehouse.connection, dialect=dialect, **options
+    )
+    cents = scenario.purchases().to_pandas().dropna().query("cents % 2 == 0").cents
+    found = [row["control_value"] for row in result.means if row["statistic"] == "mean"]
+    assert found == pytest.approx([(cents > 20).mean(), cents.mean() * 1500][: len(values)])
 
 
 def test_an_aa_check(both):

@@ -27,7 +27,7 @@ def on_duckdb(tmp_path_factory):
         project.load(events=scenario.events(), exposures=scenario.exposures(), other=scenario.purchases())
         project.dbt("build")
         infer_project(project_dir=str(project.folder))
-        return {name: project.table(name) for name in (*MODELS, "conq_effects")}
+        return {name: project.table(name) for name in (*MODELS, "conq_effects", "conq_means")}
 
     return tables
 
@@ -56,6 +56,7 @@ def test_through_dbt(warehouse, setup, on_duckdb, tmp_path):
     effects = warehouse.rows("select * from shop.conq_effects")
     assert_same_rows(effects, expected["conq_effects"], tolerance=1e-6)
     assert_same_rows(effects, result.to_dicts(), tolerance=1e-15)
+    assert_same_rows(warehouse.rows("select * from shop.conq_means"), expected["conq_means"], tolerance=1e-6)
     assert_same_rows(stored_result(project_dir=str(tmp_path)).to_dicts(), result.to_dicts(), tolerance=1e-15)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from conq_sql.inference import add_q_values, slice_effects
+from conq_sql.inference import add_q_values, infer_slices
 from conq_sql.tables.columns import to_rows
 from tests.oracle import slice_table
 
@@ -24,7 +24,7 @@ def dealt(values):
 def infer(cdf, levels=GRID, alpha=0.05, method="conq", control="c", **options):
     controls = dict.fromkeys(cdf["experiment"], control)
     return add_q_values(
-        slice_effects(cdf, controls=controls, levels=levels, alpha=alpha, method=method, **options)
+        infer_slices(cdf, controls=controls, levels=levels, alpha=alpha, method=method, **options).effects
     )
 
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import false_discovery_control
 
-from conq_sql.inference import add_q_values, slice_effects
+from conq_sql.inference import add_q_values, infer_slices
 from conq_sql.tables.columns import concatenate, to_rows
 from conq_sql.tables.effects import EFFECT_COLUMNS
 from tests.inference.samples import clustered, infer
@@ -80,7 +80,7 @@ def test_a_damaged_slice_gets_no_numbers_and_stops_nothing(rng, damage):
 def test_batches_give_the_whole_runs_table(rng):
     batches = [a_slice(rng, "ctu", metric="a"), a_slice(rng, "ct", metric="b")]
     options = {"controls": {"default": "c"}, "levels": [0.5, 0.9], "alpha": 0.05, "method": "conq"}
-    parts = [slice_effects(batch, treatments={"default": ["t", "u"]}, **options) for batch in batches]
+    parts = [infer_slices(batch, treatments={"default": ["t", "u"]}, **options).effects for batch in batches]
     progress = []
     whole = infer(concatenate(batches), [0.5, 0.9], on_progress=lambda *step: progress.append(step))
     assert progress == [(1, 2), (2, 2)]

@@ -45,3 +45,10 @@ def assert_same_rows(found, expected, tolerance=1e-9):
         pd.DataFrame(rows)[names].sort_values(names, ignore_index=True) for rows in (found, expected)
     )
     pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=tolerance, atol=1e-12)
+
+
+def mean(result, statistic="mean", **key):
+    """The one row of the means that has these values, of the whole population unless a segment is named."""
+    key = {"statistic": statistic, **key} | ({} if "segment" in key else {"dimension": "overall"})
+    [row] = [row for row in result.means if key.items() <= row.items()]
+    return row

@@ -42,6 +42,7 @@ class ModelRunner:
 
     - `kind_of(name)`: "table", "view" or None
     - `column_names(name)`
+    - `type_of(select)`: the name of its one column's type
     - `answer(select)`: a result's names and rows
     - `write(statement)`
     """
@@ -82,8 +83,9 @@ class ModelRunner:
             commit=lambda: None,
             drop_relation=lambda relation: warehouse.write(f"drop {relation.type} {relation}"),
             get_columns_in_relation=lambda relation: [
-                SimpleNamespace(name=name) for name in warehouse.column_names(relation.identifier)
+                SimpleNamespace(name=name, dtype=None) for name in warehouse.column_names(relation.identifier)
             ],
+            get_column_schema_from_query=lambda select: [SimpleNamespace(dtype=warehouse.type_of(select))],
         )
         nodes = {
             f"model.conq.{name}": SimpleNamespace(database=None, schema=SCHEMA, alias=name, config=config)

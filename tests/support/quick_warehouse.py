@@ -37,6 +37,9 @@ class QuickWarehouse:
         except duckdb.CatalogException:
             return []
 
+    def type_of(self, select):
+        return str(self.connection.sql(select).types[0])
+
     def answer(self, select):
         self.statements.append(select)
         rows = self.connection.execute(select).fetchall()

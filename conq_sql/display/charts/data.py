@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from conq_sql.display.charts import palette
 from conq_sql.display.charts.parts import strip_edges
 from conq_sql.display.text.cells import full_cells
-from conq_sql.display.text.summary import Finding
+from conq_sql.display.text.finding import Finding
 from conq_sql.display.text.values import amount
 
 SMALLEST_P = 1e-8
@@ -37,7 +37,9 @@ def points(finding: Finding, alpha: float) -> dict[str, list[Any]]:
     for run in each.runs(each.tested):
         alone[run] = len(run) == 1
     edges = strip_edges(each)
-    colours = [palette.TONES[way.tone] if (way := finding.direction(row)) else palette.MUTED for row in rows]
+    colours = [
+        palette.colour_of(way.tone) if (way := finding.direction(row)) else palette.MUTED for row in rows
+    ]
     cells = [full_cells(each, row, alpha) for row in rows]
     return {
         "x": (each["quantile"] * 100).round(8).tolist(),

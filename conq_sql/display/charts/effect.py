@@ -17,9 +17,8 @@ from conq_sql.display.charts.parts import (
     toned_points,
 )
 from conq_sql.display.text.comparison import Comparison
-from conq_sql.display.text.summary import Finding
+from conq_sql.display.text.finding import Finding
 from conq_sql.display.text.values import confidence
-from conq_sql.display.text.vocabulary import directions
 
 Scale = Literal["pct", "abs"]
 
@@ -110,9 +109,9 @@ def _finding_spans(finding: Finding, font_size: int) -> list[VegaSpec]:
     """A tint behind each range of levels that the finding names, and its word on the longest."""
     edges, x = strip_edges(finding.comparison), finding.comparison["quantile"] * 100
     spans, words = [], []
-    for sign, direction in directions(finding.comparison.metric, finding.better).items():
+    for sign, direction in finding.directions.items():
         runs = finding.comparison.runs(finding.signs == sign)
-        colour = palette.TONES[direction.tone]
+        colour = palette.colour_of(direction.tone)
         spans += [
             {"left": max(edges[run[0]], x[run[0]] - 0.5), "right": min(edges[run[-1] + 1], x[run[-1]] + 0.5)}
             | {"colour": colour}

@@ -11,9 +11,12 @@ import vl_convert
 from conq_sql.display.charts import palette
 from conq_sql.display.charts.data import points
 from conq_sql.display.charts.effect import effect_chart, natural_scale
+from conq_sql.display.charts.means import mean_chart
 from conq_sql.display.charts.parts import VegaSpec, whole
+from conq_sql.display.text.finding import Finding
 from conq_sql.display.text.remarks import warning_lines
-from conq_sql.display.text.summary import Finding, findings
+from conq_sql.display.text.segments import contrasts
+from conq_sql.display.text.summary import families, findings
 from conq_sql.display.text.values import confidence, sentence
 from conq_sql.display.text.vocabulary import status_words
 from conq_sql.errors import ConqError, listing
@@ -72,7 +75,8 @@ def figure(
         result.plot(dimension="device").save("devices.svg")
     """
     wanted = {"experiment": experiment, "metric": metric, "treatment": treatment}
-    chosen = _matching(findings(result), wanted | {"dimension": dimension, "segment": segment})
+    found = findings(result)
+    chosen = _matching(found, wanted | {"dimension": dimension, "segment": segment})
     if dimension is None and segment is None:
         chosen = [finding for finding in chosen if finding.comparison.is_overall] or chosen
     if not chosen:
@@ -83,7 +87,7 @@ def figure(
             "metric=, treatment=, dimension= or segment=, or see them all with result.report()."
         )
     warnings = Warnings(result.health)
-    charts = [_titled_chart(finding, result.alpha, warnings) for finding in chosen]
+    charts = [_titled_chart(finding, warnings, _contrast(finding, found)) for finding in chosen]
     spec = whole({"vconcat": charts, "spacing": 36, "padding": 16})
     del spec["data"]
     return Figure(spec)
@@ -101,9 +105,23 @@ def _matching(found: list[Finding], wanted: dict[str, str | None]) -> list[Findi
     return found
 
 
-def _titled_chart(finding: Finding, alpha: float, warnings: Warnings) -> VegaSpec:
-    each = finding.comparison
-    scale = natural_scale(each)
+def _contrast(finding: Finding, found: list[Finding]) -> list[str]:
+    """For a segment, whether its effect differs from those of the others."""
+    family = next(family for family in families(found) if finding in family)
+    contrast = contrasts(family).get(finding.comparison.dimension)
+    return [f"{sentence(contrast.text)}."] if contrast else []
+
+
+def _mean_chart(finding: Finding) -> tuple[VegaSpec, str]:
+    is_tested = finding.comparison.statistics[0].is_tested
+    return mean_chart(
+        finding
+    ), f"Lines: each arm's {confidence(finding.alpha)} interval." if is_tested else ""
+
+
+def _effect_chart(finding: Finding) -> tuple[VegaSpec, str]:
+    """The chart with its rows, and the key to its marks."""
+    each, alpha = finding.comparison, finding.alpha
     shading = (
         f"Dark grey: {confidence(alpha)} interval at each percentile. Light grey: band for the whole curve."
     )
@@ -111,16 +129,21 @@ def _titled_chart(finding: Finding, alpha: float, warnings: Warnings) -> VegaSpe
     marked = [status_words(status) for status in dict.fromkeys(each["status"]) if status != "ok"]
     if marked:
         key.append(f"Diamonds: {', '.join(marked)}.")
+    columns = points(finding, alpha)
+    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    return {**effect_chart(finding, alpha, natural_scale(each)), "data": {"values": rows}}, " ".join(key)
+
+
+def _titled_chart(finding: Finding, warnings: Warnings, contrast: list[str]) -> VegaSpec:
+    each = finding.comparison
+    chart, key = _mean_chart(finding) if each.shows_means else _effect_chart(finding)
     own = warning_lines(
         warnings.of(each.experiment, each.metric, each.control, each.treatment), _MOST_WARNINGS
     )
-    paragraphs = [*textwrap.wrap(each.full_title, 110), *own, " ".join(key)]
-    columns = points(finding, alpha)
+    means = [sentence(statistic.line(finding.alpha)) + "." for statistic in each.statistics]
+    paragraphs = [*textwrap.wrap(each.full_title, 110), *own, " ".join(means), *contrast, key]
     return {
-        **effect_chart(finding, alpha, scale),
-        "data": {
-            "values": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-        },
+        **chart,
         "width": _WIDTH,
         "title": {
             "text": textwrap.wrap(sentence(finding.text), 75),

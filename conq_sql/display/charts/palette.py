@@ -20,3 +20,7 @@ TONES = {
     "lower": "#0074c8",
     "unknown": "#8a6100",
 }
+
+
+def colour_of(tone: str) -> str:
+    return TONES.get(tone, MUTED)

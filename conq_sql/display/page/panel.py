@@ -9,10 +9,12 @@ import numpy as np
 from conq_sql.display.charts import details
 from conq_sql.display.charts.data import points
 from conq_sql.display.charts.effect import Scale, effect_chart, natural_scale
+from conq_sql.display.charts.means import mean_chart
 from conq_sql.display.charts.parts import VegaSpec, whole
 from conq_sql.display.text.cells import brief_cells, event_counts, full_cells
 from conq_sql.display.text.comparison import Comparison
-from conq_sql.display.text.summary import Finding
+from conq_sql.display.text.finding import Finding
+from conq_sql.display.text.segments import Contrast
 from conq_sql.display.text.values import confidence
 from conq_sql.display.text.vocabulary import is_duration
 from conq_sql.inference import STATUSES
@@ -30,6 +32,7 @@ class Panel:
     among: list[Comparison] = field(default_factory=list)
     # For a whole population: its segments, by dimension.
     segments: dict[str, list["Panel"]] = field(default_factory=dict)
+    contrasts: dict[str, Contrast] = field(default_factory=dict)
 
     @property
     def comparison(self) -> Comparison:
@@ -46,35 +49,48 @@ class Panel:
     def tiles(self) -> list[dict[str, str]]:
         """The change at a few key levels, each with the finding's word for it."""
         each, tiles = self.comparison, []
+        if each.shows_means:
+            return [
+                self._tile(one.cells(self.alpha), one.row["p_value"], one.sign, one.row["status"])
+                for one in each.statistics
+            ]
         top = "slowest" if self.finding.better == "lower" and is_duration(each.metric) else "highest"
         glosses = {"P50": ", the median", "P90": f", {top} 10%", "P99": f", {top} 1%"}
         for row in each.key_rows(_TILE_LEVELS):
             cells = brief_cells(each, row, self.alpha)
-            unclear = "could be chance" if each["p_value"][row] < self.alpha else "no clear change"
-            otherwise = (unclear, "none") if each.tested[row] else ("cannot tell", "unknown")
-            word, tone = self.finding.direction(row) or otherwise
-            tiles.append(
-                {
-                    **cells,
-                    "gloss": glosses.get(cells["Level"], ""),
-                    "word": word,
-                    "tone": tone,
-                    "interval": cells[f"{confidence(self.alpha)} interval"] if each.tested[row] else "",
-                    "status": each["status"][row],
-                }
-            )
+            tile = self._tile(cells, each["p_value"][row], int(self.finding.signs[row]), each["status"][row])
+            tiles.append(tile | {"gloss": glosses.get(cells["Level"], "")})
         return tiles
+
+    def _tile(self, cells: dict[str, str], p_value: float, sign: int, status: str) -> dict[str, str]:
+        unclear = "could be chance" if p_value < self.alpha else "no clear change"
+        otherwise = (unclear, "none") if np.isfinite(p_value) else ("cannot tell", "unknown")
+        word, tone = self.finding.directions.get(sign, otherwise)
+        bounds = cells[f"{confidence(self.alpha)} interval"] if np.isfinite(p_value) else ""
+        return {**cells, "gloss": "", "word": word, "tone": tone, "interval": bounds, "status": status}
 
     def statuses(self) -> list[tuple[str, str, str]]:
         """Each status that occurs, with its levels and its meaning."""
-        column = self.comparison["status"]
-        present = (status for status in dict.fromkeys(column) if status != "ok")
-        return [(status, self.comparison.ranges(column == status), STATUSES[status]) for status in present]
+        each, column = self.comparison, self.comparison["status"]
+        places = (
+            []
+            if each.shows_means
+            else [(status, each.ranges(column == status)) for status in dict.fromkeys(column)]
+        )
+        places += [
+            (one.row["status"], one.name)
+            for one in each.statistics
+            if each.shows_means or one.row["status"] not in column
+        ]
+        return [(status, place, STATUSES[status]) for status, place in places if status != "ok"]
 
     @cached_property
     def charts(self) -> dict[str, VegaSpec]:
         """Those that have something to show."""
         each, charts = self.comparison, {}
+        if each.shows_means:
+            small = {"small": whole(mean_chart(self.finding, among=self.among))} if self.among else {}
+            return {"effect": whole(mean_chart(self.finding)), **small}
         if self._has(f"{self.scale}_diff"):
             charts["effect"] = effect_chart(self.finding, self.alpha, self.scale)
             if self.among:

@@ -9,8 +9,10 @@ import vl_convert
 from conq_sql.display.page.panel import Panel
 from conq_sql.display.page.templates import render
 from conq_sql.display.text.digest import key_changes
+from conq_sql.display.text.finding import Finding
 from conq_sql.display.text.overview import by_evidence, chance_remark, tally
-from conq_sql.display.text.summary import NO_RESULTS, Finding, families, findings
+from conq_sql.display.text.segments import contrasts
+from conq_sql.display.text.summary import NO_RESULTS, families, findings
 from conq_sql.files.output import replacing
 from conq_sql.tables.results import ResultTables
 
@@ -55,7 +57,9 @@ def _panels(groups: list[list[Finding]], ranked: list[Finding], alpha: float) ->
 
     panels: dict[Finding, Panel] = {}
     for head in (finding for finding in charted if finding is family_of[finding][0]):
-        parent = panels[head] = Panel(f"c{len(panels) + 1}", head, alpha)
+        parent = panels[head] = Panel(
+            f"c{len(panels) + 1}", head, alpha, contrasts=contrasts(family_of[head])
+        )
         for finding in filter(charted.__contains__, family_of[head][1:]):
             panels[finding] = Panel(f"c{len(panels) + 1}", finding, alpha, parent)
             parent.segments.setdefault(finding.comparison.dimension, []).append(panels[finding])
@@ -63,7 +67,12 @@ def _panels(groups: list[list[Finding]], ranked: list[Finding], alpha: float) ->
             # A segment too small for an interval gets no small chart: its wild estimates would mislead.
             steady = [panel for panel in siblings if panel.comparison.tested.any()]
             for panel in steady:
-                panel.among = [sibling.comparison for sibling in steady]
+                alike = [
+                    one.comparison
+                    for one in steady
+                    if one.comparison.shows_means == panel.comparison.shows_means
+                ]
+                panel.among = alike
     return panels
 
 

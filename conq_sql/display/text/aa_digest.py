@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from conq_sql.display.text.digest import Block, Phrase
+from conq_sql.display.text.digest import Block
+from conq_sql.display.text.finding import Phrase
+from conq_sql.display.text.statistics import Statistic
 from conq_sql.display.text.values import WITHHELD, amount, label, level_name
 from conq_sql.inference import STATUSES
 from conq_sql.inference.false_positives import POWER
@@ -20,13 +23,21 @@ _FEW_LEVELS = 10
 
 def aa_digest(result: AATables, *, all_levels: bool = False) -> Iterator[Block]:
     rows, statuses = result.to_dicts(), set()
-    for numbers in group_rows([result.rates[name] for name in AA_SLICE_KEY]).values():
+    means: dict[tuple[str, ...], list[Row]] = {}
+    for row in result.means:
+        means.setdefault(tuple(row[name] for name in AA_SLICE_KEY), []).append(row)
+    for key, numbers in group_rows([result.rates[name] for name in AA_SLICE_KEY]).items():
         levels = [rows[number] for number in numbers]
         shown = levels if all_levels or len(levels) <= _FEW_LEVELS else _key_levels(levels)
+        own_means = means.get(key, [])
+        # Quantiles that are all zero say nothing.
+        shown = [row for row in shown if all_levels or row["value"] != 0 or not own_means] + own_means
         statuses |= {row["status"] for row in shown}
         marked = any(row["status"] != "ok" for row in shown)
         table = tuple(_cells(row, marked) for row in shown)
-        yield Block(_title(levels[0]), _finding(levels, result.alpha), table, _whole_curve(levels))
+        yield Block(
+            _title(levels[0]), _finding(levels + own_means, result.alpha), table, _whole_curve(levels)
+        )
     notes = [
         "Each rate is given with one standard error.",
         f"Detectable: the shift at one level that a test this size finds {POWER:.0%} of the time.",
@@ -52,11 +63,11 @@ def _title(row: Row) -> str:
 def _finding(levels: list[Row], alpha: float) -> Phrase:
     verdicts, expected = [row["verdict"] for row in levels], f"{alpha * 100:g}%"
     if "too_high" in verdicts:
-        where = f"{verdicts.count('too_high')} of {len(levels)} levels"
+        where = f"{verdicts.count('too_high')} of {len(levels)} levels and means"
         return [(f"False positives are well above {expected} at {where}; distrust p-values there.", "worse")]
     if "ok" not in verdicts:
         return [("There is too little data to give intervals.", "unknown")]
-    untested = f" {verdicts.count('untested')} of {len(levels)} levels had too little data."
+    untested = f" {verdicts.count('untested')} of {len(levels)} had too little data."
     text = f"No level has clearly more false positives than the {expected} expected."
     return [(text + (untested if "untested" in verdicts else ""), "none")]
 
@@ -64,11 +75,13 @@ def _finding(levels: list[Row], alpha: float) -> Phrase:
 def _cells(row: Row, marked: bool) -> dict[str, Phrase]:
     numbers = {name: math.nan if value is None else value for name, value in row.items()}
     percent = amount(numbers["detectable_pct"], digits=2)
+    statistic = Statistic(row) if "statistic" in row else None
+    write = statistic.written if statistic and statistic.is_share else partial(amount, digits=2)
     texts = {
-        "Level": level_name(row["quantile"]),
-        "Value": amount(numbers["value"]),
+        "Level": statistic.name if statistic else level_name(row["quantile"]),
+        "Value": statistic.written(numbers["value"]) if statistic else amount(numbers["value"]),
         "False positives": _rate(row["false_positive_rate"], row["false_positive_se"]),
-        "Detectable": amount(numbers["detectable_abs"], digits=2),
+        "Detectable": write(numbers["detectable_abs"]),
         "In percent": percent if percent == WITHHELD else f"{percent}%",
     }
     cells: dict[str, Phrase] = {heading: [(text, "none")] for heading, text in texts.items()}

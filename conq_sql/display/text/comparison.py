@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from conq_sql.display.text.statistics import Statistic, statistics_of
 from conq_sql.display.text.values import label, level_name
-from conq_sql.tables.columns import Columns
+from conq_sql.tables.columns import Columns, Row
 from conq_sql.tables.keys import COMPARISON_KEY, DEFAULT_EXPERIMENT, OVERALL
 from conq_sql.tables.results import ResultTables
 
 # Levels further apart than one percentile do not speak for those between them.
 _WIDEST_STEP = 0.01 + 1e-9
 _MOST_RANGES = 5
+_MOSTLY = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,7 @@ class Comparison:
     treatment: str
     # The comparison's rows of the effects table, by rising quantile.
     levels: Columns
+    statistics: list[Statistic]
 
     def __getitem__(self, column: str) -> NDArray[Any]:
         return self.levels[column]
@@ -57,6 +60,21 @@ class Comparison:
         tested: NDArray[np.bool_] = np.isfinite(self["p_value"])
         return tested
 
+    @property
+    def zeros(self) -> NDArray[np.bool_]:
+        """The levels at which both arms are zero."""
+        zeros: NDArray[np.bool_] = (self["control_value"] == 0) & (self["treatment_value"] == 0)
+        return zeros
+
+    @property
+    def is_rate(self) -> bool:
+        return any(statistic.is_rate for statistic in self.statistics)
+
+    @property
+    def shows_means(self) -> bool:
+        """Whether its quantiles say so little that tables and charts show its mean and shares instead."""
+        return self.is_rate or (bool(self.statistics) and self.zeros.mean() >= _MOSTLY)
+
     def runs(self, chosen: NDArray[np.bool_]) -> list[NDArray[np.intp]]:
         """The chosen rows, split wherever a level between them is not chosen or was not computed."""
         rows = np.flatnonzero(chosen)
@@ -87,9 +105,16 @@ def comparisons(result: ResultTables) -> list[Comparison]:
     rows_of: dict[tuple[str, ...], list[int]] = {}
     for row, key in enumerate(zip(*(effects[name].tolist() for name in COMPARISON_KEY), strict=True)):
         rows_of.setdefault(key, []).append(row)
+    means: dict[tuple[str, ...], list[Row]] = {}
+    for values in zip(*(column.tolist() for column in result.mean_table.values()), strict=True):
+        mean = dict(zip(result.mean_table, values, strict=True))
+        means.setdefault(tuple(mean[name] for name in COMPARISON_KEY), []).append(mean)
     found = []
     for key, rows in rows_of.items():
         rising = np.array(rows)[np.argsort(effects["quantile"][rows])]
         levels = {name: values[rising] for name, values in effects.items() if name not in COMPARISON_KEY}
-        found.append(Comparison(**dict(zip(COMPARISON_KEY, key, strict=True)), levels=levels))
+        statistics = statistics_of(means[key]) if key in means else []
+        found.append(
+            Comparison(**dict(zip(COMPARISON_KEY, key, strict=True)), levels=levels, statistics=statistics)
+        )
     return found

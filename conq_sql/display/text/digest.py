@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from conq_sql.display.text.cells import brief_cells, change, event_counts
+from conq_sql.display.text.comparison import Comparison
+from conq_sql.display.text.finding import Finding, Phrase
 from conq_sql.display.text.overview import by_evidence, chance_remark, tally
-from conq_sql.display.text.summary import NO_RESULTS, Finding, families, findings
-from conq_sql.display.text.values import WITHHELD, level_name, probability
-from conq_sql.display.text.vocabulary import Tone
+from conq_sql.display.text.segments import contrasts
+from conq_sql.display.text.statistics import Statistic
+from conq_sql.display.text.summary import NO_RESULTS, families, findings
+from conq_sql.display.text.values import WITHHELD, level_name, probability, sentence
 from conq_sql.inference import STATUSES
 from conq_sql.tables.results import ResultTables
-
-# Pieces of text, each with its tone.
-Phrase = list[tuple[str, Tone]]
 
 _KEY_LEVELS = (0.2, 0.5, 0.75, 0.9, 0.95, 0.99)
 _LIST_LEVELS = (0.5, 0.95)
@@ -49,13 +49,13 @@ def digest(result: ResultTables, *, all_levels: bool = False) -> Iterator[Block]
         yield _overview(found)
     else:
         for head, *segments in groups:
-            count = len(head.signs)
-            everything = all_levels or count <= _FEW_LEVELS
-            rows = list(range(count)) if everything else head.comparison.key_rows(_KEY_LEVELS)
-            statuses |= dict.fromkeys(head.comparison["status"][rows])
+            each, rows = head.comparison, _shown_rows(head.comparison, all_levels)
+            statuses |= dict.fromkeys(
+                [*each["status"][rows], *(one.row["status"] for one in each.statistics)]
+            )
             yield _levels(head, rows, result.alpha)
             if segments:
-                yield _segments(segments)
+                yield _segments([head, *segments])
     notes = [f"{status}: {STATUSES[status]}" for status in statuses if status != "ok"]
     notes += filter(None, [chance_remark(found, result.alpha)])
     if notes:
@@ -71,15 +71,30 @@ def _change(finding: Finding, row: int) -> Phrase:
     return [(change(finding.comparison, row), direction.tone if direction else "none")]
 
 
+def _statistic_change(finding: Finding, statistic: Statistic) -> Phrase:
+    direction = finding.directions.get(statistic.sign)
+    return [(statistic.change(), direction.tone if direction else "none")]
+
+
+def _shown_rows(each: Comparison, all_levels: bool) -> list[int]:
+    rows = list(range(len(each.zeros)))
+    if all_levels:
+        return rows
+    rows = rows if len(rows) <= _FEW_LEVELS else each.key_rows(_KEY_LEVELS)
+    return [row for row in rows if not each.is_rate and not (each.shows_means and each.zeros[row])]
+
+
 def _levels(finding: Finding, rows: list[int], alpha: float) -> Block:
     each = finding.comparison
-    marked = (each["status"][rows] != "ok").any()
-    table = []
-    for row in rows:
-        cells = {heading: _plain(text) for heading, text in brief_cells(each, row, alpha).items()}
-        cells["Change"] = _change(finding, row)
+    lines = [(brief_cells(each, row, alpha), _change(finding, row), each["status"][row]) for row in rows]
+    lines += [
+        (one.cells(alpha), _statistic_change(finding, one), one.row["status"]) for one in each.statistics
+    ]
+    marked, table = any(status != "ok" for *_, status in lines), []
+    for texts, changed, status in lines:
+        cells = {heading: _plain(text) for heading, text in texts.items()} | {"Change": changed}
         if marked:
-            cells["Status"] = [] if each["status"][row] == "ok" else [(each["status"][row], "unknown")]
+            cells["Status"] = [] if status == "ok" else [(status, "unknown")]
         table.append(cells)
     notes = [event_counts(each)]
     if ((each["p_value"] < alpha) & (finding.signs == 0))[rows].any():
@@ -90,29 +105,41 @@ def _levels(finding: Finding, rows: list[int], alpha: float) -> Block:
 
 
 def key_changes(finding: Finding) -> dict[str, Phrase]:
-    """The change in the middle and in the tail, by level: enough to size a finding in a list."""
+    """The change in the middle, in the tail and in the mean: enough to size a finding in a list."""
     each = finding.comparison
     # A list has no room for intervals, so an estimate that lacks one would pass for a result.
-    return {
-        level_name(each["quantile"][row]): _change(finding, row) if each.tested[row] else _plain(WITHHELD)
+    changes = {
+        level_name(each["quantile"][row]): _change(finding, row)
+        if each.tested[row] and not each.shows_means
+        else _plain(WITHHELD)
         for row in each.key_rows(_LIST_LEVELS)
     }
+    means = [one for one in each.statistics if one.row["statistic"] == "mean" and one.is_tested]
+    return changes | {"Mean": _statistic_change(finding, means[0]) if means else _plain(WITHHELD)}
 
 
-def _segments(segments: list[Finding]) -> Block:
+def _segments(family: list[Finding]) -> Block:
+    segments = family[1:]
     shown = segments if len(segments) <= _MOST_SEGMENTS else by_evidence(segments)[:_MOST_SEGMENTS]
+    changes = [key_changes(each) for each in shown]
+    filled = [heading for heading in changes[0] if any(own[heading] != _plain(WITHHELD) for own in changes)]
     rows = (
-        {"Segment": _plain(each.comparison.population), **key_changes(each), "Finding": each.phrase}
-        for each in shown
+        {
+            "Segment": _plain(each.comparison.population),
+            **{name: own[name] for name in filled},
+            "Finding": each.phrase,
+        }
+        for each, own in zip(shown, changes, strict=True)
     )
-    return Block(rows=tuple(rows), notes=_left_out(len(segments) - len(shown)))
+    notes = tuple(f"{sentence(contrast.text)}." for contrast in contrasts(family).values())
+    return Block(rows=tuple(rows), notes=notes + _left_out(len(segments) - len(shown)))
 
 
 def _overview(found: list[Finding]) -> Block:
     rows = (
         {
             "Comparison": _plain(each.comparison.full_title),
-            "Curve p": _plain(probability(each.comparison.curve_p_value)),
+            "p": _plain(probability(each.p_value)),
             "Finding": each.phrase,
         }
         for each in by_evidence(found)[:_MOST_LISTED]

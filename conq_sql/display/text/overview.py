@@ -4,19 +4,19 @@ import math
 
 import numpy as np
 
-from conq_sql.display.text.summary import Finding
+from conq_sql.display.text.finding import Finding
 from conq_sql.display.text.values import counted
 
 
 def by_evidence(found: list[Finding]) -> list[Finding]:
-    """The smallest whole-curve p-value first; among equals, the band furthest from zero."""
+    """The smallest p-value first; among equals, the band furthest from zero."""
     return sorted(found, key=_evidence)
 
 
 def _evidence(finding: Finding) -> tuple[float, float]:
     each = finding.comparison
     margin = np.fmax.reduce(np.fmax(each["pct_band_low"], -each["pct_band_high"]), initial=0)
-    return math.inf if math.isnan(each.curve_p_value) else each.curve_p_value, -float(margin)
+    return math.inf if math.isnan(finding.p_value) else finding.p_value, -float(margin)
 
 
 def tally(found: list[Finding]) -> str:

@@ -8,7 +8,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from conq_sql.display.text.digest import Block, Phrase, digest
+from conq_sql.display.text.digest import Block, digest
+from conq_sql.display.text.finding import Phrase
 from conq_sql.display.text.remarks import warning_lines
 from conq_sql.display.text.values import printable
 from conq_sql.tables.results import ResultTables

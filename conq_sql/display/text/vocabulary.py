@@ -24,6 +24,7 @@ _STATUS_WORDS = {
     "too_few_events": "too few events",
     "heavy_units": "a few units dominate",
     "nonpositive": "no percentage",
+    "too_large": "values too large to add up",
     "tied": "repeated values",
 }
 

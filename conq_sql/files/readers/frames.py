@@ -110,6 +110,8 @@ def _uniform(series: Any, role: Role) -> Any:
     kind = pandas.api.types.infer_dtype(series)
     if kind in ("floating", "mixed-integer-float", "decimal", "integer") and role in ("number", "any"):
         return pandas.to_numeric(series, dtype_backend="numpy_nullable")
+    if kind == "timedelta":
+        return pandas.to_timedelta(series)
     if kind == "date" and role == "any":
         return pandas.to_datetime(series)
     if kind in ("boolean", "string"):

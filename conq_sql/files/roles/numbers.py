@@ -3,6 +3,7 @@
 import re
 
 from conq_sql.files.raw_rows import Column
+from conq_sql.files.roles.measures import duration, written_measure
 from conq_sql.files.roles.missing import quantity_text, without_declared
 from conq_sql.files.sql_text import let, literal, matches, replaced, trimmed
 
@@ -18,6 +19,8 @@ _AMBIGUOUS = (
 def number(column: Column) -> str:
     if column.type == "VARCHAR":
         return _parsed(column)
+    if column.type == "INTERVAL":
+        return duration(column)
     if not NUMERIC_TYPE.fullmatch(column.type) and column.type != "BOOLEAN":
         column.refuse(f"{column.sql} is not null", f"of type {column.type}. Convert it to a number first.")
         return "null::double"
@@ -38,6 +41,8 @@ def _parsed(column: Column) -> str:
     plain = _plain(column)
     is_special = f"case when {plain} is null then {quantity_text(column)} is not null else false end"
     special = column.first(is_special)
+    if special is not None and (measure := written_measure(column, special)):
+        return measure
     if stated != "," and special is None:
         if not stated and options.thousands is None:
             _refuse_points_that_may_group(column)

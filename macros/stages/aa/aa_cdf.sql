@@ -1,6 +1,6 @@
 {# The CDF table of `count` random splits, numbered from `first`, of the sketch of `aa_job(job)`. Each is an experiment. #}
 {% macro aa_cdf(job, sketch, first, count, treatment_share) -%}
-    {{ conq.cdf_table(job.settings, conq.aa_sketch(job, sketch, first, count, treatment_share)) }}
+    {{ conq.cdf_table(job.settings, conq.aa_sketch(job, sketch, first, count, treatment_share), none, conq.thresholds_of(job.metrics, "metric")) }}
 {%- endmacro %}
 
 
@@ -9,6 +9,7 @@
     {%- set settings = job.settings -%}
     {%- set groups = conq.aa_groups(settings) -%}
     {%- set kept = conq.columns_of("group_cells", conq.slice_key() | reject("eq", "experiment")) -%}
+    {%- set side = conq.thresholds_passed(conq.thresholds_of(job.metrics, "group_cells.metric"), "group_cells.low") -%}
     {%- set slot_text = conq.text_literal(settings.salt ~ "split:") ~ " || " ~ conq.cast_as("slot", "text") -%}
 with split_slots as (
     select
@@ -46,6 +47,7 @@ select
         "events": "sum(group_cells.events)",
         "low": "min(group_cells.low)",
         "high": "max(group_cells.high)",
+        "total": "sum(group_cells.total)",
         "kind": "'events'",
     }])) }}
 from {{ conq.from_item(sketch) }} as group_cells
@@ -53,5 +55,5 @@ inner join dealt_groups as dealt on dealt.unit_group = group_cells.bucket
 where group_cells.events > 0
 group by
     dealt.split_number, {{ kept.values() | join(", ") }},
-    dealt.is_treated, dealt.split_bucket, group_cells.bin
+    dealt.is_treated, dealt.split_bucket, group_cells.bin{{ ", " ~ side if side }}
 {%- endmacro %}

@@ -2,13 +2,15 @@
     CTEs over `sketch_cells`: `bucket_sizes`, and `arms` with a number for each arm, which is quicker to sort and
     join by than five texts. Counts become floats here, since their squares can pass 2^63.
 #}
-{% macro arm_sizes(settings) -%}
+{% macro arm_sizes(settings, thresholds) -%}
+    {%- set means = conq.mean_columns(thresholds) -%}
     {%- set keys = conq.arm_key() | join(", ") -%}
     {%- set stamp = conq.stamp_columns() | list -%}
 stamped_bucket_sizes as (
     select {{ keys }}, {{ stamp | join(", ") }}, bucket,
         {{ conq.cast_as("sum(events)", "float") }} as bucket_events,
-        max(format_version) as bucket_format
+        max(format_version) as bucket_format,
+        {{- conq.bucket_totals(thresholds) }}
     from sketch_cells
     group by {{ keys }}, {{ stamp | join(", ") }}, bucket
 ),
@@ -19,11 +21,19 @@ stamped_arms as (
         row_number() over (order by {{ keys }}) as arm_number,
         count(*) over (partition by {{ keys }}) as stamps,
         max(bucket_format) as newest_format,
+        {%- for name, sql in means.items() %}
+        {{ sql }} as arm_{{ name }},
+        {%- endfor %}
         sum(bucket_events) as arm_events,
         count(*) as occupied_buckets,
         sum(bucket_events * bucket_events) as size_squares,
         sum(bucket_events * bucket_events * bucket_events * bucket_events) as size_fourth_powers
-    from stamped_bucket_sizes
+    from (
+        select
+            stamped_bucket_sizes.*,
+            {{- conq.bucket_residuals(thresholds, "partition by " ~ keys) }}
+        from stamped_bucket_sizes
+    ) as buckets_with_residuals
     group by {{ keys }}, {{ stamp | join(", ") }}
 ),
 
@@ -33,6 +43,7 @@ arms as (
         arm_events,
         occupied_buckets,
         size_squares,
+        arm_{{ means | join(", arm_") }},
         arm_events * arm_events / size_squares as effective_buckets,
         -- Rounding hides the last bits of the sums, which depend on the order of the rows.
         floor(size_squares * size_squares / size_fourth_powers * 1e6 + 0.5) / {{ conq.cast_as("1e6", "float") }} as variance_buckets,

@@ -1,13 +1,20 @@
-{# Per arm and occupied bin: the cumulative share of events and its standard error, clustered by bucket. #}
-{% macro cdf_table(settings, sketch, weights=none) -%}
+{#
+    Per arm and occupied bin: the cumulative share of events and its standard error, clustered by bucket; and the arm's mean
+    and shares. `thresholds` is SQL over a cell of the sketch, and `labels` has more columns as SQL over `arms`.
+#}
+{% macro cdf_table(settings, sketch, weights=none, thresholds=[], totals=true, labels={}) -%}
     {%- set bootstrap = settings.variance == "bootstrap" -%}
 with sketch_cells as (
-    select {{ (conq.arm_key() + conq.stamp_columns() | list) | join(", ") }}, format_version, bucket, bin, events, low, high
+    select {{ (conq.arm_key() + conq.stamp_columns() | list) | join(", ") }}, format_version, bucket, bin, events, low, high,
+        {%- for threshold in thresholds %}
+        {{ threshold }} as threshold_{{ loop.index }},
+        {%- endfor %}
+        {{ "total" if totals else conq.cast_as("null", "float") }} as cell_total
     from {{ conq.from_item(sketch) }} as whole_sketch
     where events > 0
 ),
 
-{{ conq.arm_sizes(settings) }},
+{{ conq.arm_sizes(settings, thresholds) }},
 
 arm_cells as (
     select
@@ -44,7 +51,13 @@ select
     {{ conq.cast_as("bins.replicate_count" if bootstrap else 0, "integer") }} as replicates,
     {{ conq.cast_as(conq.format_version(), "integer") }} as format_version,
     {%- for key in conq.stamp_columns() %}
-    arms.{{ key }} as {{ key }}{{ "," if not loop.last }}
+    arms.{{ key }} as {{ key }},
+    {%- endfor %}
+    {%- for name, sql in labels.items() %}
+    {{ conq.cast_as(sql, "text") }} as {{ name }},
+    {%- endfor %}
+    {%- for name in conq.mean_columns(thresholds) %}
+    arms.arm_{{ name }} as {{ name }}{{ "," if not loop.last }}
     {%- endfor %}
 from bin_variances as bins
 inner join arms on arms.arm = bins.arm

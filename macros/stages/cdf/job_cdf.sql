@@ -4,18 +4,19 @@
 #}
 {% macro job_cdf(job, sketch, weights=none, last_day=none, warnings=none) -%}
     {%- set better -%}
-        case counts.metric
+        case arms.metric
         {%- for metric in job.metrics %} when {{ conq.text_literal(metric.name) }} then {{ conq.text_literal(metric.better or "") }}{% endfor %} end
     {%- endset -%}
+    {%- set table = conq.cdf_table(job.settings, sketch, weights, conq.thresholds_of(job.metrics, "metric"), labels={
+        "control": conq.per_experiment(job, "control", "arms.experiment"),
+        "better": better,
+        "as_of": conq.text_literal("" if last_day is none else conq.day_text(last_day)),
+    }) -%}
+    {%- if warnings is none %}{% do return(table) %}{% endif -%}
 select
     counts.*,
-    {{ conq.cast_as(conq.per_experiment(job, "control", "counts.experiment"), "text") }} as control,
-    {{ conq.cast_as(better, "text") }} as better,
-    {{ conq.cast_as(conq.text_literal("" if last_day is none else conq.day_text(last_day)), "text") }} as as_of
-    {%- if warnings is not none %},
     {{ conq.carried_warnings(warnings) }}
-    {%- endif %}
 from (
-{{ conq.cdf_table(job.settings, sketch, weights) }}
+{{ table }}
 ) as counts
 {%- endmacro %}

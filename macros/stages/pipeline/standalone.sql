@@ -1,5 +1,5 @@
 {# A job's "sketch", "cdf" or "health" as one query, with the stages before it as CTEs. #}
-{% macro standalone(job, result) -%}
+{% macro standalone(job, result, totals=true) -%}
     {%- set unneeded = [] if result == "health" else [
         job.exposures and not job.metrics | selectattr("per_unit") | list and "unit_days",
         not conq.any_experiment_has(job, "complete_windows") and "horizons",
@@ -17,6 +17,6 @@ select * from {{ conq.from_item(conq.health(job, staged)) }} as health
 {%- elif result == "cdf" %}
 {{ conq.job_cdf(job, conq.whole_sketch(job, staged)) }}
 {%- else %}
-{{ conq.shown_sketch(conq.whole_sketch(job, staged)) }}
+{{ conq.shown_sketch(job, conq.whole_sketch(job, staged), totals) }}
 {%- endif %}
 {%- endmacro %}

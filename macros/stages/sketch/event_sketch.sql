@@ -12,6 +12,10 @@
 #}
 {% macro scan_sketch(job, scan, units) -%}
     {%- set breakdowns = conq.breakdowns(job, scan, "cells") -%}
+    {%- set by_number = {} -%}
+    {%- for metric in scan.metrics %}{% do by_number.update({loop.index0: [] if metric.per_unit else metric.thresholds}) %}{% endfor -%}
+    {%- set event_side = conq.thresholds_passed(conq.threshold_columns(by_number, "metric_number" if scan.metrics | length > 1 else 0), "amount") -%}
+    {%- set cell_side = conq.thresholds_passed(conq.thresholds_of(scan.metrics, "metric"), "cell_low") -%}
     {%- set by_cohort = conq.keeps_cohorts(job, scan) -%}
     {%- set keys = conq.placed_keys(job, scan, units) + breakdowns.columns + [job.overlapping and "first_copy", by_cohort and "closing_day"] | select | list -%}
     {#- Two labels have other names until the end, as ClickHouse would take the alias for the column of `cells`. -#}
@@ -22,10 +26,9 @@ with {{ conq.placed_events(job, scan, units, binned=true) }},
 
 cells as (
     select {{ keys | join(", ") }}, bucket, bin_or_reason, count(*) as event_count, min(amount) as smallest, max(amount) as largest,
-        -- Some engines stop at a sum that overflows.
-        sum(case when abs(amount) < {{ conq.float_literal("1e290") }} then amount end) as summed
+        {{ conq.safe_sum("amount") }} as summed
     from placed_events
-    group by {{ keys | join(", ") }}, bucket, bin_or_reason
+    group by {{ keys | join(", ") }}, bucket, bin_or_reason{{ ", " ~ event_side if event_side }}
 ),
 
 {{ conq.labelled_cells(job, scan, units, breakdowns) }},
@@ -38,7 +41,7 @@ merged_cells as (
         min(cell_low) as smallest,
         max(cell_high) as largest
     from labelled_cells
-    group by {{ cell_key }}
+    group by {{ cell_key }}{{ ", " ~ cell_side if cell_side }}
 )
 
 select

@@ -104,6 +104,7 @@ select
         "events": "count(binned.unit_bin)",
         "low": "min(binned.unit_amount)",
         "high": "max(binned.unit_amount)",
+        "total": conq.safe_sum("binned.unit_amount"),
         "kind": "binned.kind",
         "tally": "nullif(count(*) - count(binned.unit_bin), 0)",
     }) }}
@@ -111,4 +112,7 @@ from binned_units as binned
 group by
     binned.experiment, binned.dimension_label, binned.segment_label, binned.variant,
     binned.kind, binned.unit_bucket, binned.unit_bin
+    {%- if metric.thresholds %},
+    {{ conq.thresholds_passed(conq.threshold_columns({0: metric.thresholds}, 0), "binned.unit_amount") }}
+    {%- endif %}
 {%- endmacro %}

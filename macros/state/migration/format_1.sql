@@ -51,7 +51,7 @@
     {# A definition is a digest and, with exposures, the experiment's end and window. #}
     {% set digest, end, window = (entries[0].definition.split("/") + ["None", "None"])[:3] %}
     {% set known = digests.get(digest) if entries | map(attribute="definition") | unique | list | length == 1 else none %}
-    {% set terms = {"definition": "format 1", "features": []} if not known else conq.metric_terms(job, known.metric, stamp) %}
+    {% set terms = {"definition": "format 1", "features": []} if not known else conq.metric_terms(job, conq.replaced(known.metric, {"thresholds": []}), stamp) %}
     {# The days after an end were only tallied. They are loaded again, in case the end is moved. #}
     {% set last_day = end | int(0) or (known and known.has_ends and experiment != conq.all_label() and conq.experiment_named(job, experiment).last_day) %}
     {% set loaded = entries | map(attribute="last_day") | min %}
@@ -82,7 +82,7 @@
     {% for scan in job.scans %}
         {% for metric in scan.metrics %}
             {% for spelling in conq.spellings(specs[(job.metrics | map(attribute="name") | list).index(metric.name)]) %}
-                {% set own = spelling | dictsort | rejectattr("0", "in", ["name", "better", "renamed_from"]) | list %}
+                {% set own = spelling | dictsort | rejectattr("0", "in", ["name", "better", "renamed_from", "thresholds"]) | list %}
                 {% for exposed in of_exposures %}
                     {% for ended in [[], ends] %}
                         {% set digest = conq.fingerprint([conq.fingerprint([scan.key, own, exposed]), job.settings.unit_checks, ended]) %}

@@ -84,7 +84,8 @@
     {% set outdated = [] if name == everyone else conq.outdated_stretches(held, series, wanted, experiment) %}
     {% set rebuild = (run.rebuild or run.full_refresh) and not (name == everyone and run.experiments) %}
     {% set first_exposed = experiments.first_days.get(name) if experiments else none %}
-    {% set is_current = series and series.watermark is not none and conq.counts_alike(series, wanted) and not rebuild %}
+    {% set is_current = series and series.watermark is not none and conq.counts_alike(series, wanted) and not rebuild
+        and (series.features == wanted.features or not conq.lacking(series, wanted, "thresholds")) %}
     {% set reloads = job.exposures and conq.exposures_are_back(job, stored, series, name, experiments) %}
     {% set lacks_exposures = job.exposures and name in experiments.shrunk and name != everyone %}
     {% if is_current and scan.timed %}

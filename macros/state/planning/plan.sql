@@ -113,7 +113,7 @@
     {% do return(
         series is not none and series.watermark is not none
         and series.watermark - job.settings.lookback_days > last_day
-        and conq.counts_alike(series, wanted)
+        and conq.counts_alike(series, wanted) and not conq.lacking(series, wanted, "thresholds")
         and not conq.outdated_stretches(stored.held.get(metric, {}).get(experiment, []), series, wanted, conq.experiment_named(job, experiment))
     ) %}
 {% endmacro %}

@@ -8,7 +8,7 @@ select {{ conq.view_columns(job, stage) | join(", ") }} from {{ served }} as uni
 select {{ conq.select_list(conq.unit_day_columns(), dict(given, kind="'events'")) }}
 from {{ served }} as days
     {%- else -%}
-{{ conq.shown_sketch(served) }}
+{{ conq.shown_sketch(job, served) }}
     {%- endif -%}
 {%- endmacro %}
 
@@ -16,7 +16,7 @@ from {{ served }} as days
 {# The names of a view's columns. #}
 {% macro view_columns(job, stage) %}
     {% if stage != "units" %}
-        {% do return((conq.unit_day_columns() if stage == "unit_days" else conq.sketch_columns()) | list) %}
+        {% do return((conq.unit_day_columns() if stage == "unit_days" else conq.shown_sketch_columns()) | list) %}
     {% endif %}
     {% set names = ["experiment", "unit", "variant", "arms", "bucket", "exposed_at_us", "exposed_on"] %}
     {% for dimension in job.unit_dimensions %}{% do names.append("segment_" ~ loop.index) %}{% endfor %}

@@ -52,6 +52,10 @@ class BigQuery(Warehouse):
     def column_names(self, name):
         return list(self.tables.get(f"{SCHEMA}.{name}", [[]])[0])
 
+    def type_of(self, select):
+        [kind] = self.evaluate(select)[0].values()
+        return TypeKind(kind).name.removeprefix("TYPE_")
+
     def answer(self, select):
         columns, rows = self.evaluate(select)
         return list(columns), [[unpacked(cell) for cell in row.cell] for row in rows]

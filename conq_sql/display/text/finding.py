@@ -1,0 +1,156 @@
+"""The finding in words, such as "slower at P20-P78, faster at P91-P99".
+
+It rests on the band that holds at all levels at once. Pointwise p-values would tell a false story:
+among 80 levels, some fall below alpha by chance. Where quantiles are tied or zero, it turns to the mean
+and the shares, each at its `finding_alpha`.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conq_sql.display.text.comparison import Comparison
+from conq_sql.display.text.statistics import Statistic
+from conq_sql.display.text.vocabulary import Direction, Tone, directions, is_duration, status_words
+from conq_sql.tables.warnings import title_of
+
+Phrase = list[tuple[str, Tone]]
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    comparison: Comparison
+    better: str | None
+    alpha: float
+    # A segment is shown without colour if nothing but its own finding sets it apart from the others.
+    is_muted: bool = False
+
+    def muted(self) -> "Finding":
+        return replace(self, is_muted=True)
+
+    @cached_property
+    def signs(self) -> NDArray[np.int_]:
+        """Per level: 1 where the treatment is clearly above the control, -1 below, else 0."""
+        each = self.comparison
+        # The absolute band agrees with the percent band, and exists where a percentage does not.
+        signs: NDArray[np.int_] = (each["abs_band_low"] > 0).astype(int) - (each["abs_band_high"] < 0)
+        return signs * (not each.is_rate)
+
+    @property
+    def all_signs(self) -> set[int]:
+        return {*self.signs.tolist(), *(one.sign for one in self.comparison.statistics)} - {0}
+
+    @property
+    def differs(self) -> bool:
+        return bool(self.all_signs)
+
+    @property
+    def p_value(self) -> float:
+        """Of the finding as a whole: under alpha just when it names a difference."""
+        own = [min(self.alpha * one.evidence, 1) for one in self._used]
+        return float(
+            np.fmin.reduce([math.nan if self.comparison.is_rate else self.comparison.curve_p_value, *own])
+        )
+
+    @property
+    def directions(self) -> dict[int, Direction]:
+        named = directions(self.comparison.metric, self.better)
+        return {sign: way._replace(tone="none") if self.is_muted else way for sign, way in named.items()}
+
+    def direction(self, row: int) -> Direction | None:
+        """What the finding says of one level, if it found a difference there."""
+        return self.directions.get(int(self.signs[row]))
+
+    @property
+    def _used(self) -> list[Statistic]:
+        return [one for one in self.comparison.statistics if one.row["finding_alpha"] > 0 and one.is_tested]
+
+    @cached_property
+    def clauses(self) -> Phrase:
+        """The claim, clause by clause, each with its tone."""
+        each, named = self.comparison, self.directions
+        if each.is_rate:
+            [rate] = each.statistics
+            unclear = Direction("no clear difference", "none")
+            unknown = Direction(f"cannot tell ({status_words(rate.row['status'])})", "unknown")
+            word, tone = named.get(rate.sign, unclear if rate.is_tested else unknown)
+            return [(f"{word}: {rate.movement}", tone)]
+        if each.shows_means and not self._used and not self.differs:
+            return [(f"cannot tell ({status_words(each.statistics[0].row['status'])})", "unknown")]
+        if not each.tested.any() and not self._used:
+            return [(f"cannot tell ({_reasons(each['status'])})", "unknown")]
+        clauses: Phrase = [
+            (f"{named[sign].word} at {each.ranges(self.signs == sign)}", named[sign].tone)
+            for sign in dict.fromkeys(self.signs[self.signs != 0].tolist())
+        ]
+        clauses += [
+            (f"{named[one.sign].word} in the {one.noun} ({one.movement})", named[one.sign].tone)
+            for one in self._used
+            if one.sign
+        ]
+        places = [f"at {each.ranges(each.tested)}"] if each.tested.any() and not each.shows_means else []
+        places += [f"in the {one.noun}" for one in self._used]
+        return clauses or [(f"no clear difference {' or '.join(places)}", "none")]
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        each, status, tested = self.comparison, self.comparison["status"], self.comparison.tested
+        titles = [title_of(name) for name in each["warnings"][0].split()]
+        caveats = [f"warning: {', '.join(titles)}"] if titles else []
+        if self.tone == "unknown":
+            return caveats
+        caveats += self._worst_case()
+        if "heavy_units" in status[self.signs != 0 if self.signs.any() else tested]:
+            caveats.append(f"uncertain, as {status_words('heavy_units')}")
+        if not tested.all() and not each.shows_means:
+            caveats.append(f"cannot tell at {each.ranges(~tested)} ({_reasons(status[~tested])})")
+        return caveats
+
+    def _worst_case(self) -> list[str]:
+        """Whether the finding survives whatever values one arm lacks."""
+        each, signs = self.comparison, self.signs
+        if np.isnan(each["control_missing"][0]) and np.isnan(each["treatment_missing"][0]):
+            return []
+        if not self.differs:
+            return ["the missing data could hide a difference"]
+        holds = ((signs > 0) & (each["worst_case_low"] > 0)) | ((signs < 0) & (each["worst_case_high"] < 0))
+        named = [one for one in self._used if one.sign]
+        kept = [
+            one for one in named if one.sign * one.row[f"worst_case_{'low' if one.sign > 0 else 'high'}"] > 0
+        ]
+        parts = ([each.ranges(holds)] if holds.any() else []) + [f"the {one.noun}" for one in kept]
+        if not parts:
+            return ["the missing data could explain all of it"]
+        extremes = "slowest or the fastest" if is_duration(each.metric) else "highest or the lowest"
+        where = "it" if (holds == (signs != 0)).all() and kept == named else f"only {' and '.join(parts)}"
+        return [f"{where} would hold if the missing values were the {extremes}"]
+
+    @property
+    def claim(self) -> str:
+        return ", ".join(words for words, _ in self.clauses)
+
+    @property
+    def text(self) -> str:
+        return "; ".join([self.claim, *self.caveats])
+
+    @property
+    def phrase(self) -> Phrase:
+        """The text in pieces, each with its tone."""
+        pieces = self.clauses[:1]
+        for clause in self.clauses[1:]:
+            pieces += [(", ", "none"), clause]
+        for caveat in self.caveats:
+            pieces += [("; ", "none"), (caveat, "unknown")]
+        return pieces
+
+    @property
+    def tone(self) -> Tone:
+        tones = {tone for _, tone in self.clauses}
+        return tones.pop() if len(tones) == 1 else "mixed"
+
+
+def _reasons(statuses: NDArray[np.object_]) -> str:
+    return ", ".join(status_words(status) for status in dict.fromkeys(statuses))

@@ -1,0 +1,61 @@
+"""Whether a dimension's segments differ in their effect. Different findings do not show that they do."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from conq_sql.display.text.finding import Finding
+from conq_sql.display.text.values import label, level_name, probability
+
+# The test looks at these few, so that allowing for their number leaves it some power.
+_LEVELS = (0.5, 0.9, 0.99)
+
+
+@dataclass(frozen=True)
+class Contrast:
+    dimension: str
+    # Where the evidence is strongest, and its p-value after Bonferroni's correction, if there is one.
+    place: str
+    p_value: float
+    differs: bool
+
+    @property
+    def text(self) -> str:
+        segments = f"the {label(self.dimension)} segments"
+        if math.isnan(self.p_value):
+            return f"cannot tell whether the effect differs between {segments}"
+        p_value = f"p = {probability(self.p_value)}".replace("= <", "< ")
+        if self.differs:
+            return f"the effect differs between {segments} {self.place} ({p_value})"
+        return f"no clear difference in the effect between {segments} ({p_value})"
+
+
+def contrasts(family: list[Finding]) -> dict[str, Contrast]:
+    """By dimension, from a whole population's finding and those of its segments."""
+    tests: dict[str, dict[str, float]] = {}
+    for each in (finding.comparison for finding in family if not finding.comparison.is_overall):
+        own = tests.setdefault(each.dimension, {})
+        for row in () if each.is_rate else each.key_rows(_LEVELS):
+            own[f"at {level_name(each['quantile'][row])}"] = each["segments_p_value"][row]
+        own |= {f"in the {one.noun}": one.row["segments_p_value"] for one in each.statistics}
+    found = {}
+    for dimension, own in tests.items():
+        tested = {place: p_value for place, p_value in own.items() if np.isfinite(p_value)}
+        place = min(tested, key=tested.__getitem__, default="")
+        p_value = min(tested[place] * len(tested), 1) if tested else math.nan
+        found[dimension] = Contrast(dimension, place, p_value, p_value < family[0].alpha)
+    return found
+
+
+def with_chance_muted(family: list[Finding]) -> list[Finding]:
+    """A segment keeps its colours if the segments differ, or if the whole population has its finding too."""
+    head, by_dimension = family[0], contrasts(family)
+    return [
+        finding
+        if not head.comparison.is_overall
+        or finding.all_signs <= head.all_signs
+        or by_dimension[finding.comparison.dimension].differs
+        else finding.muted()
+        for finding in family
+    ]

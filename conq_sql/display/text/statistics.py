@@ -1,0 +1,103 @@
+"""A mean or a share of one comparison, in words and as the cells of a table."""
+
+import math
+from dataclasses import dataclass
+
+from conq_sql.display.text.values import amount, confidence, interval, percent, probability
+from conq_sql.tables.columns import Row
+
+
+@dataclass(frozen=True, eq=False)
+class Statistic:
+    # Its row of the means table, with NaN for a missing number.
+    row: Row
+    # Whether it is the mean of values that are all 0 or 1.
+    is_rate: bool = False
+
+    @property
+    def is_share(self) -> bool:
+        return self.is_rate or self.row["statistic"] != "mean"
+
+    @property
+    def name(self) -> str:
+        """To head a row of a table."""
+        if self.row["statistic"] == "share_above":
+            return f"Above {amount(self.row['threshold'], digits=10)}"
+        return "Rate" if self.is_rate else "Not zero" if self.is_share else "Mean"
+
+    @property
+    def noun(self) -> str:
+        """To follow "the" in a sentence."""
+        if self.row["statistic"] == "share_nonzero":
+            return "share that is not zero"
+        return f"share {self.name.lower()}" if self.row["statistic"] == "share_above" else self.name.lower()
+
+    @property
+    def is_tested(self) -> bool:
+        return math.isfinite(self.row["p_value"])
+
+    @property
+    def sign(self) -> int:
+        """1 or -1 where the finding names it as higher or lower, else 0."""
+        return (
+            int(math.copysign(1, self.row["abs_diff"]))
+            if self.row["p_value"] < self.row["finding_alpha"]
+            else 0
+        )
+
+    @property
+    def evidence(self) -> float:
+        """As a multiple of the one that the finding asks of it; NaN if it has no part in the finding."""
+        return (
+            float(self.row["p_value"] / self.row["finding_alpha"])
+            if self.row["finding_alpha"] > 0
+            else math.nan
+        )
+
+    def written(self, value: float) -> str:
+        if not self.is_share or not math.isfinite(value):
+            return amount(value)
+        return amount(100 * value, digits=2 if value < 0.01 else 3 if value < 0.99 else 5) + "%"
+
+    @property
+    def movement(self) -> str:
+        """From the control to the treatment, as in "0.31% to 0.89%"."""
+        return f"{self.written(self.row['control_value'])} to {self.written(self.row['treatment_value'])}"
+
+    def change(self, end: str = "") -> str:
+        """In percent where that is defined, else in points or in the metric's own units."""
+        if math.isfinite(self.row["pct_diff"]):
+            return percent(self.row[f"pct_diff{end}"])
+        difference = self.row[f"abs_diff{end}"]
+        if self.is_share and math.isfinite(difference):
+            return amount(100 * difference, digits=2, signed=True) + " pt"
+        return amount(difference, digits=3, signed=True)
+
+    def cells(self, alpha: float) -> dict[str, str]:
+        """Under the headings of `brief_cells`."""
+        return {
+            "Level": self.name,
+            "Control": self.written(self.row["control_value"]),
+            "Treatment": self.written(self.row["treatment_value"]),
+            "Change": self.change(),
+            f"{confidence(alpha)} interval": interval(self.change("_low"), self.change("_high")),
+            "p": probability(self.row["p_value"]),
+        }
+
+    def line(self, alpha: float) -> str:
+        bounds = f"{confidence(alpha)} interval {interval(self.change('_low'), self.change('_high'))}"
+        about = "about " if self.row["status"] == "approximate" else ""
+        bounds = bounds if self.is_tested else "no interval"
+        return f"{self.noun} {about}{self.movement}, {self.change()} ({bounds})"
+
+
+def statistics_of(rows: list[Row]) -> list[Statistic]:
+    """A comparison's statistics. Of values that are all 0 or 1, the rate says everything."""
+    mean, *others = rows
+    is_rate = any(
+        other["statistic"] == "share_nonzero" and mean["finding_alpha"] > other["finding_alpha"]
+        for other in others
+    )
+    if is_rate:
+        return [Statistic(mean, is_rate=True)]
+    return [Statistic(row) for row in rows if math.isfinite(row["control_value"] + row["treatment_value"])]

@@ -1,0 +1,169 @@
+"""Builds the means table: the mean, the share that is not zero, and the share above each threshold."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from conq_sql.inference import score_intervals
+from conq_sql.inference.arm import Arm, Flags, Floats
+from conq_sql.inference.variance import degrees_of_freedom
+from conq_sql.tables.columns import Columns, Row
+from conq_sql.tables.effects import MEAN_COLUMNS, blank_effects, mean_columns
+
+# Both arms together need this many events on each side of a share; for a mean, that are not zero.
+_MIN_RARE_EVENTS = 10
+# The finding turns to the means once this part of its quantiles cannot move freely.
+_MIN_STEPPED = 0.1
+# Quantiles that move in steps still give a few false findings, so they free only this part of their alpha.
+_FREED_ALPHA = 0.8
+
+
+class Statistic(NamedTuple):
+    name: str
+    threshold: float | None = None
+
+
+class Measured(NamedTuple):
+    value: float = np.nan
+    se: float = np.nan
+    is_guessed: bool = False
+
+
+@dataclass(frozen=True)
+class ArmMeans:
+    arm: Arm
+    statistics: Mapping[Statistic, Measured]
+
+    @classmethod
+    def of(cls, arm: Arm, cdf: Columns, row: int) -> "ArmMeans":
+        """`row` is any of the arm's rows."""
+        columns = {name: float(cdf[name][row]) for name in mean_columns(cdf)}
+
+        def measured(name: str) -> Measured:
+            return Measured(columns[name], columns[f"{name}_se"], columns.get(f"{name}_guessed", 0) > 0)
+
+        if not np.isfinite(columns.get("share_nonzero", np.nan)):
+            return cls(arm, _from_the_bins(arm))
+        statistics = {Statistic(name): measured(name) for name in ("mean", "share_nonzero")}
+        for name, threshold in columns.items():
+            if name.startswith("threshold_") and np.isfinite(threshold):
+                statistics[Statistic("share_above", threshold)] = measured(
+                    name.replace("threshold", "share_above")
+                )
+        return cls(arm, statistics)
+
+
+def _from_the_bins(arm: Arm) -> dict[Statistic, Measured]:
+    """A CDF table of format 1 has the error of a share at its edge, and none for other means."""
+    cells, parts = arm.cells, np.diff(arm.shares)
+    nonzero = 1 - float(parts[(cells.low == 0) & (cells.high == 0)].sum())
+    se = 0.0 if nonzero == 1 else float(arm.cdf_se[0]) if arm.bins[0] == 0 else np.nan
+    mean = Measured(float(parts @ (cells.low / 2 + cells.high / 2)), np.nan, True)
+    share = Measured(nonzero, se)
+    return {Statistic("mean"): share if _is_rate(arm) else mean, Statistic("share_nonzero"): share}
+
+
+def _is_rate(arm: Arm) -> bool:
+    return len(arm.cells.low) <= 2 and bool(np.isin([arm.cells.low, arm.cells.high], (0, 1)).all())
+
+
+def drafts(
+    control: ArmMeans | None, treatment: ArmMeans | None, effects: Columns, alpha: float
+) -> Iterator[Row]:
+    """The rows of one comparison, as far as they go before `means_table`. `effects` are its quantiles."""
+    if control is None or treatment is None:
+        yield {"statistic": "mean", "status": effects["status"][0]}
+        return
+    pair, is_rate = {"control": control, "treatment": treatment}, _is_rate(control.arm)
+    has_zeros = any(one.statistics[Statistic("share_nonzero")].value < 1 for one in pair.values())
+    chosen = [
+        statistic
+        for statistic in control.statistics
+        if statistic in treatment.statistics and (has_zeros or statistic.name != "share_nonzero")
+    ]
+    freed = _FREED_ALPHA * alpha * _stepped_part(control.arm, treatment.arm, effects) / len(chosen)
+    for statistic in chosen:
+        is_share = is_rate or statistic.name != "mean"
+        row: Row = {
+            "statistic": statistic.name,
+            "threshold": np.nan if statistic.threshold is None else statistic.threshold,
+            "status": _status(pair, statistic, is_share),
+            "finding_alpha": alpha * (statistic.name == "mean") if is_rate and has_zeros else freed,
+            "is_share": is_share,
+            "is_nonnegative": is_share or control.arm.cells.low[0] >= 0,
+        }
+        for name, one in pair.items():
+            value, se, _ = one.statistics[statistic]
+            row |= {f"{name}_value": value, f"{name}_se": se, f"{name}_freedom": degrees_of_freedom(one.arm)}
+        yield row
+
+
+def _stepped_part(control: Arm, treatment: Arm, effects: Columns) -> float:
+    """The part of the levels at which one value holds more events than a standard error of the CDF."""
+    levels, is_stepped = effects["quantile"], effects["status"] == "tied"
+    for arm in (control, treatment):
+        cell = arm.cell_at(levels)
+        part = arm.shares[cell + 1] - arm.shares[cell]
+        is_repeated = (arm.cells.low == arm.cells.high)[cell] & (part * arm.events >= _MIN_RARE_EVENTS)
+        is_stepped = is_stepped | (is_repeated & (part > arm.se_at(levels)))
+    return float(is_stepped.mean()) if is_stepped.mean() >= _MIN_STEPPED else 0.0
+
+
+def _status(pair: Mapping[str, ArmMeans], statistic: Statistic, is_share: bool) -> str:
+    """All but `nonpositive`, which takes the interval to tell."""
+    arms, own = [one.arm for one in pair.values()], [one.statistics[statistic] for one in pair.values()]
+    shares = own if is_share else [one.statistics[Statistic("share_nonzero")] for one in pair.values()]
+    inside = sum(share.value * arm.events for share, arm in zip(shares, arms, strict=True))
+    rare = min(inside, sum(arm.events for arm in arms) - inside) if is_share else inside
+    reasons = {
+        "too_large": any(np.isnan(one.value) for one in own),
+        "too_few_units": any(arm.has_too_few_units for arm in arms),
+        "too_few_events": round(rare) < _MIN_RARE_EVENTS,
+        "heavy_units": any(arm.has_heavy_units for arm in arms),
+        "approximate": any(one.is_guessed or np.isnan(one.se) for one in own),
+    }
+    return next((name for name, applies in reasons.items() if applies), "ok")
+
+
+def means_table(rows: list[Row], alpha: float) -> Columns:
+    """The means table from drafts that have their keys, with `q_value` and `segments_p_value` left empty."""
+    table = blank_effects(len(rows), MEAN_COLUMNS)
+
+    def column(name: str) -> Floats:
+        return np.array([row.get(name, np.nan) for row in rows], dtype=np.float64)
+
+    for name, values in table.items():
+        values[:] = [row.get(name, blank) for row, blank in zip(rows, values.tolist(), strict=True)]
+    control, treatment = (
+        score_intervals.Estimates(*(column(f"{arm}_{part}") for part in ("value", "se", "events", "freedom")))
+        for arm in ("control", "treatment")
+    )
+    is_share, statuses = column("is_share") == 1, table["status"]
+    numbers = score_intervals.compare(control, treatment, is_share, column("is_nonnegative") == 1, alpha)
+    numbers |= _worst_case(table, numbers, is_share)
+    is_tested = np.isin(statuses, ("ok", "heavy_units", "approximate")) & np.isfinite(
+        control.se + treatment.se
+    )
+    table |= {name: np.where(is_tested, values, np.nan) for name, values in numbers.items()}
+
+    table["abs_diff"] = treatment.value - control.value
+    nonpositive = is_tested & np.isnan(table["pct_diff_se"])
+    table["pct_diff"] = np.where(
+        (control.value > 0) & ~nonpositive, 100 * table["abs_diff"] / control.value, np.nan
+    )
+    statuses[nonpositive & (statuses == "ok")] = "nonpositive"
+    return table
+
+
+def _worst_case(table: Columns, numbers: Columns, is_share: Flags) -> Columns:
+    """The missing events could all be inside a share or all outside. They could move a mean anywhere."""
+    bounds = {side: numbers[f"abs_diff_{side}"] for side in ("low", "high")}
+    for arm, rises, falls in (("treatment", "high", "low"), ("control", "low", "high")):
+        missing, value = np.nan_to_num(table[f"{arm}_missing"]), table[f"{arm}_value"]
+        sign = 1 if arm == "treatment" else -1
+        bounds[rises] = bounds[rises] + sign * missing * (1 - value)
+        bounds[falls] = bounds[falls] - sign * missing * value
+    applies = is_share & (np.isfinite(table["control_missing"]) | np.isfinite(table["treatment_missing"]))
+    return {f"worst_case_{side}": np.where(applies, bound, np.nan) for side, bound in bounds.items()}
