@@ -83,4 +83,5 @@ def test_summary_has_a_line_per_comparison_with_the_whole_population_first():
         "load_ms: new vs old, os = '': no clear difference at P20-P99",
         "load_ms: new vs old, os = overall: no clear difference at P20-P99",
         "load_ms: new vs old, os = a\\nb: no clear difference at P20-P99",
+        "  cannot tell whether the effect differs between the os segments",
     ]

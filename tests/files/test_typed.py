@@ -63,7 +63,7 @@ def test_typed_columns(role, values, expected):
         ("id", pd.Series([1, 2**24], dtype="float32"), "row 2.*lost digits"),
         ("id", pd.Series(["a", 2.0**60]), "row 2.*lost digits"),
         ("number", pd.Series([1] * 5000 + ["slow"]), "row 5,001.*'slow'"),
-        ("number", pd.to_timedelta([1], "s"), "Convert it to a number"),
+        ("number", pd.to_datetime(["2025-01-01"]), "Convert it to a number"),
         ("variant", pd.Series(["a", "a "]), "--labels"),
     ],
 )

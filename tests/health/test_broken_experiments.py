@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.calibration import breakages
+from conq_sql.display.text.summary import findings
 from tests.health.cases import analyze, finding, flagged, health_row, logs_of
 from tests.support.events import amount, assert_same_rows, effect
 
@@ -38,6 +39,7 @@ def test_lost_slow_events_could_explain_all_of_a_finding(exposed, breakage, size
     assert effect(result, quantile=0.99)["pct_diff_high"] < -20
     assert measure in flagged(result)
     assert finding(result).endswith("the missing data could explain all of it")
+    assert findings(result)[0].tone == "none"
 
 
 def test_rows_that_a_filter_or_drop_zeros_leaves_out_are_lost_too():

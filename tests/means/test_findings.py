@@ -69,7 +69,7 @@ def test_revenue_that_is_mostly_zero():
         per_user(*(rng.lognormal(3, 1, 20_000) * (np.arange(20_000) < buyers) for buyers in (100, 190)))
     )
     [finding] = findings(result)
-    assert "higher in the share that is not zero (0.5% to 0.95%)" in finding.text
+    assert "higher in the share that is not zero (from 0.5% to 0.95%)" in finding.text
     assert [row["finding_alpha"] for row in result.means] == pytest.approx([0.02, 0.02])
     assert "P75" not in repr(result)
 
@@ -81,7 +81,7 @@ def test_continuous_data_keep_their_sentence_and_gain_a_line():
     assert sentence.startswith("ms: treatment vs control: slower at P2")
     assert "mean" not in sentence
     assert line.startswith(
-        f"  mean {row['control_value']:.1f} to {row['treatment_value']:.1f}, +{row['pct_diff']:.1f}%"
+        f"  mean: {row['control_value']:.1f} to {row['treatment_value']:.1f}, +{row['pct_diff']:.1f}%"
     )
     assert row["finding_alpha"] == 0
 

@@ -122,9 +122,10 @@ def test_three_billion_events_in_a_cell_do_not_overflow(engine, variance):
 
 
 def test_sketches_of_two_parts_merge_exactly(engine):
-    parts = " union all ".join(sketch(where=f"ms::int % 2 = {rest}") for rest in (0, 1))
+    parts = " union all ".join(sketch(where=f"ms::int % 2 = {rest}", totals=True) for rest in (0, 1))
     merged, whole = (
-        engine.fetch(f"from ({conq.cdf(one)}) order by variant, bin") for one in (parts, sketch())
+        engine.fetch(f"from ({conq.cdf(one, totals=True)}) order by variant, bin")
+        for one in (parts, sketch(totals=True))
     )
     for name, values in whole.items():
         np.testing.assert_array_equal(merged[name], values)

@@ -15,7 +15,8 @@ def events():
 
 def numbers(result, metric=None):
     rows = [row for row in result.to_dicts() if metric in (None, row["metric"])]
-    return [{name: value for name, value in row.items() if name not in ("metric", "q_value")} for row in rows]
+    across_rows = ("metric", "q_value", "segments_p_value")
+    return [{name: value for name, value in row.items() if name not in across_rows} for row in rows]
 
 
 def test_metrics_on_one_table_keep_their_own_options(events):

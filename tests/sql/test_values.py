@@ -110,7 +110,8 @@ def test_a_segment_in_the_control_only(events):
     result = analyze(events, by="device")
     lone = effect(result, segment="watch", quantile=0.5)
     assert (lone["status"], lone["control_value"], lone["p_value"]) == ("missing_arm", None, None)
-    assert effect(result, segment="phone", quantile=0.5) | {"q_value": None} == usual | {"q_value": None}
+    across_rows = {"q_value": None, "segments_p_value": None}
+    assert effect(result, segment="phone", quantile=0.5) | across_rows == usual | across_rows
 
 
 def test_nothing_to_compare(events):

@@ -54,6 +54,9 @@ class ModelRunner:
     def build(self, variables, *, skipped=(), full_refresh=False, empty=False):
         """One `dbt build`."""
         renderer = self.renderer(variables, full_refresh=full_refresh, empty=empty, skipped=skipped)
+        if "conq_health" in skipped:
+            # conq_cdf would work the checks out all the same, which is most of a small run's time.
+            renderer.fetch_planned_rows = renderer.fetch_nothing
         stages = [renderer.model_of(stage) for stage in renderer.project_stages()]
         for name in [*reversed(renderer.history_models().values()), *stages, *RESULTS]:
             if name in skipped:

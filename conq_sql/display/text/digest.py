@@ -127,7 +127,7 @@ def _segments(family: list[Finding]) -> Block:
         {
             "Segment": _plain(each.comparison.population),
             **{name: own[name] for name in filled},
-            "Finding": each.phrase,
+            "Finding": each.short_phrase,
         }
         for each, own in zip(shown, changes, strict=True)
     )

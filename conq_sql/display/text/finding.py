@@ -18,6 +18,7 @@ from conq_sql.display.text.vocabulary import Direction, Tone, directions, is_dur
 from conq_sql.tables.warnings import title_of
 
 Phrase = list[tuple[str, Tone]]
+_EXPLAINED = "the missing data could explain all of it"
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +59,8 @@ class Finding:
     @property
     def directions(self) -> dict[int, Direction]:
         named = directions(self.comparison.metric, self.better)
-        return {sign: way._replace(tone="none") if self.is_muted else way for sign, way in named.items()}
+        is_plain = self.is_muted or self._worst_case == [_EXPLAINED]
+        return {sign: way._replace(tone="none") if is_plain else way for sign, way in named.items()}
 
     def direction(self, row: int) -> Direction | None:
         """What the finding says of one level, if it found a difference there."""
@@ -87,7 +89,7 @@ class Finding:
             for sign in dict.fromkeys(self.signs[self.signs != 0].tolist())
         ]
         clauses += [
-            (f"{named[one.sign].word} in the {one.noun} ({one.movement})", named[one.sign].tone)
+            (f"{named[one.sign].word} in the {one.noun} (from {one.movement})", named[one.sign].tone)
             for one in self._used
             if one.sign
         ]
@@ -102,13 +104,14 @@ class Finding:
         caveats = [f"warning: {', '.join(titles)}"] if titles else []
         if self.tone == "unknown":
             return caveats
-        caveats += self._worst_case()
+        caveats += self._worst_case
         if "heavy_units" in status[self.signs != 0 if self.signs.any() else tested]:
             caveats.append(f"uncertain, as {status_words('heavy_units')}")
         if not tested.all() and not each.shows_means:
             caveats.append(f"cannot tell at {each.ranges(~tested)} ({_reasons(status[~tested])})")
         return caveats
 
+    @cached_property
     def _worst_case(self) -> list[str]:
         """Whether the finding survives whatever values one arm lacks."""
         each, signs = self.comparison, self.signs
@@ -123,7 +126,7 @@ class Finding:
         ]
         parts = ([each.ranges(holds)] if holds.any() else []) + [f"the {one.noun}" for one in kept]
         if not parts:
-            return ["the missing data could explain all of it"]
+            return [_EXPLAINED]
         extremes = "slowest or the fastest" if is_duration(each.metric) else "highest or the lowest"
         where = "it" if (holds == (signs != 0)).all() and kept == named else f"only {' and '.join(parts)}"
         return [f"{where} would hold if the missing values were the {extremes}"]
@@ -139,10 +142,19 @@ class Finding:
     @property
     def phrase(self) -> Phrase:
         """The text in pieces, each with its tone."""
+        return self._phrase(self.caveats)
+
+    @property
+    def short_phrase(self) -> Phrase:
+        """To stand under the whole population's finding, which has the same warnings."""
+        is_warned = bool(self.comparison["warnings"][0])
+        return self._phrase(["see the warning", *self.caveats[1:]] if is_warned else self.caveats)
+
+    def _phrase(self, caveats: list[str]) -> Phrase:
         pieces = self.clauses[:1]
         for clause in self.clauses[1:]:
             pieces += [(", ", "none"), clause]
-        for caveat in self.caveats:
+        for caveat in caveats:
             pieces += [("; ", "none"), (caveat, "unknown")]
         return pieces
 

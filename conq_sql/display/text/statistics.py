@@ -88,7 +88,7 @@ class Statistic:
         bounds = f"{confidence(alpha)} interval {interval(self.change('_low'), self.change('_high'))}"
         about = "about " if self.row["status"] == "approximate" else ""
         bounds = bounds if self.is_tested else "no interval"
-        return f"{self.noun} {about}{self.movement}, {self.change()} ({bounds})"
+        return f"{self.noun}: {about}{self.movement}, {self.change()} ({bounds})"
 
 
 def statistics_of(rows: list[Row]) -> list[Statistic]:

@@ -43,7 +43,9 @@ arms as (
         arm_events,
         occupied_buckets,
         size_squares,
-        arm_{{ means | join(", arm_") }},
+        {%- for name in means %}
+        {{ conq.without_last_bits("stamped_arms.arm_" ~ name) if name == "mean" or name.endswith("_se") else "stamped_arms.arm_" ~ name }} as shown_{{ name }},
+        {%- endfor %}
         arm_events * arm_events / size_squares as effective_buckets,
         -- Rounding hides the last bits of the sums, which depend on the order of the rows.
         floor(size_squares * size_squares / size_fourth_powers * 1e6 + 0.5) / {{ conq.cast_as("1e6", "float") }} as variance_buckets,

@@ -57,7 +57,7 @@ select
     {{ conq.cast_as(sql, "text") }} as {{ name }},
     {%- endfor %}
     {%- for name in conq.mean_columns(thresholds) %}
-    arms.arm_{{ name }} as {{ name }}{{ "," if not loop.last }}
+    arms.shown_{{ name }} as {{ name }}{{ "," if not loop.last }}
     {%- endfor %}
 from bin_variances as bins
 inner join arms on arms.arm = bins.arm

@@ -71,3 +71,12 @@
     {% endfor %}
     {% do return(columns) %}
 {% endmacro %}
+
+
+{# A float to 12 digits. The last bits of a sum depend on the order of its rows, and would make one run differ from the next. #}
+{% macro without_last_bits(value) -%}
+    {%- set ten = conq.cast_as(10, "float") -%}
+    {%- set power = "floor(ln(greatest(abs(" ~ value ~ "), " ~ conq.float_literal("1e-290") ~ ")) / ln(" ~ ten ~ "))" -%}
+    {%- set factor = "power(" ~ ten ~ ", 11 - " ~ power ~ ")" -%}
+    floor({{ value }} * {{ factor }} + 0.5) / {{ factor }}
+{%- endmacro %}

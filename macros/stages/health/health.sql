@@ -90,7 +90,7 @@ judged as (
         flagged.*, note_words, warning_words,
         case when is_flagged = 0 then usual_status when can_warn = 1 then 'warn' else 'note' end as status
         {%- for name, special in conq.special_warnings().items() %},
-        max(case when measure = '{{ special.beside }}' then is_flagged else 0 end) over (partition by experiment) as has_{{ special.beside }}
+        max(case when measure = '{{ special.beside }}' then is_flagged else 0 end) over (partition by {{ special.same }}) as is_special_{{ name }}
         {%- endfor %}
     from flagged
     inner join measures on measures.of_measure = flagged.measure
@@ -103,7 +103,7 @@ select
         when status = 'ok' then ''
         when status = 'note' then note_words
         {%- for name, special in conq.special_warnings().items() %}
-        when measure = '{{ name }}' and has_{{ special.beside }} = 1 then {{ conq.text_literal(special.words) }}
+        when measure = '{{ name }}' and is_special_{{ name }} = 1 then {{ conq.text_literal(special.words) }}
         {%- endfor %}
         else replace(warning_words, '{{ conq.day_mark() }}', changed_on)
     end as detail,

@@ -160,18 +160,24 @@
 {% endmacro %}
 
 
-{# The warnings whose usual words would be untrue, or would only hide the fault, `beside` another in the same experiment. #}
+{# The warnings whose usual words would be untrue, or would only hide the fault, `beside` another with the same keys. #}
 {% macro special_warnings() %}
+    {% set measures = conq.comparison_measures() %}
+    {% set loss_first = ". The unequal loss may be the cause, so mend that first" %}
     {% do return({
         "units_in_two_arms": {
             "beside": "stale_units",
+            "same": "experiment",
             "words": "units seen in more than one arm. Their events still count in the first arm on the days that were stored before this was known, "
                 ~ "and not on later ones. Set two_arms: first to count them on every day",
         },
         "sample_ratio_p_value": {
             "beside": "split_changed",
-            "words": conq.comparison_measures().sample_ratio_p_value.finding ~ ". The split changed during the experiment, so mend that first",
+            "same": "experiment",
+            "words": measures.sample_ratio_p_value.finding ~ ". The split changed during the experiment, so mend that first",
         },
+        "unequal_activity": {"beside": "unequal_loss", "same": "experiment, metric, variant", "words": measures.unequal_activity.finding ~ loss_first},
+        "unequal_participation": {"beside": "unequal_loss", "same": "experiment, metric, variant", "words": measures.unequal_participation.finding ~ loss_first},
     }) %}
 {% endmacro %}
 
