@@ -13,6 +13,7 @@ from pathlib import Path
 import duckdb
 import numpy as np
 import pandas as pd
+from rich.progress import track
 
 import conq_sql
 from benchmarks.calibration import breakages, tables
@@ -58,7 +59,7 @@ BREAKAGES = {
     "Events have only a date": (breakages.dates_for_times, "of the events fall on the day of exposure"),
 }
 _EVENTS_PER_QUERY = 3_000_000
-_EVENTS_PER_SCENARIO = 100_000_000
+_EVENTS_PER_SCENARIO = 60_000_000
 
 
 def warned_arms(draw, trials, route):
@@ -111,8 +112,11 @@ def smallest_caught(name, users):
 
 def publish(pool):
     sizes = (1000, 10_000)
-    smallest = iter(pool.map(smallest_caught, *zip(*product(BREAKAGES, sizes), strict=True)))
-    sound = pd.DataFrame(pool.map(false_alarms, SCENARIOS))
+    sound = pd.DataFrame(track(pool.map(false_alarms, SCENARIOS), "Sound experiments", len(SCENARIOS)))
+    cases = list(product(BREAKAGES, sizes))
+    smallest = iter(
+        list(track(pool.map(smallest_caught, *zip(*cases, strict=True)), "Breakages", len(cases)))
+    )
     broken = pd.DataFrame(
         {
             "Breakage": name,

@@ -12,6 +12,7 @@ from pathlib import Path
 import duckdb
 import numpy as np
 import pandas as pd
+from rich.progress import track
 
 import conq_sql
 from benchmarks.calibration import tables, trials
@@ -28,7 +29,7 @@ from conq_sql.display.text.summary import findings
 
 ALPHA = 0.05
 _EVENTS_PER_QUERY = 4_000_000
-_EVENTS_PER_SCENARIO = 400_000_000
+_EVENTS_PER_SCENARIO = 300_000_000
 
 
 @dataclass(frozen=True)
@@ -198,7 +199,8 @@ def of_segments(scenario, count=1000):
 
 
 def publish(pool):
-    means, segments = pool.map(of_scenario, SCENARIOS + RATES), pool.map(of_segments, SEGMENTED)
+    means = list(track(pool.map(of_scenario, SCENARIOS + RATES), "Means", len(SCENARIOS + RATES)))
+    segments = list(track(pool.map(of_segments, SEGMENTED), "Segments", len(SEGMENTED)))
     page = Path(__file__).parents[2] / "docs" / "means.md"
     tables.rewrite(page, {"means": pd.DataFrame(means), "segments": pd.DataFrame(segments)})
 
