@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
+from conq_sql.errors import ConqError
 from conq_sql.files.options import ReadOptions
 from conq_sql.job.dialects import DIALECTS
 from conq_sql.job.macros import macros_for
@@ -25,6 +26,10 @@ Read = ReadOptions | Mapping[str, Any] | None
 _UNCHECKED = (
     "This CDF table carries no health checks, so a broken experiment would go unseen. "
     "Give conq_health, or the result of `conq sql --stage health`, as health (--health)."
+)
+_NO_START = (
+    "With cuped_days, the check treats the events from some day on as an experiment, and adjusts them by "
+    "the earlier ones. Give that day as start (--start)."
 )
 _SPLITS = (20, 10_000)
 _TREATMENT_SHARES = (0.05, 0.95)
@@ -169,7 +174,12 @@ def aa(
     macros.check_range("treatment_share", treatment_share, _TREATMENT_SHARES, whole=False)
     # The unit stands in for the variant, which the check does not read.
     request = Request.of(unit=unit, variant=unit, value=value, has_exposures=False, options=options)
-    needs_units = any(metric.get("per_unit") for metric in request.metrics)
+    uses_cuped = any(one.get("cuped_days") for one in [request.settings, *request.metrics])
+    if uses_cuped and options.get("start") is None:
+        raise ConqError(_NO_START)
+    if options.get("time") is not None and options.get("start") is None:
+        raise ConqError("In an A/A check, time has no effect without a start. Give that too, or remove it.")
+    needs_units = uses_cuped or any(metric.get("per_unit") for metric in request.metrics)
     request = replace(request, settings={**request.settings, "unit_checks": needs_units}, has_arms=False)
     progress("Reading the input", 0, 0)
     with bound_job(request, events, connection=connection, dialect=dialect, read=read) as bound:

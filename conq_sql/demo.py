@@ -14,6 +14,7 @@ DEVICES = {"fast": (0.8, 600.0, 1.06), "slow": (0.2, 2400.0, 0.85)}
 # The standard deviations of the logarithm between users, and between one user's page loads.
 USER_SIGMA, EVENT_SIGMA = 0.3, 0.35
 USERS = 60_000
+_START = "2026-03-01"
 
 
 def demo_result(progress: Progress = silent) -> Result:
@@ -25,6 +26,7 @@ def demo_result(progress: Progress = silent) -> Result:
                 user_id,
                 ['control', 'treatment'][treated + 1] as variant,
                 {list(DEVICES)}[device + 1] as device,
+                timestamp '{_START}' + to_days(day::integer) as loaded_at,
                 load_ms
             from draws
         """
@@ -36,6 +38,9 @@ def demo_result(progress: Progress = silent) -> Result:
             value="load_ms",
             by="device",
             better="lower",
+            time="loaded_at",
+            start=_START,
+            cuped_days=7,
             progress=progress,
         )
     finally:
@@ -61,7 +66,10 @@ def _draws() -> dict[str, NDArray[np.generic]]:
     shares, medians, factors = np.array(list(DEVICES.values())).T
     device = rng.choice(len(DEVICES), USERS, p=shares)
     treated = rng.integers(2, size=USERS)
-    typical = medians[device] * factors[device] ** treated * rng.lognormal(0, USER_SIGMA, USERS)
-    user = np.repeat(np.arange(USERS), rng.geometric(1 / 6, USERS))
-    load_ms = typical[user] * rng.lognormal(0, EVENT_SIGMA, len(user))
-    return {"user_id": user, "treated": treated[user], "device": device[user], "load_ms": load_ms}
+    typical = medians[device] * rng.lognormal(0, USER_SIGMA, USERS)
+    user = np.repeat(np.arange(USERS), rng.geometric(1 / 12, USERS))
+    # A week before the experiment, and a week of it.
+    day = rng.integers(-7, 7, len(user))
+    factor = np.where(day >= 0, (factors[device] ** treated)[user], 1)
+    load_ms = typical[user] * factor * rng.lognormal(0, EVENT_SIGMA, len(user))
+    return {"user_id": user, "treated": treated[user], "device": device[user], "day": day, "load_ms": load_ms}

@@ -9,7 +9,16 @@ import click
 import pandas as pd
 from rich.progress import track
 
-from benchmarks.calibration import health_checks, means, outcomes, paper_evaluation, plots, scores, tables
+from benchmarks.calibration import (
+    cuped,
+    health_checks,
+    means,
+    outcomes,
+    paper_evaluation,
+    plots,
+    scores,
+    tables,
+)
 from benchmarks.calibration.scenarios import FLEET, SCENARIOS
 from benchmarks.calibration.trials import Cache, batches
 
@@ -27,6 +36,7 @@ def main(root, workers):
         fill(pool, cache)
         publish(pool, cache, [(scenario, trials) for scenario in SCENARIOS for trials in batches(scenario)])
         means.publish(pool)
+        cuped.publish(pool)
         health_checks.publish(pool)
 
 

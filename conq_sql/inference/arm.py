@@ -29,6 +29,20 @@ class Cells:
 
 
 @dataclass(frozen=True)
+class Covariates:
+    """An arm's pre-exposure events, as sums over its buckets. They are counted up to a few anchors."""
+
+    events: float
+    buckets: float
+    # Their share up to each anchor, and the products of those shares' errors.
+    shares: Floats
+    products: Floats
+    # For each row of the arm's CDF: the squares of its errors, and their products with each anchor's.
+    cdf_squares: Floats
+    cdf_products: Floats
+
+
+@dataclass(frozen=True)
 class Arm:
     cells: Cells
     # The share of events below each cell, followed by 1.
@@ -46,6 +60,8 @@ class Arm:
     digits: float
     # Whether quantiles keep to the cells' `step`. A bound then goes outwards to the next value.
     keeps_to_steps: bool = False
+    # None without CUPED.
+    covariates: Covariates | None = None
 
     @property
     def has_too_few_units(self) -> bool:
@@ -79,5 +95,9 @@ class Arm:
 
     def se_at(self, levels: Floats) -> Floats:
         """The standard error of the CDF where it crosses each level."""
-        se: Floats = np.interp(levels, np.append(0.0, self.cdf), np.append(0.0, self.cdf_se))
-        return se
+        return self.interpolated(self.cdf_se, levels)
+
+    def interpolated(self, by_row: Floats, levels: Floats) -> Floats:
+        """What is known at each row of the CDF, and is zero before the first, where it crosses each level."""
+        values: Floats = np.interp(levels, np.append(0.0, self.cdf), np.append(0.0, by_row))
+        return values

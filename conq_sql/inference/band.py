@@ -12,10 +12,20 @@ from conq_sql.inference.arm import Floats
 
 
 class Band:
-    def __init__(self, levels: Floats) -> None:
+    def __init__(self, levels: Floats, roughness: float = 1) -> None:
+        """With a `roughness`, levels are as unlike as if they were that many times further apart."""
+        self._levels = levels
+        self._rougher = {1.0: self}
         z = np.append(np.linspace(36, 8, 56, endpoint=False), np.linspace(8, 0, 321))
         self._log_pointwise = np.log(2 * ndtr(-z))
-        self._log_whole = np.log(np.maximum.accumulate(_chance_of_leaving(z, levels)))
+        self._log_whole = np.log(np.maximum.accumulate(_chance_of_leaving(z, levels, roughness)))
+
+    def rougher(self, roughness: float) -> "Band":
+        """The band for about that roughness. A run's comparisons share a few."""
+        rounded = float(2 ** (np.round(2 * np.log2(min(roughness, 1024))) / 2))
+        if rounded not in self._rougher:
+            self._rougher[rounded] = Band(self._levels, rounded)
+        return self._rougher[rounded]
 
     def curve_p_value(self, pointwise: Floats) -> Floats:
         log_pointwise = np.log(np.maximum(pointwise, np.finfo(float).tiny))
@@ -27,9 +37,9 @@ class Band:
         return min(alpha, float(np.exp(np.interp(np.log(alpha), self._log_whole, self._log_pointwise))))
 
 
-def _chance_of_leaving(z: Floats, levels: Floats) -> Floats:
+def _chance_of_leaving(z: Floats, levels: Floats, roughness: float) -> Floats:
     # Neighbouring levels correlate by exp(-step).
-    step = np.diff(np.unique(np.log(levels / (1 - levels)))) / 2
+    step = roughness * np.diff(np.unique(np.log(levels / (1 - levels)))) / 2
     edge = np.maximum(z, 1e-4)[:, None]
     half = edge * np.sqrt(step / 2)
     overshoot = (ndtr(half) - 0.5) / half / (half * ndtr(half) + _normal_density(half))

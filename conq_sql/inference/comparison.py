@@ -1,14 +1,14 @@
 """One treatment against its control at every level: the numbers, their statuses, and what is withheld."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
-from conq_sql.inference import status, steps, woodruff
+from conq_sql.inference import adjusted_levels, cuped, status, steps, woodruff
 from conq_sql.inference.arm import Arm, Flags, Floats
 from conq_sql.inference.band import Band
-from conq_sql.inference.variance import ArmAtLevels, arms_at_levels, critical_t
+from conq_sql.inference.variance import ArmAtLevels, Pair, arms_at_levels, critical_t
 from conq_sql.inference.worst_case import Missing, worst_case
 from conq_sql.tables.columns import Columns
 
@@ -31,18 +31,40 @@ class Plan:
     band: Band
 
 
-def compare(control: Arm, treatment: Arm, plan: Plan, missing: Missing) -> Columns:
-    """Columns of the effects table. One that is left out has no numbers."""
-    if control.has_too_few_units or treatment.has_too_few_units:
-        statuses = np.full(len(plan.levels), "too_few_units", dtype=object)
-        return {**_estimates(control, treatment, plan), "status": statuses}
+def regression_of(control: Arm, treatment: Arm, plan: Plan) -> cuped.Regression | str:
+    found = cuped.regression(control, treatment)
+    return "paper_method" if found and plan.method is not woodruff else found
 
-    pair = arms_at_levels(control, treatment, plan.levels)
-    estimates = _estimates(control, treatment, plan)
+
+def compare(
+    control: Arm, treatment: Arm, plan: Plan, missing: Missing, regression: cuped.Regression | str
+) -> Columns:
+    """Columns of the effects table. One that is left out has no numbers."""
+    plain = arms_at_levels(control, treatment, plan.levels)
+    if isinstance(regression, str):
+        return _compare(plain, plan, missing) | {"cuped_status": np.array([regression], dtype=object)}
+    pair = adjusted_levels.adjusted_pair(control, treatment, plan.levels, regression)
+    band = plan.band.rougher(adjusted_levels.roughness(pair, plain))
+    columns = _compare(pair, replace(plan, band=band), missing)
+    is_free = np.isin(columns["status"], ("ok", "heavy_units", "nonpositive")) & (
+        columns["abs_diff_high"] > columns["abs_diff_low"]
+    )
+    return columns | {
+        "variance_reduction": np.where(is_free, 1 - adjusted_levels.variance_left(pair, plain), np.nan),
+        "cuped_status": np.array([cuped.ADJUSTED], dtype=object),
+    }
+
+
+def _compare(pair: Pair, plan: Plan, missing: Missing) -> Columns:
+    control, treatment = pair[0].arm, pair[1].arm
+    estimates = _estimates(pair, plan)
+    if control.has_too_few_units or treatment.has_too_few_units:
+        return {**estimates, "status": np.full(len(plan.levels), "too_few_units", dtype=object)}
+
     numbers, sparse, tied = _intervals(pair, plan, missing)
     if plan.method is woodruff and (finer := steps.is_finer_than_the_values(pair, numbers)).any():
         pair = steps.on_steps(pair)
-        stepped = _estimates(pair[0].arm, pair[1].arm, plan) | _intervals(pair, plan, missing)[0]
+        stepped = _estimates(pair, plan) | _intervals(pair, plan, missing)[0]
         stepped["p_value"] = steps.p_values(pair)
         for name, values in (estimates | numbers).items():
             values[finer] = stepped[name][finer]
@@ -67,8 +89,8 @@ def compare(control: Arm, treatment: Arm, plan: Plan, missing: Missing) -> Colum
     return {**estimates, **numbers, "status": statuses}
 
 
-def _estimates(control: Arm, treatment: Arm, plan: Plan) -> Columns:
-    base, value = (plan.method.quantiles(arm, plan.levels) for arm in (control, treatment))
+def _estimates(pair: Pair, plan: Plan) -> Columns:
+    base, value = (plan.method.quantiles(one.arm, one.levels) for one in pair)
     return {
         "control_value": base,
         "treatment_value": value,
@@ -77,7 +99,7 @@ def _estimates(control: Arm, treatment: Arm, plan: Plan) -> Columns:
     }
 
 
-def _intervals(pair: steps.Pair, plan: Plan, missing: Missing) -> tuple[Columns, Flags, Flags]:
+def _intervals(pair: Pair, plan: Plan, missing: Missing) -> tuple[Columns, Flags, Flags]:
     """The intervals, where either arm has too few events, and where either is tied."""
     band_alpha = plan.band.level_alpha(plan.alpha)
     numbers = plan.method.compare(*pair, plan.alpha, band_alpha)
@@ -94,13 +116,20 @@ def _intervals(pair: steps.Pair, plan: Plan, missing: Missing) -> tuple[Columns,
 def _own_interval(at_levels: ArmAtLevels, alpha: float) -> tuple[Columns, Flags, Flags]:
     """An arm's Woodruff interval and density, where it has too few events, and where it is tied."""
     t = critical_t(at_levels.degrees_of_freedom, alpha)
-    move = t * at_levels.se
-    low = at_levels.arm.quantile(at_levels.levels - move, in_a_point_mass=0)
-    high = at_levels.arm.quantile(at_levels.levels + move, in_a_point_mass=1)
+    low, high = _woodruff_interval(at_levels, t)
     tied = status.is_tied(at_levels, t, high - low)
-    density = np.where(tied | status.runs_past_the_events(at_levels, t), np.nan, 2 * move / (high - low))
+    alone = at_levels
+    if at_levels.own_se is not None:
+        alone = replace(at_levels, se=at_levels.own_se)
+        low, high = _woodruff_interval(alone, t)
+    density = np.where(tied | status.runs_past_the_events(alone, t), np.nan, 2 * t * alone.se / (high - low))
     own = {"low": low, "high": high, "density": density, "cdf_se": at_levels.se.copy()}
-    return own, status.has_too_few_events(at_levels, t), tied
+    return own, status.has_too_few_events(alone, t), tied
+
+
+def _woodruff_interval(at_levels: ArmAtLevels, t: Floats) -> tuple[Floats, Floats]:
+    arm, levels, move = at_levels.arm, at_levels.levels, t * at_levels.se
+    return arm.quantile(levels - move, in_a_point_mass=0), arm.quantile(levels + move, in_a_point_mass=1)
 
 
 def _agree(numbers: Columns, kind: str, significant: Flags, diff: Floats) -> None:

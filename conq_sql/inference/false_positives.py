@@ -15,10 +15,12 @@ from conq_sql.tables.keys import AA_SLICE_KEY
 POWER = 0.8
 # The chance, at most, that sound intervals get the verdict `too_high` anywhere in a run.
 _FALSE_ALARMS = 0.05
+_OF_CUPED = ("variance_reduction", "cuped_status")
 SPLIT_COLUMNS = (
     *(*AA_SLICE_KEY, "quantile", "statistic", "threshold"),
     *("control_value", "status", "p_value", "curve_p_value"),
     *("abs_diff_low", "abs_diff_high", "pct_diff_low", "pct_diff_high"),
+    *_OF_CUPED,
 )
 
 
@@ -34,8 +36,8 @@ def false_positive_rates(effects: Columns, alpha: float) -> Columns:
     if "quantile" in effects:
         _add_curve_rates(rows, effects, alpha)
     return {
-        name: np.array([row[name] for row in rows], dtype=object if isinstance(first, str) else None)
-        for name, first in rows[0].items()
+        name: np.array([row[name] for row in rows], dtype=object if isinstance(rows[0][name], str) else None)
+        for name in sorted(rows[0], key=lambda name: name in _OF_CUPED)
     }
 
 
@@ -61,6 +63,8 @@ def _of_level(splits: Columns, alpha: float, alarm_below: float) -> dict[str, An
         "detectable_pct": to_detectable * _half_width(splits, "pct"),
         "status": status,
         "verdict": verdict,
+        "variance_reduction": _median(splits["variance_reduction"]),
+        "cuped_status": Counter(splits["cuped_status"]).most_common(1)[0][0],
     }
 
 

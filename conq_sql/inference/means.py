@@ -1,15 +1,16 @@
 """Builds the means table: the mean, the share that is not zero, and the share above each threshold."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from conq_sql.inference import score_intervals
+from conq_sql.inference import cuped, score_intervals
 from conq_sql.inference.arm import Arm, Flags, Floats
-from conq_sql.inference.variance import degrees_of_freedom
+from conq_sql.inference.variance import degrees_of_freedom, freedom_less
 from conq_sql.tables.columns import Columns, Row
+from conq_sql.tables.covariates import products_with
 from conq_sql.tables.effects import MEAN_COLUMNS, blank_effects, mean_columns
 
 # Both arms together need this many events on each side of a share; for a mean, that are not zero.
@@ -29,6 +30,8 @@ class Measured(NamedTuple):
     value: float = np.nan
     se: float = np.nan
     is_guessed: bool = False
+    # With CUPED, the products of its errors by bucket with each anchor's.
+    products: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,9 @@ class ArmMeans:
         columns = {name: float(cdf[name][row]) for name in mean_columns(cdf)}
 
         def measured(name: str) -> Measured:
-            return Measured(columns[name], columns[f"{name}_se"], columns.get(f"{name}_guessed", 0) > 0)
+            products = tuple(float(cdf[column][row]) for column in products_with(name) if column in cdf)
+            is_guessed = columns.get(f"{name}_guessed", 0) > 0
+            return Measured(columns[name], columns[f"{name}_se"], is_guessed, products)
 
         if not np.isfinite(columns.get("share_nonzero", np.nan)):
             return cls(arm, _from_the_bins(arm))
@@ -70,7 +75,11 @@ def _is_rate(arm: Arm) -> bool:
 
 
 def drafts(
-    control: ArmMeans | None, treatment: ArmMeans | None, effects: Columns, alpha: float
+    control: ArmMeans | None,
+    treatment: ArmMeans | None,
+    effects: Columns,
+    alpha: float,
+    regression: cuped.Regression | str,
 ) -> Iterator[Row]:
     """The rows of one comparison, as far as they go before `means_table`. `effects` are its quantiles."""
     if control is None or treatment is None:
@@ -95,9 +104,44 @@ def drafts(
             "is_nonnegative": is_share or control.arm.cells.low[0] >= 0,
         }
         for name, one in pair.items():
-            value, se, _ = one.statistics[statistic]
-            row |= {f"{name}_value": value, f"{name}_se": se, f"{name}_freedom": degrees_of_freedom(one.arm)}
-        yield row
+            value, se, *_ = one.statistics[statistic]
+            row |= {f"{name}_value": value, f"{name}_se": se, f"{name}_own_se": se}
+            row[f"{name}_freedom"] = degrees_of_freedom(one.arm)
+        if isinstance(regression, str):
+            yield row | {"cuped_status": regression}
+        else:
+            yield row | _adjusted(row, pair, statistic, regression)
+
+
+def _adjusted(
+    row: Row, pair: Mapping[str, ArmMeans], statistic: Statistic, regression: cuped.Regression
+) -> Row:
+    """The columns of a draft that CUPED changes."""
+    own = [one.statistics[statistic] for one in pair.values()]
+    numbers = np.array([[one.value, one.se, *one.products] for one in own])
+    if row["status"] == "too_few_events":
+        return {"cuped_status": "too_rare"}
+    if numbers.shape[1] != 2 + len(regression.inverse) or not np.isfinite(numbers).all():
+        return {"cuped_status": "approximate"}
+    # Means are brought near 1, so that no square overflows.
+    scale = np.abs(numbers[:, :2]).max() or 1.0
+    values, variance, products = (
+        numbers[:, :1] / scale,
+        (numbers[:, 1:2] / scale) ** 2,
+        numbers[:, 2:] / scale,
+    )
+    buckets = np.array([[one.arm.occupied_buckets] for one in pair.values()])
+    fit = regression.fit(variance, variance * (buckets - 1) / buckets, products[:, None])
+    values = values - fit.shift
+    if (row["is_nonnegative"] and values.min() <= 0) or (row["is_share"] and values.max() * scale >= 1):
+        return {"cuped_status": "too_rare"}
+    left = fit.variance * (fit.widening(1 / values) if values.min() > 0 else 1)
+    changed: Row = {"cuped_status": cuped.ADJUSTED, "variance_reduction": 1 - left.sum() / variance.sum()}
+    for index, (name, one) in enumerate(pair.items()):
+        parts = {"value": values, "se": np.sqrt(left), "own_se": np.sqrt(fit.own_variance)}
+        changed |= {f"{name}_{part}": scale * by_arm[index, 0] for part, by_arm in parts.items()}
+        changed[f"{name}_freedom"] = freedom_less(one.arm, regression.lost_freedom[index])
+    return changed
 
 
 def _stepped_part(control: Arm, treatment: Arm, effects: Columns) -> float:
@@ -141,7 +185,10 @@ def means_table(rows: list[Row], alpha: float) -> Columns:
         for arm in ("control", "treatment")
     )
     is_share, statuses = column("is_share") == 1, table["status"]
-    numbers = score_intervals.compare(control, treatment, is_share, column("is_nonnegative") == 1, alpha)
+    shapes = is_share, column("is_nonnegative") == 1
+    numbers = score_intervals.compare(control, treatment, *shapes, alpha)
+    alone = replace(control, se=column("control_own_se")), replace(treatment, se=column("treatment_own_se"))
+    numbers |= score_intervals.own_intervals(*alone, *shapes, alpha)
     numbers |= _worst_case(table, numbers, is_share)
     is_tested = np.isin(statuses, ("ok", "heavy_units", "approximate")) & np.isfinite(
         control.se + treatment.se

@@ -50,11 +50,7 @@ class _Arm:
 def compare(
     control: Estimates, treatment: Estimates, is_share: Flags, is_nonnegative: Flags, alpha: float
 ) -> Columns:
-    # Means are brought near 1, so that no square overflows.
-    sizes = np.max([np.abs(control.value), np.abs(treatment.value), control.se, treatment.se], axis=0)
-    scale = np.where(is_share | ~(sizes > 0), 1.0, sizes)
-    base = _arm(control, treatment, scale, is_share, is_nonnegative)
-    other = _arm(treatment, control, scale, is_share, is_nonnegative)
+    base, other, scale = _arms(control, treatment, is_share, is_nonnegative)
     share = base.variance / (base.variance + other.variance)
     freedom = 1 / (share**2 / control.degrees_of_freedom + (1 - share) ** 2 / treatment.degrees_of_freedom)
     t = critical_t(freedom, alpha)
@@ -64,10 +60,28 @@ def compare(
     numbers |= _percent_interval(base, other, t)
     numbers["pct_diff_se"] = (numbers["pct_diff_high"] - numbers["pct_diff_low"]) / (2 * t)
     numbers["p_value"] = 2 * stdtr(freedom, -_smallest_t_that_holds_zero(base, other))
+    return numbers | {"control_se": control.se.copy(), "treatment_se": treatment.se.copy()}
+
+
+def own_intervals(
+    control: Estimates, treatment: Estimates, is_share: Flags, is_nonnegative: Flags, alpha: float
+) -> Columns:
+    base, other, scale = _arms(control, treatment, is_share, is_nonnegative)
+    numbers: Columns = {}
     for name, arm, given in (("control", base, control), ("treatment", other, treatment)):
         low, high = arm.bounds(critical_t(given.degrees_of_freedom, alpha))
-        numbers |= {f"{name}_low": low * scale, f"{name}_high": high * scale, f"{name}_se": given.se.copy()}
+        numbers |= {f"{name}_low": low * scale, f"{name}_high": high * scale}
     return numbers
+
+
+def _arms(
+    control: Estimates, treatment: Estimates, is_share: Flags, is_nonnegative: Flags
+) -> tuple[_Arm, _Arm, Floats]:
+    """Both arms on a scale that brings means near 1, so that no square overflows; and that scale."""
+    sizes = np.max([np.abs(control.value), np.abs(treatment.value), control.se, treatment.se], axis=0)
+    scale = np.where(is_share | ~(sizes > 0), 1.0, sizes)
+    base = _arm(control, treatment, scale, is_share, is_nonnegative)
+    return base, _arm(treatment, control, scale, is_share, is_nonnegative), scale
 
 
 def _arm(own: Estimates, other: Estimates, scale: Floats, is_share: Flags, is_nonnegative: Flags) -> _Arm:

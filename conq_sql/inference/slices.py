@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from conq_sql.inference.arm import MOST_DECIMALS, Arm, Cells, Flags, Floats, Indices
+from conq_sql.inference.arm import MOST_DECIMALS, Arm, Cells, Covariates, Flags, Floats, Indices
 from conq_sql.tables.columns import Columns
+from conq_sql.tables.covariates import COVARIATE_COLUMNS, PRODUCTS, SHARES, products_with
 
 _PER_BIN = ("bin", "events", "low", "high", "cdf", "cdf_se")
 _PER_ARM = ("arm_events", "occupied_buckets", "effective_buckets", "variance_buckets", "replicates", "digits")
@@ -19,7 +20,9 @@ ArmRows = dict[str, Floats]
 def arm_rows(cdf: Columns, rows: Indices) -> ArmRows:
     """One arm's numbers in bin order."""
     rows = rows[np.argsort(cdf["bin"][rows])]
-    return {name: cdf[name][rows].astype(np.float64) for name in _PER_BIN + _PER_ARM}
+    has_covariates = "pre_events" in cdf and np.isfinite(cdf["pre_events"][rows]).any()
+    names = _PER_BIN + _PER_ARM + (COVARIATE_COLUMNS if has_covariates else ())
+    return {name: cdf[name][rows].astype(np.float64) for name in names}
 
 
 def read_arms(rows: Mapping[str, ArmRows]) -> dict[str, Arm] | None:
@@ -109,4 +112,16 @@ def _arm(rows: ArmRows, cells: Cells, cell_of_row: Indices) -> Arm:
         variance_buckets=float(rows["variance_buckets"][0]),
         replicates=float(rows["replicates"][0]),
         digits=float(rows["digits"][0]),
+        covariates=_covariates(rows) if "pre_events" in rows else None,
+    )
+
+
+def _covariates(rows: ArmRows) -> Covariates:
+    return Covariates(
+        events=float(rows["pre_events"][0]),
+        buckets=float(rows["pre_buckets"][0]),
+        shares=np.array([rows[name][0] for name in SHARES]),
+        products=np.array([[rows[name][0] for name in names] for names in PRODUCTS]),
+        cdf_squares=rows["cdf_squares"],
+        cdf_products=np.column_stack([rows[name] for name in products_with("cdf")]),
     )

@@ -11,13 +11,11 @@ from scipy.special import stdtr
 
 from conq_sql.inference import woodruff
 from conq_sql.inference.arm import Flags, Floats
-from conq_sql.inference.variance import ArmAtLevels, satterthwaite
+from conq_sql.inference.variance import Pair, satterthwaite
 from conq_sql.tables.columns import Columns
 
 # Interpolation is off by up to a step, which is half a standard error of an interval this many steps wide.
 _NARROW = 8
-
-Pair = tuple[ArmAtLevels, ArmAtLevels]
 
 
 def is_finer_than_the_values(pair: Pair, numbers: Columns) -> Flags:

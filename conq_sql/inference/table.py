@@ -8,7 +8,8 @@ import numpy as np
 from conq_sql.inference import means, paper, woodruff
 from conq_sql.inference.arm import Arm, Indices
 from conq_sql.inference.band import Band
-from conq_sql.inference.comparison import Method, Plan, compare
+from conq_sql.inference.comparison import Method, Plan, compare, regression_of
+from conq_sql.inference.cuped import Regression
 from conq_sql.inference.segments import segments_p_values
 from conq_sql.inference.slices import arm_rows, read_arms
 from conq_sql.inference.worst_case import Missing
@@ -72,12 +73,13 @@ def infer_slices(
                     "control_missing": missing.control or np.nan,
                     "treatment_missing": missing.treatment or np.nan,
                 }
-                numbers = {"quantile": grid, **_numbers(arms, control, treatment, plan, missing)}
+                numbers, regression = _numbers(arms, control, treatment, plan, missing)
+                numbers["quantile"] = grid
                 for name, values in (shared | numbers).items():
                     effects[name][start : start + len(grid)] = values
                 start += len(grid)
                 pair = arm_means.get(control), arm_means.get(treatment)
-                drafts += [shared | draft for draft in means.drafts(*pair, numbers, alpha)]
+                drafts += [shared | draft for draft in means.drafts(*pair, numbers, alpha, regression)]
             if on_progress:
                 on_progress(done, len(slices))
         inferred = Inferred(effects, means.means_table(drafts, alpha))
@@ -91,12 +93,11 @@ def infer_slices(
 
 def _numbers(
     arms: dict[str, Arm] | None, control: str, treatment: str, plan: Plan, missing: Missing
-) -> Columns:
-    if arms is None:
-        return {"status": np.array(["invalid_cdf"], dtype=object)}
-    if control not in arms or treatment not in arms:
-        return {"status": np.array(["missing_arm"], dtype=object)}
-    return compare(arms[control], arms[treatment], plan, missing)
+) -> tuple[Columns, Regression | str]:
+    if arms is None or control not in arms or treatment not in arms:
+        return {"status": np.array(["invalid_cdf" if arms is None else "missing_arm"], dtype=object)}, ""
+    regression = regression_of(arms[control], arms[treatment], plan)
+    return compare(arms[control], arms[treatment], plan, missing, regression), regression
 
 
 def _slices(cdf: Columns) -> Slices:

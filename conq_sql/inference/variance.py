@@ -21,24 +21,34 @@ class ArmAtLevels:
     levels: Floats
     se: Floats
     degrees_of_freedom: float
+    # With CUPED the arms share a part of their errors, which `se` leaves out and this does not.
+    own_se: Floats | None = None
 
 
-def arms_at_levels(control: Arm, treatment: Arm, levels: Floats) -> tuple[ArmAtLevels, ArmAtLevels]:
-    return _arm_at_levels(control, treatment, levels), _arm_at_levels(treatment, control, levels)
+Pair = tuple[ArmAtLevels, ArmAtLevels]
 
 
-def _arm_at_levels(arm: Arm, other: Arm, levels: Floats) -> ArmAtLevels:
+def arms_at_levels(control: Arm, treatment: Arm, levels: Floats, variances: Floats | None = None) -> Pair:
+    """`variances` takes the place of the arms' own."""
+    own, other = (arm.se_at(levels) ** 2 for arm in (control, treatment)) if variances is None else variances
+    return (
+        _arm_at_levels(control, treatment, levels, own, other),
+        _arm_at_levels(treatment, control, levels, other, own),
+    )
+
+
+def _arm_at_levels(arm: Arm, other: Arm, levels: Floats, own: Floats, others: Floats) -> ArmAtLevels:
     """A small arm that happens to lack the rare slow units is wrong and sure of itself at once.
 
     So its variance is raised towards what the larger arm shows per event: the more so as the sizes differ,
     and as fewer units lie beyond the level.
     """
-    own = arm.se_at(levels) ** 2
-    borrowed = other.se_at(levels) ** 2 * other.events / arm.events
+    borrowed = others * other.events / arm.events
     # What a few heavy units do to one arm says nothing about the other.
     surplus = 0 if other.has_heavy_units else max(other.events - arm.events, 0)
     imbalance = surplus / (other.events + arm.events)
-    sparseness = np.minimum(_SPARSE_WITHIN * np.sqrt(borrowed) / np.minimum(levels, 1 - levels), 1)
+    usual_se = other.se_at(levels) * np.sqrt(other.events / arm.events)
+    sparseness = np.minimum(_SPARSE_WITHIN * usual_se / np.minimum(levels, 1 - levels), 1)
     se = np.sqrt(own + imbalance * sparseness * np.maximum(borrowed - own, 0))
     return ArmAtLevels(arm, levels, np.maximum(se, _SMALLEST_SE), degrees_of_freedom(arm))
 
@@ -47,6 +57,11 @@ def degrees_of_freedom(arm: Arm) -> float:
     """A bucket adds to the variance by the square of its size, so a few large ones leave it poorly known."""
     buckets = max(min(arm.effective_buckets - 1, arm.variance_buckets), 2.0)
     return 1 / (1 / buckets + (1 / (arm.replicates - 1) if arm.replicates > 1 else 0))
+
+
+def freedom_less(arm: Arm, lost: float) -> float:
+    """The degrees of freedom that are left after a regression has taken some from the arm's buckets."""
+    return degrees_of_freedom(arm) * (1 - lost / (arm.occupied_buckets - 1))
 
 
 def satterthwaite(control: ArmAtLevels, treatment: ArmAtLevels) -> Floats:

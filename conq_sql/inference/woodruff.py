@@ -58,10 +58,9 @@ def _open_where_events_run_out(
     band: Bounds, control: ArmAtLevels, treatment: ArmAtLevels, t: Floats
 ) -> Bounds:
     """Past an arm's last event the data set no limit, so that side has no bound."""
-    room_below, room_above = control.levels / t, (1 - control.levels) / t
     is_open = {
-        "low": (treatment.se > room_below) | (control.se > room_above),
-        "high": (treatment.se > room_above) | (control.se > room_below),
+        "low": (treatment.se > treatment.levels / t) | (control.se > (1 - control.levels) / t),
+        "high": (treatment.se > (1 - treatment.levels) / t) | (control.se > control.levels / t),
     }
     return {key: np.where(is_open[key[1]], np.nan, bound) for key, bound in band.items()}
 
@@ -72,16 +71,16 @@ def smallest_t_that_holds_zero(control: ArmAtLevels, treatment: ArmAtLevels) -> 
     Both CDFs are linear in a cell, so the minimum there has a closed form. Only the cells between the two
     quantiles can hold it; they are laid end to end for all levels.
     """
-    levels, cells = control.levels, control.arm.cells
-    ends = control.arm.cell_at(levels), treatment.arm.cell_at(levels)
+    cells = control.arm.cells
+    ends = control.arm.cell_at(control.levels), treatment.arm.cell_at(treatment.levels)
     first, counts = np.minimum(*ends), np.abs(ends[0] - ends[1]) + 1
     starts = np.cumsum(counts) - counts
-    level = np.repeat(np.arange(len(levels)), counts)
+    level = np.repeat(np.arange(len(counts)), counts)
     cell = np.arange(counts.sum()) + (first - starts)[level]
 
     def z_at_edges(at_levels: ArmAtLevels) -> tuple[Floats, Floats]:
-        shares, se = at_levels.arm.shares, at_levels.se[level]
-        return (shares[cell] - levels[level]) / se, (shares[cell + 1] - levels[level]) / se
+        shares, wanted, se = at_levels.arm.shares, at_levels.levels[level], at_levels.se[level]
+        return (shares[cell] - wanted) / se, (shares[cell + 1] - wanted) / se
 
     (c_low, c_high), (t_low, t_high) = z_at_edges(control), z_at_edges(treatment)
     c_rise, t_rise = c_high - c_low, t_high - t_low

@@ -128,8 +128,15 @@ class Macros:
     def health(self, job: Job, staged: Staged) -> str:
         return self._sql("health", job, staged)
 
-    def job_cdf(self, job: Job, sketch: str) -> str:
-        return self._sql("job_cdf", job, sketch)
+    def counted_pre_sketch(self, job: Job, staged: Staged) -> str | None:
+        select: str | None = self._find("counted_pre_sketch")(job, staged)
+        return select
+
+    def with_pre_sketch(self, sketch: str, pre_sketch: str | None) -> str:
+        return self._sql("with_pre_sketch", sketch, pre_sketch)
+
+    def job_cdf(self, job: Job, sketch: str, pre_sketch: str | None) -> str:
+        return self._sql("job_cdf", job, sketch, pre_sketch)
 
     def aa_cdf(self, job: Job, sketch: str, first: int, count: int, treatment_share: float) -> str:
         return self._sql("aa_cdf", job, sketch, first, count, treatment_share)

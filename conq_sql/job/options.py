@@ -48,6 +48,18 @@ class MetricOptions(TypedDict, total=False):
     ]
 
 
+class TimeOptions(TypedDict, total=False):
+    time: Annotated[str | None, Option("metrics", "COLUMN", "When the event happened.")]
+    start: Annotated[
+        str | datetime.date | None,
+        Option("experiments", "DATE", "Ignore exposures and events before this UTC day."),
+    ]
+    cuped_days: Annotated[
+        int | None,
+        Option("settings", "N", "CUPED: reduce the variance with this many earlier days."),
+    ]
+
+
 class ControlOptions(TypedDict, total=False):
     control: Annotated[Any, Option("experiments", "LABEL", "The control's label.")]
 
@@ -55,14 +67,9 @@ class ControlOptions(TypedDict, total=False):
 class ExperimentOptions(ControlOptions, total=False):
     experiment: Annotated[str | None, Option("metrics", "COLUMN", "The experiment, where there are several.")]
     better: Annotated[str | None, Option("metrics", "WAY", "Whether lower or higher values are better.")]
-    time: Annotated[str | None, Option("metrics", "COLUMN", "When the event happened.")]
     split: Annotated[
         Mapping[Any, float] | None,
         Option("experiments", "A=95,B=5", "The planned split, for the sample ratio check.  [default: even]"),
-    ]
-    start: Annotated[
-        str | datetime.date | None,
-        Option("experiments", "DATE", "Ignore exposures and events before this UTC day."),
     ]
     end: Annotated[str | datetime.date | None, Option("experiments", "DATE", "The last UTC day that counts.")]
     window_days: Annotated[
@@ -109,11 +116,13 @@ class InferenceOptions(TypedDict, total=False):
     method: Annotated[str | None, Option("settings", "NAME", "How confidence intervals are made.")]
 
 
-class AAOptions(MetricOptions, InferenceOptions, SketchOptions, total=False):
+class AAOptions(MetricOptions, TimeOptions, InferenceOptions, SketchOptions, total=False):
     pass
 
 
-class AnalysisOptions(MetricOptions, ExperimentOptions, InferenceOptions, SketchOptions, total=False):
+class AnalysisOptions(
+    MetricOptions, TimeOptions, ExperimentOptions, InferenceOptions, SketchOptions, total=False
+):
     experiments: Annotated[
         Mapping[Any, Mapping[str, Any]] | None,
         Option("experiments", "", "Each experiment's own keys, such as its control or its end, by its name."),

@@ -11,7 +11,7 @@ from typing import Any, Literal, Self, get_args, get_origin, get_type_hints
 
 # How a column is used, which decides how it is read from a file.
 Role = Literal["id", "variant", "label", "number", "time", "any"]
-Stage = Literal["horizons", "units", "unit_days", "event_sketch"]
+Stage = Literal["horizons", "units", "unit_days", "event_sketch", "pre_sketch"]
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,7 @@ class Settings(Record):
     quantiles: tuple[float, ...]
     alpha: float
     method: str
+    cuped_days: int
     lookback_days: int
     late_events: bool
     python_model: bool
@@ -117,6 +118,8 @@ class Metric(Record):
     daily: bool
     better: str | None
     thresholds: tuple[float, ...]
+    # 0 without CUPED.
+    cuped_days: int
     # A digest of all that decides which events it counts, and their values.
     definition: str
     renamed_from: str | None
@@ -182,6 +185,7 @@ class Staged(Record):
     units: str | None = None
     unit_days: str | None = None
     event_sketch: str | None = None
+    pre_sketch: str | None = None
     # In dbt, what the manifest says of those stages; see `served_stages`.
     history: Mapping[str, Any] | None = None
 

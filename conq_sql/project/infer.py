@@ -13,6 +13,7 @@ from conq_sql.result import Result
 from conq_sql.run.assembly import result_of
 from conq_sql.tables.cdf import CDF_COLUMNS, OPTIONAL_CDF_COLUMNS, cdf_role, checked_cdf
 from conq_sql.tables.columns import Columns, typed_columns
+from conq_sql.tables.covariates import covariate_columns
 from conq_sql.tables.effects import mean_columns
 from conq_sql.tables.health import health_rows
 
@@ -56,7 +57,8 @@ def project_effects(project: Project, control: Any, settings: Settings, progress
 
 def _fetched(project: Project, arms: Columns, progress: Progress) -> Iterator[Columns]:
     batches = list(_batches(arms))
-    names = ", ".join([*CDF_COLUMNS, *mean_columns(project.column_names(project.cdf))])
+    stored = project.column_names(project.cdf)
+    names = ", ".join([*CDF_COLUMNS, *mean_columns(stored), *covariate_columns(stored)])
     for done, batch in enumerate(batches):
         progress("Inferring effects", done, len(batches))
         select = f"select {names} from {project.cdf} where {_filter(project, batch)}"

@@ -11,7 +11,7 @@ def run_stages(bound: BoundJob, progress: Progress) -> Staged:
     job, engine, macros = bound.job, bound.engine, bound.macros
     staged = Staged()
     for stage in macros.job_stages(job):
-        progress("Sketching the events" if stage == "event_sketch" else "Finding the units", 0, 0)
+        progress("Sketching the events" if stage.endswith("sketch") else "Finding the units", 0, 0)
         table = engine.stage(stage, macros.stage_select(job, stage, staged))
         staged = Staged.of({**staged, stage: table})
     for limit, size in sketch_sizes(bound, staged["event_sketch"]).items():
@@ -38,5 +38,5 @@ def fetch_cdf(bound: BoundJob, staged: Staged, progress: Progress) -> Columns:
     parts = []
     for done, batch in enumerate(batches):
         progress("Finding the standard errors", done, len(batches) if len(batches) > 1 else 0)
-        parts.append(engine.fetch(macros.job_cdf(job, batch)))
+        parts.append(engine.fetch(macros.job_cdf(job, batch, macros.counted_pre_sketch(job, staged))))
     return concatenate(parts)

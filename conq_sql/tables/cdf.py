@@ -8,6 +8,7 @@ from conq_sql.errors import ConqError, listing
 from conq_sql.job.macros import macros_for
 from conq_sql.job.types import Role
 from conq_sql.tables.columns import Columns, row_count, typed_columns
+from conq_sql.tables.covariates import COVARIATE_COLUMNS, covariate_columns
 from conq_sql.tables.effects import mean_columns
 from conq_sql.tables.keys import ARM_KEY
 
@@ -32,7 +33,8 @@ def checked_cdf(table: Columns) -> Columns:
 
 def cdf_roles(names: list[str]) -> dict[str, Role]:
     """The columns to read, of a table that has these."""
-    if missing := [name for name in CDF_COLUMNS if name not in names]:
+    needed = CDF_COLUMNS + (COVARIATE_COLUMNS if covariate_columns(names) else ())
+    if missing := [name for name in needed if name not in names]:
         raise ConqError(
             f"This is not a whole conq_cdf table: it lacks {listing(missing)}. "
             "Export every column of conq_cdf or of the query from `conq sql`. "
@@ -40,7 +42,7 @@ def cdf_roles(names: list[str]) -> dict[str, Role]:
         )
     return {
         name: cdf_role(name)
-        for name in (*CDF_COLUMNS, *OPTIONAL_CDF_COLUMNS, *mean_columns(names))
+        for name in (*CDF_COLUMNS, *OPTIONAL_CDF_COLUMNS, *mean_columns(names), *covariate_columns(names))
         if name in names
     }
 

@@ -27,7 +27,7 @@ FIRST_EFFECT_COLUMNS = (
 EFFECT_COLUMNS = (
     *FIRST_EFFECT_COLUMNS,
     *("warnings", "control_missing", "treatment_missing", "worst_case_low", "worst_case_high"),
-    "segments_p_value",
+    *("segments_p_value", "variance_reduction", "cuped_status"),
 )
 MEAN_COLUMNS = (
     *COMPARISON_KEY,
@@ -39,7 +39,7 @@ MEAN_COLUMNS = (
     *EFFECT_COLUMNS[len(FIRST_EFFECT_COLUMNS) :],
     "finding_alpha",
 )
-_TEXTS = (*COMPARISON_KEY, "statistic", "status", "warnings")
+_TEXTS = (*COMPARISON_KEY, "statistic", "status", "warnings", "cuped_status")
 _OF_MEANS = re.compile(r"threshold_\d+|(mean|share_nonzero|share_above_\d+)(_se|_guessed)?")
 _COUNTS = ("control_events", "treatment_events")
 

@@ -18,7 +18,7 @@ vars:
     by: [device]
 
   conq_metrics:
-    - {name: load_ms, model: page_loads, unit: user_id, time: loaded_at, value: load_ms, better: lower}
+    - {name: load_ms, model: page_loads, unit: user_id, time: loaded_at, value: load_ms, better: lower, cuped_days: 7}
     - {name: pages_per_user, model: page_loads, unit: user_id, time: loaded_at, per_unit: count, better: higher}
 
   conq_experiments:

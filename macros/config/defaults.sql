@@ -12,6 +12,7 @@
         "quantiles": "0.2:0.99:0.01",
         "alpha": 0.05,
         "method": "conq",
+        "cuped_days": 0,
         "lookback_days": 3,
         "late_events": false,
         "python_model": false,
@@ -33,6 +34,7 @@
         "equal_activity": {"alpha": 0.001, "min_gap": 0.02},
         "equal_participation": {"alpha": 0.001, "min_gap": 0.01},
         "steady_split": {"alpha": 0.001, "min_gap": 0.05},
+        "no_pre_exposure_bias": {"alpha": 0.001},
         "no_open_windows": {"max_fraction": 0},
         "no_dominant_unit": {"max_fraction": 0},
         "no_dates_against_times": {"max_fraction": 0},
@@ -50,6 +52,7 @@
             "replicates": [50, 2000],
             "seed": [0, 4294967295],
             "lookback_days": [0, 3650],
+            "cuped_days": [0, 365],
         },
         "choices": {
             "hash": ["md5", "native"],

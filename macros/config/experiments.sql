@@ -106,6 +106,15 @@
 {% endmacro %}
 
 
+{# SQL for the start of a row's experiment, or the earliest start for a row that names none; none if no experiment has one. #}
+{% macro start_or_earliest(job, experiment) %}
+    {% set days = {} %}
+    {% for name, spec in job.experiments.items() %}{% do days.update({name: spec.first_day}) %}{% endfor %}
+    {% do days.update({conq.all_label(): days.values() | select | min | default(none)}) %}
+    {% do return(conq.by_experiment(days, experiment)) %}
+{% endmacro %}
+
+
 {# The filter for the rows of the experiments that have an option set; none if no experiment has it. #}
 {% macro experiment_has(job, key, experiment) %}
     {% set is_usual = job.experiments["*"][key] is not none %}

@@ -14,11 +14,12 @@
         {% set owner = "metric '" ~ conq.metric_name(spec) ~ "'" if spec is mapping else "metric " ~ loop.index %}
         {% do conq.check_keys(spec, conq.metric_keys(), owner, ["unit"] if exposures else ["unit", "variant"]) %}
         {% set scan = conq.resolve_scan(spec, tables[loop.index0], exposures, stored, owner) %}
-        {% set metric = conq.resolve_metric(spec, scan, exposures, owner) %}
-        {% if metric.name in resolved | map(attribute="name") | list + [conq.all_label()] %}
+        {% set metric = conq.resolve_metric(spec, scan, exposures, settings, owner) %}
+        {% if metric.name in resolved | map(attribute="name") | list + [conq.all_label()] or conq.is_pre_series(metric.name) %}
             {% do conq.refuse("The metric name '" ~ metric.name ~ "' is taken. Give each metric a name of its own.") %}
         {% endif %}
         {% do conq.check_metric_fits(metric, scan, exposures, experiments, settings, owner) %}
+        {% do conq.check_cuped(scan, exposures, experiments, settings, owner) if metric.cuped_days %}
         {% do resolved.append(metric) %}
         {% do by_scan.setdefault(scan.key, [scan, []])[1].append(metric) %}
     {% else %}

@@ -2,13 +2,13 @@
 {% macro metric_keys() %}
     {% do return([
         "name", "model", "source", "unit", "variant", "experiment", "time", "partition", "since",
-        "value", "expression", "where", "drop_zeros", "per_unit", "by", "better", "renamed_from", "thresholds",
+        "value", "expression", "where", "drop_zeros", "per_unit", "by", "better", "renamed_from", "thresholds", "cuped_days",
     ]) %}
 {% endmacro %}
 
 
 {# The part of a metric that says what is measured. #}
-{% macro resolve_metric(spec, scan, exposures, owner) %}
+{% macro resolve_metric(spec, scan, exposures, settings, owner) %}
     {% set from_exposures = exposures.dimensions | map(attribute="name") | list if exposures else [] %}
     {% set by = conq.as_list(spec.get("by")) | map("string") | reject("in", from_exposures) | list %}
     {% do conq.check_choice("drop_zeros of " ~ owner, spec.get("drop_zeros") or false, [true, false]) %}
@@ -16,6 +16,8 @@
         if spec.get(key) is not none %}
         {% do conq.check_choice(key ~ " of " ~ owner, spec[key], choices) %}
     {% endfor %}
+    {% set cuped_days = settings.cuped_days if spec.get("cuped_days") is none else spec.cuped_days %}
+    {% do conq.check_range("cuped_days of " ~ owner, cuped_days, conq.limits().ranges.cuped_days) %}
     {% set measured = conq.metric_value(spec, scan.table, owner) %}
     {% do return({
         "name": conq.metric_name(spec),
@@ -27,6 +29,7 @@
         "daily": scan.daily,
         "better": spec.get("better"),
         "thresholds": conq.threshold_list(spec.get("thresholds"), owner),
+        "cuped_days": cuped_days | int,
         "definition": conq.digest(conq.canonical_columns(spec, ["unit", "variant", "experiment", "time"]) + [
             scan.table.name,
             scan.since,
@@ -83,4 +86,24 @@
         {% do return({"expression": value}) %}
     {% endif %}
     {% do return({"value": value}) %}
+{% endmacro %}
+
+
+{#
+    The filter for the metrics of one kind:
+      unit_level   its quantiles are over units
+      additive     it adds up or counts a unit's events, so their number is part of its effect
+      zero_filled  every exposed unit is in its quantiles, with or without events
+      drops_units  it leaves out the units whose result is zero
+#}
+{% macro is_metric_where(job, kind, column) %}
+    {% set names = [] %}
+    {% for metric in job.metrics if metric.per_unit %}
+        {% set is_additive = metric.per_unit in ["sum", "count"] %}
+        {% set kinds = {
+            "unit_level": true, "additive": is_additive, "zero_filled": is_additive and job.exposures and not metric.drop_zeros, "drops_units": metric.drop_zeros,
+        } %}
+        {% do names.append(metric.name) if kinds[kind] %}
+    {% endfor %}
+    {% do return(column ~ " in " ~ conq.text_list(names) if names else "1 = 0") %}
 {% endmacro %}

@@ -20,3 +20,20 @@
 {% macro all_label() %}
     {% do return("(all)") %}
 {% endmacro %}
+
+
+{# The name under which a metric's pre-exposure events are stored. #}
+{% macro pre_series(name) %}
+    {% do return("(pre-exposure) " ~ name) %}
+{% endmacro %}
+
+
+{% macro is_pre_series(name) %}
+    {% do return(name.startswith(conq.pre_series(""))) %}
+{% endmacro %}
+
+
+{# The metric that a stored name belongs to. #}
+{% macro owning_metric(name) %}
+    {% do return(name[conq.pre_series("") | length:] if conq.is_pre_series(name) else name) %}
+{% endmacro %}

@@ -19,7 +19,7 @@
     {% set stored = store.stored %}
     {% set run_id = conq.run_id(stored.next_number, invocation_id) %}
     {% do conq.append_to_manifest(own, "select " ~ conq.manifest_row(run_id, "started")) %}
-    {% for table, select in conq.fresh_rows(job, dict(plan, scans=conq.numeric_scans(plan.scans)), own, run_id) %}
+    {% for table, select in conq.fresh_rows(job, dict(plan, scans=conq.numeric_scans(plan.scans), pre_scans=conq.numeric_scans(plan.pre_scans)), own, run_id) %}
         {% do conq.append_to_history(own, table, select, run_id) %}
     {% endfor %}
     {# A day that expired between the plan and the read may have been read in part. #}

@@ -37,7 +37,7 @@
     {%- set batches = conq.sketch_batches(whole, run_query(conq.sketch_rows_by_experiment(current)).rows)
         if conq.is_running() and conq.sketch_rows_per_query() else [whole] -%}
     {%- for batch in batches -%}
-        {%- set select = conq.job_cdf(job, batch, weights.render(), run.last_day, warnings) -%}
+        {%- set select = conq.job_cdf(job, batch, conq.counted_pre_sketch(job, staged), weights.render(), run.last_day, warnings) -%}
         {%- if loop.length == 1 -%}
             {{ select }}
         {%- else -%}

@@ -1,6 +1,7 @@
 {# Per arm and occupied bin: the cumulative share of events and its standard error, clustered by bucket. #}
-{% macro cdf(sketch, weights=none, buckets=none, replicates=none, seed=none, variance=none, thresholds=none, totals=false) -%}
+{% macro cdf(sketch, weights=none, buckets=none, replicates=none, seed=none, variance=none, thresholds=none, totals=false, cuped=false) -%}
     {%- set settings = conq.resolve_settings({"buckets": buckets, "replicates": replicates, "seed": seed, "variance": variance}) -%}
-    {%- do conq.check_choice("totals", totals, [true, false]) -%}
-    {{ conq.cdf_table(settings, sketch, weights, conq.threshold_columns({0: conq.threshold_list(thresholds, "conq.cdf")}, 0), totals) }}
+    {%- for name, given in {"totals": totals, "cuped": cuped}.items() %}{% do conq.check_choice(name, given, [true, false]) %}{% endfor -%}
+    {%- set covariates = {"sketch": sketch, "adjusted": "1 = 1", "zero_filled": none} if cuped else none -%}
+    {{ conq.cdf_table(settings, sketch, weights, conq.threshold_columns({0: conq.threshold_list(thresholds, "conq.cdf")}, 0), totals, covariates=covariates) }}
 {%- endmacro %}

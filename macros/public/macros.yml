@@ -22,6 +22,9 @@ macros:
       - {name: unit_checks, description: "Whether to leave out units that are in two arms, which takes a second scan."}
       - {name: thresholds, description: "Values at which to cut the bins, so that the share above each is exact."}
       - {name: totals, description: "Whether to add the column total, which makes means exact."}
+      - {name: time, description: "The name of the column of the events' time."}
+      - {name: start, description: "The experiment's first UTC day. Earlier events do not count."}
+      - {name: cuped_days, description: "How many days before the start to sketch for CUPED."}
   - name: cdf
     description: "Per arm and occupied bin: the cumulative share of events and its standard error, clustered by bucket."
     arguments:
@@ -33,6 +36,7 @@ macros:
       - {name: variance, description: "bootstrap or linearized."}
       - {name: thresholds, description: "Values to give the share of events above."}
       - {name: totals, description: "Whether the sketch has the column total. Without it, means come from the bins' edges."}
+      - {name: cuped, description: "Whether to add the columns for CUPED, from the sketch's pre-exposure rows."}
   - name: bucket
     description: "A unit's bucket, from 0 to buckets - 1."
     arguments:

@@ -2,16 +2,18 @@
 {% macro sketch(
     relation, unit, variant, value=none, experiment=none, by=none, name=none,
     expression=none, where=none, drop_zeros=false, per_unit=none,
-    digits=none, buckets=none, seed=none, hash=none, unit_checks=none, thresholds=none, totals=false
+    digits=none, buckets=none, seed=none, hash=none, unit_checks=none, thresholds=none, totals=false,
+    time=none, start=none, cuped_days=none
 ) -%}
     {%- if execute -%}
         {%- set metric = {
             "name": name, "unit": unit, "variant": variant, "experiment": experiment, "value": value, "by": by,
             "expression": expression, "where": where, "drop_zeros": drop_zeros, "per_unit": per_unit, "thresholds": thresholds,
+            "time": time, "cuped_days": cuped_days,
         } -%}
         {%- set settings = {"digits": digits, "buckets": buckets, "seed": seed, "hash": hash, "unit_checks": unit_checks} -%}
         {%- set table = conq.input_table(relation, columns=conq.column_names(relation)) -%}
-        {%- set job = conq.resolve_job([metric], [table], settings=settings) -%}
+        {%- set job = conq.resolve_job([metric], [table], experiments={"*": {"start": start}}, settings=settings) -%}
         {%- do conq.check_choice("totals", totals, [true, false]) -%}
         {{ conq.standalone(conq.replaced(job, {"scans": conq.numeric_scans(job.scans)}), "sketch", totals) }}
     {%- endif -%}

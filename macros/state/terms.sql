@@ -17,6 +17,34 @@
 {% endmacro %}
 
 
+{# The terms of a metric's pre-exposure events. They are stored as a series of their own, by the day of the unit's exposure. #}
+{% macro pre_terms(job, metric, stamp) %}
+    {% do return({
+        "definition": metric.cuped_days ~ ":" ~ conq.digest([metric.definition, metric.per_unit, metric.drop_zeros]),
+        "layout": "pre_exposure " ~ conq.layout(stamp, false, true, job.exposures, false),
+        "features": conq.features("event", metric.dimensions) + conq.features("unit", job.unit_dimensions),
+        "rules": "",
+    }) %}
+{% endmacro %}
+
+
+{# The cuped_days that those terms were made under. #}
+{% macro cuped_days_of(terms) %}
+    {% do return(terms.definition.split(":")[0] | int) %}
+{% endmacro %}
+
+
+{# The terms of every series that some metrics need, by its stored name. #}
+{% macro series_terms(job, metrics, stamp) %}
+    {% set terms = {} %}
+    {% for metric in metrics %}
+        {% do terms.update({metric.name: conq.metric_terms(job, metric, stamp)}) %}
+        {% do terms.update({conq.pre_series(metric.name): conq.pre_terms(job, metric, stamp)}) if metric.cuped_days %}
+    {% endfor %}
+    {% do return(terms) %}
+{% endmacro %}
+
+
 {# The terms of the stored exposures. #}
 {% macro exposure_terms(job) %}
     {% do return({"definition": job.exposures.definition, "layout": "", "features": conq.features("unit", job.unit_dimensions), "rules": ""}) %}
@@ -35,7 +63,8 @@
         {% do return(dict(terms, features=terms.features + (["start=" ~ experiment.first_day] if experiment.first_day and job.exposures.time else []))) %}
     {% endif %}
     {% set rules = [
-        experiment.window_us and "window_us=" ~ experiment.window_us, experiment.first_day and "start=" ~ experiment.first_day, experiment.match_by_day and "by_day",
+        not terms.layout.startswith("pre_exposure") and experiment.window_us and "window_us=" ~ experiment.window_us,
+        experiment.first_day and "start=" ~ experiment.first_day, experiment.match_by_day and "by_day",
     ] %}
     {% set cohorts = ["cohorts"] if experiment.complete_windows and terms.layout.startswith("per_event") else [] %}
     {% do return(dict(terms, rules=rules | select | join(" "), features=terms.features + cohorts)) %}

@@ -84,7 +84,7 @@ VARS_WITH_EXPOSURES = {
         **{"experiment": "experiment", "time": "exposed_at", "by": "country"},
     },
     "conq_metrics": [
-        {**_LOADS, "name": AWKWARD, "value": VALUE, "by": "order", "better": "lower"},
+        {**_LOADS, "name": AWKWARD, "value": VALUE, "by": "order", "better": "lower", "cuped_days": 2},
         {**_LOADS, "name": "treated", "value": "treated"},
         {**_LOADS, "name": "untreated", "expression": "not treated"},
         {
@@ -95,7 +95,7 @@ VARS_WITH_EXPOSURES = {
             "where": "treated",
             "thresholds": [-3.5, 150.25],
         },
-        {**_PURCHASES, "name": "spend", "value": "cents", "per_unit": "sum", "thresholds": 30},
+        {**_PURCHASES, "name": "spend", "value": "cents", "per_unit": "sum", "thresholds": 30, "cuped_days": 1},
     ],
 }
 VARS_WITHOUT_EXPOSURES = {
@@ -109,6 +109,7 @@ WITH_EXPOSURES = {
     **{"exposures": "shop.exposures", "unit": UNIT, "variant": "group", "experiment": "experiment"},
     **{"time": "loaded_at", "exposure_time": "exposed_at", "exposure_by": "country", "by": "order"},
     "experiments": EXPERIMENTS,
+    "cuped_days": 2,
     "value": [
         {"name": AWKWARD, "value": VALUE, "thresholds": 150.25},
         {"name": "slowest", "value": VALUE, "per_unit": "max"},

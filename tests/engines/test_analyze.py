@@ -126,8 +126,10 @@ def test_booleans_and_durations_are_values(warehouse, both):
 
 def test_an_aa_check(both):
     options = {"unit": UNIT, "value": VALUE, "splits": 20, "variance": "linearized", **SETTINGS}
+    options |= {"time": "loaded_at", "start": "2026-03-09", "cuped_days": 3, "buckets": 40}
     found, expected = both(conq_sql.aa, "shop.events", **options)
     assert_same_rows(found.to_dicts(), expected.to_dicts(), tolerance=1e-6)
+    assert "adjusted" in found.rates["cuped_status"]
 
 
 @pytest.mark.parametrize("stage", ["cdf", "sketch", "health"])

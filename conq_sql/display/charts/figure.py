@@ -14,6 +14,7 @@ from conq_sql.display.charts.effect import effect_chart, natural_scale
 from conq_sql.display.charts.means import mean_chart
 from conq_sql.display.charts.parts import VegaSpec, whole
 from conq_sql.display.text.finding import Finding
+from conq_sql.display.text.gain import gain
 from conq_sql.display.text.remarks import warning_lines
 from conq_sql.display.text.segments import contrasts
 from conq_sql.display.text.summary import families, findings
@@ -140,7 +141,8 @@ def _titled_chart(finding: Finding, warnings: Warnings, contrast: list[str]) -> 
     own = warning_lines(
         warnings.of(each.experiment, each.metric, each.control, each.treatment), _MOST_WARNINGS
     )
-    means = [sentence(statistic.line(finding.alpha)) + "." for statistic in each.statistics]
+    lines = [*(statistic.line(finding.alpha) for statistic in each.statistics), gain(each)]
+    means = [sentence(line) + "." for line in lines if line]
     paragraphs = [*textwrap.wrap(each.full_title, 110), *own, " ".join(means), *contrast, key]
     return {
         **chart,

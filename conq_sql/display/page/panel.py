@@ -14,8 +14,9 @@ from conq_sql.display.charts.parts import VegaSpec, whole
 from conq_sql.display.text.cells import brief_cells, event_counts, full_cells
 from conq_sql.display.text.comparison import Comparison
 from conq_sql.display.text.finding import Finding
+from conq_sql.display.text.gain import gain
 from conq_sql.display.text.segments import Contrast
-from conq_sql.display.text.values import confidence
+from conq_sql.display.text.values import confidence, sentence
 from conq_sql.display.text.vocabulary import is_duration
 from conq_sql.inference import STATUSES
 
@@ -44,7 +45,8 @@ class Panel:
 
     @property
     def events(self) -> str:
-        return event_counts(self.comparison)
+        words = gain(self.comparison)
+        return event_counts(self.comparison) + (words and f". {sentence(words)}")
 
     def tiles(self) -> list[dict[str, str]]:
         """The change at a few key levels, each with the finding's word for it."""

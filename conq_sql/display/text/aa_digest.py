@@ -8,8 +8,9 @@ import numpy as np
 
 from conq_sql.display.text.digest import Block
 from conq_sql.display.text.finding import Phrase
+from conq_sql.display.text.gain import gain_words
 from conq_sql.display.text.statistics import Statistic
-from conq_sql.display.text.values import WITHHELD, amount, label, level_name
+from conq_sql.display.text.values import WITHHELD, amount, label, level_name, sentence
 from conq_sql.inference import STATUSES
 from conq_sql.inference.false_positives import POWER
 from conq_sql.tables.columns import Row
@@ -36,7 +37,10 @@ def aa_digest(result: AATables, *, all_levels: bool = False) -> Iterator[Block]:
         marked = any(row["status"] != "ok" for row in shown)
         table = tuple(_cells(row, marked) for row in shown)
         yield Block(
-            _title(levels[0]), _finding(levels + own_means, result.alpha), table, _whole_curve(levels)
+            _title(levels[0]),
+            _finding(levels + own_means, result.alpha),
+            table,
+            _whole_curve(levels) + _gain(shown),
         )
     notes = [
         "Each rate is given with one standard error.",
@@ -97,6 +101,16 @@ def _whole_curve(levels: list[Row]) -> tuple[str, ...]:
     if rate is None or len(levels) == 1:
         return ()
     return (f"The band over all {len(levels)} levels found a difference in {_rate(rate, se)} of splits.",)
+
+
+def _gain(rows: list[Row]) -> tuple[str, ...]:
+    reductions = {
+        f"for the {Statistic(row).noun}" if "statistic" in row else f"at {level_name(row['quantile'])}": part
+        for row in rows
+        if (part := row["variance_reduction"]) is not None
+    }
+    words = gain_words(rows[0]["cuped_status"], reductions)
+    return (f"{sentence(words)}.",) if words else ()
 
 
 def _rate(rate: float | None, se: float) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from conq_sql.display.text.cells import brief_cells, change, event_counts
 from conq_sql.display.text.comparison import Comparison
 from conq_sql.display.text.finding import Finding, Phrase
+from conq_sql.display.text.gain import gain, unadjusted_remarks
 from conq_sql.display.text.overview import by_evidence, chance_remark, tally
 from conq_sql.display.text.segments import contrasts
 from conq_sql.display.text.statistics import Statistic
@@ -96,7 +97,7 @@ def _levels(finding: Finding, rows: list[int], alpha: float) -> Block:
         if marked:
             cells["Status"] = [] if status == "ok" else [(status, "unknown")]
         table.append(cells)
-    notes = [event_counts(each)]
+    notes = [event_counts(each), *(f"{sentence(words)}." for words in [gain(each)] if words)]
     if ((each["p_value"] < alpha) & (finding.signs == 0))[rows].any():
         notes.append(
             f"Each p is for one level alone; the finding allows for looking at {len(finding.signs)}."
@@ -132,7 +133,9 @@ def _segments(family: list[Finding]) -> Block:
         for each, own in zip(shown, changes, strict=True)
     )
     notes = tuple(f"{sentence(contrast.text)}." for contrast in contrasts(family).values())
-    return Block(rows=tuple(rows), notes=notes + _left_out(len(segments) - len(shown)))
+    return Block(
+        rows=tuple(rows), notes=notes + _unadjusted(segments) + _left_out(len(segments) - len(shown))
+    )
 
 
 def _overview(found: list[Finding]) -> Block:
@@ -144,7 +147,13 @@ def _overview(found: list[Finding]) -> Block:
         }
         for each in by_evidence(found)[:_MOST_LISTED]
     )
-    return Block(tally(found), rows=tuple(rows), notes=_left_out(len(found) - _MOST_LISTED))
+    return Block(
+        tally(found), rows=tuple(rows), notes=_unadjusted(found) + _left_out(len(found) - _MOST_LISTED)
+    )
+
+
+def _unadjusted(found: list[Finding]) -> tuple[str, ...]:
+    return tuple(f"{words}." for words in unadjusted_remarks(each.comparison for each in found))
 
 
 def _left_out(count: int) -> tuple[str, ...]:

@@ -67,6 +67,10 @@ def _split(row: Row) -> str:
     return f"{row['variant']!r} got {own:.0%} of the new units then, and {otherwise:.0%} on the other days"
 
 
+def _earlier_events(row: Row) -> str:
+    return f"earlier events up to one value were {_shares(row)}"
+
+
 def _dominance(row: Row) -> str:
     tail = f", and {row['gap']:.0%} of its tail" if row["gap"] else ""
     return f"about {row['amount']:,.0f} events, {row['fraction']:.1%} of {row['variant']!r}{tail}"
@@ -79,6 +83,7 @@ _EVIDENCE: dict[str, Callable[[Row], str]] = {
     "unequal_participation": _shares,
     "unequal_activity": _activity,
     "split_changed": _split,
+    "pre_exposure_bias": _earlier_events,
     "dominant_unit": _dominance,
 }
 

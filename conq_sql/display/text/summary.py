@@ -2,6 +2,7 @@
 
 from conq_sql.display.text.comparison import comparisons
 from conq_sql.display.text.finding import Finding
+from conq_sql.display.text.gain import gain, unadjusted_remarks
 from conq_sql.display.text.remarks import warning_lines
 from conq_sql.display.text.segments import contrasts, with_chance_muted
 from conq_sql.tables.results import ResultTables
@@ -20,9 +21,16 @@ def summary(result: ResultTables) -> str:
     lines = []
     for family in families(findings(result)):
         head, *segments = (f"{each.comparison.full_title}: {each.text}" for each in family)
-        means = [f"  {statistic.line(result.alpha)}" for statistic in family[0].comparison.statistics]
-        lines += [head, *means, *segments, *(f"  {contrast.text}" for contrast in contrasts(family).values())]
+        whole = family[0].comparison
+        of_whole = [*(statistic.line(result.alpha) for statistic in whole.statistics), gain(whole)]
+        of_segments = [contrast.text for contrast in contrasts(family).values()]
+        of_segments += unadjusted_remarks(each.comparison for each in family[1:])
+        lines += [head, *_indented(of_whole), *segments, *_indented(of_segments)]
     return "\n".join([*(lines or [NO_RESULTS]), *warning_lines(result.health)])
+
+
+def _indented(lines: list[str]) -> list[str]:
+    return [f"  {line}" for line in lines if line]
 
 
 def families(found: list[Finding]) -> list[list[Finding]]:

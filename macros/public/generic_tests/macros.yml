@@ -50,6 +50,11 @@ macros:
       - {name: model, description: "conq_health, or a table with its columns."}
       - {name: alpha, description: "The p-value below which the test fails."}
       - {name: min_gap, description: "The smallest gap that fails, as a fraction."}
+  - name: test_no_pre_exposure_bias
+    description: "Fails on arms that differed before they were exposed. It needs cuped_days."
+    arguments:
+      - {name: model, description: "conq_health, or a table with its columns."}
+      - {name: alpha, description: "The p-value below which the test fails."}
   - name: test_no_open_windows
     description: "Fails on open windows in a unit-level metric."
     arguments:

@@ -1,11 +1,13 @@
 {# The CDF table of `count` random splits, numbered from `first`, of the sketch of `aa_job(job)`. Each is an experiment. #}
 {% macro aa_cdf(job, sketch, first, count, treatment_share) -%}
-    {{ conq.cdf_table(job.settings, conq.aa_sketch(job, sketch, first, count, treatment_share), none, conq.thresholds_of(job.metrics, "metric")) }}
+    {%- set splits = conq.aa_sketch(job, sketch, first, count, treatment_share) -%}
+    {%- set pre_splits = conq.aa_sketch(job, sketch, first, count, treatment_share, "pre_exposure") if conq.cuped_metrics(job) else none -%}
+    {{ conq.cdf_table(job.settings, splits, none, conq.thresholds_of(job.metrics, "metric"), covariates=conq.job_covariates(job, pre_splits)) }}
 {%- endmacro %}
 
 
-{# For each split the groups of units are shuffled, cut into two arms, and dealt out to the buckets. #}
-{% macro aa_sketch(job, sketch, first, count, treatment_share) -%}
+{# For each split the groups of units are shuffled, cut into two arms, and dealt out to the buckets. It gives the rows of one `kind`. #}
+{% macro aa_sketch(job, sketch, first, count, treatment_share, kind="events") -%}
     {%- set settings = job.settings -%}
     {%- set groups = conq.aa_groups(settings) -%}
     {%- set kept = conq.columns_of("group_cells", conq.slice_key() | reject("eq", "experiment")) -%}
@@ -48,11 +50,12 @@ select
         "low": "min(group_cells.low)",
         "high": "max(group_cells.high)",
         "total": "sum(group_cells.total)",
-        "kind": "'events'",
+        "tally": "sum(group_cells.tally)",
+        "kind": conq.text_literal(kind),
     }])) }}
 from {{ conq.from_item(sketch) }} as group_cells
 inner join dealt_groups as dealt on dealt.unit_group = group_cells.bucket
-where group_cells.events > 0
+where group_cells.kind = {{ conq.text_literal(kind) }}
 group by
     dealt.split_number, {{ kept.values() | join(", ") }},
     dealt.is_treated, dealt.split_bucket, group_cells.bin{{ ", " ~ side if side }}

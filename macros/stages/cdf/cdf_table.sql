@@ -1,8 +1,9 @@
 {#
     Per arm and occupied bin: the cumulative share of events and its standard error, clustered by bucket; and the arm's mean
     and shares. `thresholds` is SQL over a cell of the sketch, and `labels` has more columns as SQL over `arms`.
+    `covariates` adds the columns for CUPED; see `job_covariates`.
 #}
-{% macro cdf_table(settings, sketch, weights=none, thresholds=[], totals=true, labels={}) -%}
+{% macro cdf_table(settings, sketch, weights=none, thresholds=[], totals=true, labels={}, covariates=none) -%}
     {%- set bootstrap = settings.variance == "bootstrap" -%}
 with sketch_cells as (
     select {{ (conq.arm_key() + conq.stamp_columns() | list) | join(", ") }}, format_version, bucket, bin, events, low, high,
@@ -28,7 +29,13 @@ arm_cells as (
     inner join arms on {{ conq.same_arm("cells") }}
 ),
 
-{{ conq.bootstrap_variance(settings, weights) if bootstrap else conq.linearized_variance() }}
+{{ conq.bootstrap_variance(settings, weights) if bootstrap else conq.linearized_variance("bin_variances") }}
+{%- if covariates %},
+{% if bootstrap %}
+{{ conq.linearized_variance("linear_variances") }},
+{% endif %}
+{{ conq.covariate_products(covariates, thresholds) }}
+{%- endif %}
 
 select
     {%- for key in conq.arm_key() %}
@@ -59,8 +66,17 @@ select
     {%- for name in conq.mean_columns(thresholds) %}
     arms.shown_{{ name }} as {{ name }}{{ "," if not loop.last }}
     {%- endfor %}
+    {%- for name, sql in (conq.covariate_columns(covariates, thresholds, "linear_variances" if bootstrap else "bins") if covariates else {}).items() %},
+    {{ sql }} as {{ name }}
+    {%- endfor %}
 from bin_variances as bins
 inner join arms on arms.arm = bins.arm
+{%- if covariates %}
+inner join arm_products on arm_products.arm = bins.arm
+{%- for name in ["bin_products"] + (["linear_variances"] if bootstrap else []) %}
+inner join {{ name }} on {{ name }}.arm = bins.arm and {{ name }}.bin = bins.bin
+{%- endfor %}
+{%- endif %}
 {%- endmacro %}
 
 

@@ -1,8 +1,8 @@
 {#
-    CTEs from `arm_cells` to `bin_variances` by the closed form, the sum over buckets of (c - F n)^2 / N^2.
+    CTEs from `arm_cells` to one of this `name` by the closed form, the sum over buckets of (c - F n)^2 / N^2.
     Only occupied cells are visited: one that adds k events to reach c raises the sum of c^2 by k (2c - k).
 #}
-{% macro linearized_variance() -%}
+{% macro linearized_variance(name) -%}
 cumulated_cells as (
     select
         arm, bin, cell_events, cell_low, cell_high,
@@ -25,7 +25,7 @@ bin_steps as (
     group by cells.arm, cells.bin
 ),
 
-cumulated_bins as (
+cumulated_steps as (
     select
         arm, bin, bin_events, bin_low, bin_high,
         {{ conq.running_sum("bin_events") }} as events_up_to,
@@ -34,14 +34,14 @@ cumulated_bins as (
     from bin_steps
 ),
 
-bin_variances as (
+{{ name }} as (
     {%- set share = "(bins.events_up_to / arms.arm_events)" %}
     select
         bins.arm as arm, bins.bin, bins.bin_events, bins.bin_low, bins.bin_high, bins.events_up_to,
         case when bins.events_up_to < arms.arm_events then greatest(
             bins.squares - 2 * {{ share }} * bins.products + {{ share }} * {{ share }} * arms.size_squares, 0
         ) / (arms.arm_events * arms.arm_events) else 0 end as cdf_variance
-    from cumulated_bins as bins
+    from cumulated_steps as bins
     inner join arms on arms.arm = bins.arm
 )
 {%- endmacro %}

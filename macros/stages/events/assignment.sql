@@ -13,6 +13,7 @@
 {#
     Each event carries its own arm. Its labels stay raw, to be made text after grouping.
     A row without a time is not read again once its partition has left the window, so there it must never count.
+    Before a start, a row without an arm is no fault. Stored days have that applied when they are read.
 #}
 {% macro assignment_by_events(job, scan, joined) %}
     {% set experiment = conq.experiment_label("events.conq_experiment" if scan.experiment else none) %}
@@ -27,11 +28,12 @@
         ]),
         "unit_columns": ["variant", "second_arm_day"] if moves else [],
         "exclusions": conq.present([
+            ["before_start", first_day and not job.stored and conq.day_of("events.conq_time") ~ " between 1 and " ~ conq.start_or_earliest(job, experiment) ~ " - 1"],
             ["no_experiment", scan.experiment and "events.conq_experiment is null"],
             ["no_variant", "events.conq_variant is null"],
             ["no_time", scan.partition and conq.has_no_time("events.conq_time")],
             ["no_time", first_day and conq.has_no_time("events.conq_time") ~ " and " ~ conq.experiment_has(job, "first_day", experiment)],
-            ["before_start", first_day and conq.day_of("events.conq_time") ~ " < " ~ first_day],
+            ["before_start", first_day and job.stored and conq.day_of("events.conq_time") ~ " < " ~ first_day],
             ["after_end", last_day and conq.day_of("events.conq_time") ~ " > " ~ last_day],
             ["not_exposed", joined and "coalesce(units.arms, 0) = 0"],
             ["two_arms", joined and "units.arms > 1"],

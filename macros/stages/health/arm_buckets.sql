@@ -58,23 +58,3 @@ arm_buckets as (
     group by {{ arm }}, bucket
 )
 {%- endmacro %}
-
-
-{#
-    The filter for the metrics of one kind:
-      unit_level   its quantiles are over units
-      additive     it adds up or counts a unit's events, so their number is part of its effect
-      zero_filled  every exposed unit is in its quantiles, with or without events
-      drops_units  it leaves out the units whose result is zero
-#}
-{% macro is_metric_where(job, kind, column) %}
-    {% set names = [] %}
-    {% for metric in job.metrics if metric.per_unit %}
-        {% set is_additive = metric.per_unit in ["sum", "count"] %}
-        {% set kinds = {
-            "unit_level": true, "additive": is_additive, "zero_filled": is_additive and job.exposures and not metric.drop_zeros, "drops_units": metric.drop_zeros,
-        } %}
-        {% do names.append(metric.name) if kinds[kind] %}
-    {% endfor %}
-    {% do return(column ~ " in " ~ conq.text_list(names) if names else "1 = 0") %}
-{% endmacro %}

@@ -17,6 +17,7 @@
         "unequal_rates": conq.unequal_rates(job),
         "unequal_participation": conq.unequal_participation(job) if job.settings.unit_checks,
         "split_changed": conq.split_changed(job) if (job.exposures.time if job.exposures else job.has_units and is_timed),
+        "pre_exposure_bias": conq.pre_exposure_bias(job, staged) if staged.pre_sketch,
         "dominant_unit": conq.dominant_unit(job),
         "open_windows": conq.open_windows(job) if staged.horizons,
         "dates_against_times": conq.dates_against_times() if job.exposures and is_timed,

@@ -83,6 +83,7 @@
         },
         "no_exposures": {"finding": "without exposures, only units with events could be counted"},
         "no_unit_checks": {"finding": "with unit_checks off, units were not counted, so units in two arms or an uneven split would go unseen"},
+        "cuped_from_start": {"finding": "without times of exposure, CUPED takes the events before the start as untreated. If traffic was ramped before it, give exposures with a time"},
         "untimed": {"finding": "the events or the exposures have no time column, so events from before an exposure count too"},
     }) %}
 {% endmacro %}
@@ -130,6 +131,12 @@
             "finding": "unequal participation: the arms differ in the share of units that have events, so their quantiles describe different units",
             "advice": "Check that both arms log the event, and that every build sends the ids that the exposures have",
             "note": "the arms differ in the share of units that have events, which is part of this metric's effect. Check that the ids of both arms match",
+        },
+        "pre_exposure_bias": {
+            "usual_status": "ok",
+            "title": "pre-exposure bias",
+            "finding": "pre-exposure bias: the arms differed before their units were exposed, so the effect may be biased, with CUPED or without",
+            "advice": "Look for exposures or a start that come after the treatment began, and for arms that were reused from an earlier experiment",
         },
     }) %}
 {% endmacro %}

@@ -5,6 +5,9 @@
     {%- if not job.exposures -%}
         {%- do rows.append([everyone, everyone, everyone, "no_exposures" if job.has_units else "no_unit_checks"]) -%}
     {%- endif -%}
+    {%- if conq.cuped_metrics(job) and not conq.has_exposure_times(job) -%}
+        {%- do rows.append([everyone, everyone, everyone, "cuped_from_start"]) -%}
+    {%- endif -%}
     {%- for scan in job.scans if job.exposures and not scan.timed -%}
         {%- for metric in scan.metrics -%}
             {%- do rows.append([everyone, metric.name, everyone, "untimed"]) -%}

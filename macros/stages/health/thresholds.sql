@@ -8,6 +8,7 @@
         "no_stale_units": "measure = 'stale_units' and amount > " ~ thresholds.no_stale_units.max_units,
         "arms_have_events": "measure = 'events' and amount < " ~ thresholds.arms_have_events.min_events,
         "steady_split": "measure = 'split_changed' and " ~ conq.split_moved(thresholds.steady_split),
+        "no_pre_exposure_bias": "measure = 'pre_exposure_bias' and p_value < " ~ thresholds.no_pre_exposure_bias.alpha,
         "no_late_events": "measure = 'late_events' and amount > " ~ thresholds.no_late_events.max_events,
     } %}
     {% for name in ["loss", "activity", "participation"] %}

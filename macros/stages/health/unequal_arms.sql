@@ -1,15 +1,7 @@
-{#
-    `unequal_loss` and `unequal_activity`: a ratio of bucket totals in each arm against the control's, by Student's t. A small arm
-    that happens to lack the rare odd units looks too steady, so the variance is the greater of Welch's and the pooled one.
-#}
+{# `unequal_loss` and `unequal_activity`: each arm's rate against the control's. #}
 {% macro unequal_rates(job) -%}
     {%- set is_loss = "measure = 'unequal_loss'" -%}
-    {%- set sums = {"parts": "part", "wholes": "whole", "part_squares": "part * part", "products": "part * whole", "whole_squares": "whole * whole"} -%}
-    with rate_sums as (
-        select
-            experiment, metric, variant, measure, {{ conq.cast_as("count(case when whole > 0 then 1 end)", "float") }} as occupied
-            {%- for name, term in sums.items() %}, sum({{ term }}) as {{ name }}{% endfor %}
-        from (
+    {%- set bucket_rates %}
             select
                 experiment, metric, variant, measure,
                 case when {{ is_loss }} then lost else counted end as part,
@@ -17,34 +9,8 @@
             from arm_buckets
             cross join ({{ conq.constant_rows(["measure"], [["unequal_loss"], ["unequal_activity"]]) }}
             ) as rates
-        ) as bucket_rates
-        group by experiment, metric, variant, measure
-    ),
-
-    arm_rates as (
-        {%- set rate = "(parts / greatest(wholes, 1))" %}
-        select
-            experiment, metric, variant, measure, parts, wholes, occupied,
-            {{ rate }} as rate,
-            case when {{ is_loss }} then 1 - {{ rate }} else {{ rate }} end as kept,
-            greatest(part_squares - 2 * {{ rate }} * products + {{ rate }} * {{ rate }} * whole_squares, 0) * occupied / greatest(occupied - 1, 1) as spread
-        from rate_sums
-        where wholes > 0
-    ),
-
-    rate_pairs as (
-        select
-            compared.*,
-            greatest(
-                spread / (wholes * wholes) + control_spread / (control_wholes * control_wholes),
-                (spread + control_spread) / (wholes * control_wholes),
-                1e-24
-            ) as gap_variance,
-            least(occupied, control_occupied) - 1 as freedom
-        from (
-        {{ conq.against_the_control(job, "arm_rates", ["experiment", "metric", "measure"], ["wholes", "occupied", "rate", "kept", "spread"]) }}
-        ) as compared
-    )
+    {%- endset -%}
+    with {{ conq.rate_tests(job, bucket_rates) }}
 
     {%- set is_loss = "tested." ~ is_loss %}
     select {{ conq.finding_row({
@@ -57,8 +23,11 @@
         "can_warn": "case when not " ~ is_loss ~ " and " ~ conq.is_metric_where(job, "additive", "tested.metric") ~ " then 0 else 1 end",
     }, "tested") }}
     from (
-        select rate_pairs.*, {{ conq.half_chi_square_of_t("(rate - control_rate) * (rate - control_rate) / gap_variance", "freedom") }} as half_statistic
-        from (select * from rate_pairs where freedom >= 9 and rate + control_rate > 0) as rate_pairs
+        select
+            rate_tests.*,
+            case when measure = 'unequal_loss' then 1 - rate else rate end as kept,
+            case when measure = 'unequal_loss' then 1 - control_rate else control_rate end as control_kept
+        from rate_tests
     ) as tested
 {%- endmacro %}
 

@@ -14,7 +14,7 @@
 {# The names of a job's stages, in order. Stored days give their own horizons. #}
 {% macro job_stages(job) %}
     {% set horizons = ["horizons"] if conq.any_experiment_has(job, "window_us") and not job.stored else [] %}
-    {% do return(horizons + conq.stage_order(job.exposures is not none, job.settings.unit_checks) | list) %}
+    {% do return(horizons + conq.stage_order(job.exposures is not none, job.settings.unit_checks) | list + (["pre_sketch"] if conq.cuped_metrics(job) else [])) %}
 {% endmacro %}
 
 
@@ -24,6 +24,8 @@
         {% do return(conq.source_horizons(job)) %}
     {% elif stage == "units" %}
         {% do return(conq.units(job, conq.exposure_assignments(job) if job.exposures else conq.event_assignments(job, staged.unit_days))) %}
+    {% elif stage == "pre_sketch" %}
+        {% do return(conq.pre_sketch(job, staged.units)) %}
     {% endif %}
     {% do return(conq.unit_days(job, staged.units) if stage == "unit_days" else conq.job_sketch(job, staged.units)) %}
 {% endmacro %}
@@ -31,5 +33,5 @@
 
 {# Where to read the stages before any is built. #}
 {% macro nothing_staged() %}
-    {% do return({"horizons": none, "units": none, "unit_days": none, "event_sketch": none, "history": none}) %}
+    {% do return({"horizons": none, "units": none, "unit_days": none, "event_sketch": none, "pre_sketch": none, "history": none}) %}
 {% endmacro %}

@@ -46,7 +46,7 @@
     {%- for name, merge in merges.items() %}{% do given.update({name: merge ~ "(cells." ~ name ~ ")"}) %}{% endfor -%}
 select {{ conq.select_list(conq.shown_sketch_columns() if totals else conq.sketch_columns(), given) }}
 from (
-    select all_cells.*, case when kind in ('events', 'census') then bucket end as shown_bucket, {{ conq.shown_kind("kind") }} as shown_kind
+    select all_cells.*, case when kind in ('events', 'census', 'pre_exposure') then bucket end as shown_bucket, {{ conq.shown_kind("kind") }} as shown_kind
     from {{ conq.from_item(sketch) }} as all_cells
 ) as cells
 group by {{ keys.values() | join(", ") }}{{ ", " ~ side if side }}

@@ -2,12 +2,7 @@
 {% macro unit_sketch(job, scan, metric, staged, last_day) -%}
     {%- set loaded_by = staged.history.loaded_by.get(metric.name, {}) if staged.history else {} -%}
     {%- set zero_filled = job.exposures and metric.per_unit in ["sum", "count"] -%}
-    {%- set amount = {
-        "sum": "sum(days.total)",
-        "count": conq.cast_as("sum(days.events)", "float"),
-        "mean": "sum(days.total) / sum(days.events)",
-        "max": "max(days.largest)",
-    }[metric.per_unit] -%}
+    {%- set amount = conq.unit_result(metric.per_unit, "days.events", "days.total", "days.largest") -%}
     {%- set dimensions = [[0, "overall"]] -%}
     {%- set segments = ["amounts.segment"] -%}
     {%- for dimension in job.unit_dimensions -%}
@@ -116,3 +111,14 @@ group by
     {{ conq.thresholds_passed(conq.threshold_columns({0: metric.thresholds}, 0), "binned.unit_amount") }}
     {%- endif %}
 {%- endmacro %}
+
+
+{# SQL for a unit's sum, count, mean or max, from the columns of some groups of its events. #}
+{% macro unit_result(per_unit, events, total, largest) %}
+    {% do return({
+        "sum": "sum(" ~ total ~ ")",
+        "count": conq.cast_as("sum(" ~ events ~ ")", "float"),
+        "mean": "sum(" ~ total ~ ") / sum(" ~ events ~ ")",
+        "max": "max(" ~ largest ~ ")",
+    }[per_unit]) %}
+{% endmacro %}

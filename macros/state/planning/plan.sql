@@ -6,6 +6,7 @@
     A series is one metric in one experiment; the exposures are stored as the metric "(all)". The plan holds:
       exposures  the spans of the stored exposures that are replaced
       scans      the scans to read, each cut down to the metrics, experiments and days that are needed
+      pre_scans  the same for the pre-exposure events
       events     the spans of the sketch and of the unit days that are replaced
       loads      by metric, the experiments that are loaded
       copies     metrics that take over the stored days of another, as pairs of the old name and the new
@@ -21,13 +22,14 @@
     {% if not ((run.rebuild or run.full_refresh) and not run.metrics and not run.experiments) %}
         {% do conq.check_stamp(stored, stamp) %}
     {% endif %}
-    {% set names = job.metrics | map(attribute="name") | list + (stored.held | reject("eq", conq.all_label()) | list if run.prune else []) %}
+    {% set names = job.metrics | map(attribute="name") | list + (conq.stored_metrics(stored) if run.prune else []) %}
     {% for name in run.metrics %}{% do conq.check_choice("A metric in conq_run", name, names | unique(true) | list) %}{% endfor %}
     {% set plan = conq.empty_plan() %}
     {% do plan.update({"stored": conq.plan_renames(plan, job, run, stored, stamp)}) %}
     {% set experiments = conq.plan_exposures(plan, job, run, plan.stored, stamp, source) if job.exposures else none %}
     {% for scan in job.scans %}
         {% do conq.plan_scan(plan, job, run, plan.stored, stamp, source, scan, experiments) %}
+        {% do conq.plan_pre_scan(plan, job, run, plan.stored, stamp, source, scan, experiments) %}
     {% endfor %}
     {% do conq.note_earlier_ends(plan, job, plan.stored) %}
     {% do conq.plan_pruning(plan, job, run, plan.stored, experiments) if run.prune %}
@@ -37,9 +39,17 @@
 
 {% macro empty_plan() %}
     {% do return({
-        "exposures": [], "scans": [], "events": [], "copies": [], "dropped": {"events": [], "exposures": []},
+        "exposures": [], "scans": [], "pre_scans": [], "events": [], "copies": [], "dropped": {"events": [], "exposures": []},
         "series": {}, "sealed": {}, "at_stake": [], "gaps": [], "lost": [], "pruned": [], "source_rows": {}, "loads": {},
     }) %}
+{% endmacro %}
+
+
+{# Every scan of a plan, with the names under which its rows are stored. #}
+{% macro stored_scans(plan) %}
+    {% set scans = plan.scans | list %}
+    {% for scan in plan.pre_scans %}{% do scans.append(conq.under_pre_names(scan)) %}{% endfor %}
+    {% do return(scans) %}
 {% endmacro %}
 
 
@@ -47,7 +57,7 @@
 {% macro newly_sealed(job, run, plan, stamp, source) %}
     {% set now = conq.empty_plan() %}
     {% do conq.plan_exposures(now, job, run, plan.stored, stamp, source) if plan.exposures and plan.stored.exposure_rows %}
-    {% for scan in plan.scans if plan.stored.source_rows %}
+    {% for scan in conq.stored_scans(plan) if plan.stored.source_rows %}
         {% set names = scan.metrics | map(attribute="name") | list %}
         {% for name, days in conq.look_at_source(job, plan.stored, source, scan, names, scan.first_day).sealed.items() %}
             {% do now.sealed.update({name: {conq.all_label(): days}}) %}
@@ -89,6 +99,14 @@
             "can_be_kept": not outdated | rejectattr("layout", "eq", wanted.layout) | list,
         }) %}
     {% endfor %}
+{% endmacro %}
+
+
+{# The metrics that have stored days. #}
+{% macro stored_metrics(stored) %}
+    {% set names = [] %}
+    {% for name in stored.held if name != conq.all_label() and not conq.is_pre_series(name) %}{% do names.append(name) %}{% endfor %}
+    {% do return(names) %}
 {% endmacro %}
 
 

@@ -1,15 +1,16 @@
 {#
-    Adds to a plan what `prune` deletes: the metrics that are no longer configured and the retired experiments, or only those
+    Adds to a plan what `prune` deletes: the metrics and pre-exposure events that are no longer configured, and the retired experiments, or only those
     that conq_run names. A named experiment goes also if it has merely expired, but never while the source has it.
 #}
 {% macro plan_pruning(plan, job, run, stored, experiments) %}
     {% set everyone = conq.all_label() %}
     {% set wanted = job.metrics | map(attribute="name") | list + ([everyone] if job.exposures else []) %}
-    {% for metric in (stored.held | list + stored.series | list) | unique(true) if not run.metrics or metric in run.metrics %}
+    {% for name in conq.cuped_metrics(job) %}{% do wanted.append(conq.pre_series(name)) %}{% endfor %}
+    {% for metric in (stored.held | list + stored.series | list) | unique(true) if not run.metrics or conq.owning_metric(metric) in run.metrics %}
         {% set names = conq.stored_experiments(stored, metric) | select("in", run.experiments) | list if run.experiments
             else conq.stored_experiments(stored, metric) %}
         {% set gone = [] %}
-        {% for name in names if metric not in wanted or (name != everyone and not run.metrics and conq.is_prunable(plan, run, stored, experiments, metric, name)) %}
+        {% for name in names if metric not in wanted or (name != everyone and not run.metrics and conq.is_prunable(plan, run, stored, experiments, conq.owning_metric(metric), name)) %}
             {% do gone.append(name) %}
         {% endfor %}
         {% if gone %}

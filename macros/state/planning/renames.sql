@@ -9,12 +9,15 @@
     {% for metric in job.metrics if not run.metrics or metric.name in run.metrics %}
         {% set old = conq.earlier_name(job, stored, stamp, metric) %}
         {% if old %}
-            {% do plan.copies.append([old, metric.name]) %}
-            {% do plan.series.update({metric.name: dict(stored.series.get(old, {}))}) %}
-            {% for part in ["series", "held", "source_rows"] %}{% do after[part].update({metric.name: stored[part].get(old, {})}) %}{% endfor %}
+            {% set pairs = [[old, metric.name]] + ([[conq.pre_series(old), conq.pre_series(metric.name)]] if stored.held.get(conq.pre_series(old)) else []) %}
+            {% for from_name, to_name in pairs %}
+                {% do plan.copies.append([from_name, to_name]) %}
+                {% do plan.series.update({to_name: dict(stored.series.get(from_name, {}))}) %}
+                {% for part in ["series", "held", "source_rows"] %}{% do after[part].update({to_name: stored[part].get(from_name, {})}) %}{% endfor %}
+            {% endfor %}
             {% set heir = job.metrics | selectattr("name", "eq", old) | list %}
             {% set is_reused = heir and old == metric.renamed_from and not conq.is_stored_as(stored, old, conq.metric_terms(job, heir[0], stamp)) %}
-            {% do moved.append(old) if old not in moved and (old not in configured or is_reused) %}
+            {% do moved.extend(pairs | map("first")) if old not in moved and (old not in configured or is_reused) %}
         {% endif %}
     {% endfor %}
     {% for old in moved %}
@@ -44,7 +47,7 @@
     {% for name in stored.held if name != conq.all_label() and conq.is_stored_as(stored, name, wanted if name in configured else dict(wanted, features=[])) %}
         {% do return(name) %}
     {% endfor %}
-    {% set retired = stored.held | reject("in", configured + [conq.all_label()]) | list %}
+    {% set retired = conq.stored_metrics(stored) | reject("in", configured) | list %}
     {% if metric.renamed_from and retired %}
         {% do conq.refuse(
             "Metric '" ~ metric.name ~ "' is renamed from '" ~ metric.renamed_from ~ "', which has no stored days, and nothing was changed. "

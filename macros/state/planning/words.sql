@@ -1,13 +1,16 @@
 {# What a plan reads, replaces, keeps and deletes, as lines for dbt's log. #}
 {% macro plan_lines(job, plan) %}
     {% set lines = [] %}
-    {% for old, new in plan.copies %}{% do lines.append("metric '" ~ new ~ "' takes over the stored days of '" ~ old ~ "'") %}{% endfor %}
+    {% for old, new in plan.copies if not conq.is_pre_series(old) %}{% do lines.append("metric '" ~ new ~ "' takes over the stored days of '" ~ old ~ "'") %}{% endfor %}
     {% do lines.append("reads all exposures of " ~ job.exposures.table.label) if plan.exposures %}
     {% for scan in plan.scans %}
         {% set first_day = [scan.first_day, scan.since] | reject("none") | max | default(none) %}
         {% do lines.append("reads " ~ ("all days" if first_day is none else "the days from " ~ conq.day_text(first_day)) ~ " of " ~ scan.table.label) %}
     {% endfor %}
-    {% for scan in job.scans if scan.key not in plan.source_rows %}
+    {% for scan in plan.pre_scans %}
+        {% do lines.append("reads the days from " ~ conq.day_text([scan.first_day, scan.since or 0] | max) ~ " of " ~ scan.table.label ~ " for CUPED") %}
+    {% endfor %}
+    {% for scan in job.scans if scan.key not in plan.source_rows and conq.pre_series(scan.key) not in plan.source_rows %}
         {% do lines.append("reads nothing of " ~ scan.table.label ~ " for " ~ conq.some_names(scan.metrics | map(attribute="name"))) %}
     {% endfor %}
     {% for span in plan.events %}
@@ -93,7 +96,8 @@ group by metric
 
 
 {% macro series_words(metric_name) %}
-    {% do return("the exposures" if metric_name == conq.all_label() else "metric '" ~ metric_name ~ "'") %}
+    {% set part = "the pre-exposure events of " if conq.is_pre_series(metric_name) else "" %}
+    {% do return("the exposures" if metric_name == conq.all_label() else part ~ "metric '" ~ conq.owning_metric(metric_name) ~ "'") %}
 {% endmacro %}
 
 

@@ -14,8 +14,9 @@
     {% set retired = conq.retired_experiments(job, stored) %}
     {% set keep = "experiment not in " ~ conq.text_list(retired) if retired else "1 = 1" %}
     {% set rows = dict(store.rows) %}
+    {% set wanted = conq.text_list(conq.series_terms(job, job.metrics, stamp)) %}
     {% for table in ["sketch", "unit_days"] %}
-        {% do rows.update({table: "select * from " ~ conq.from_item(rows[table]) ~ " as all_metrics where metric in " ~ conq.text_list(job.metrics | map(attribute="name"))}) %}
+        {% do rows.update({table: "select * from " ~ conq.from_item(rows[table]) ~ " as all_metrics where metric in " ~ wanted}) %}
     {% endfor %}
     {% set notes = [[everyone, everyone, "retired_experiments", retired | length]] if retired else [] %}
     {% set loaded_by = {} %}
@@ -72,7 +73,7 @@
     {% set everyone = conq.all_label() %}
     {% set retired = conq.retired_experiments(job, stored) %}
     {% set all_terms = {everyone: conq.exposure_terms(job)} if job.exposures else {} %}
-    {% for metric in job.metrics %}{% do all_terms.update({metric.name: conq.metric_terms(job, metric, stamp)}) %}{% endfor %}
+    {% do all_terms.update(conq.series_terms(job, job.metrics, stamp)) %}
     {% for metric_name, terms in all_terms.items() %}
         {% for name, held in stored.held.get(metric_name, {}).items() if name != everyone and name not in retired and name not in skipped.get(metric_name, {}) %}
             {% set wanted = conq.for_experiment(job, terms, name) %}

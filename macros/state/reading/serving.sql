@@ -17,6 +17,7 @@ group by metric, event_day
         "units": conq.stored_units(job, seen if job.exposures else unit_days) if job.has_units else none,
         "unit_days": unit_days if job.settings.unit_checks else none,
         "event_sketch": event_sketch,
+        "pre_sketch": conq.served_pre_sketch(job, rows.sketch, last_day, keep) if conq.cuped_metrics(job) else none,
         "history": none,
     }) %}
 {% endmacro %}
@@ -103,6 +104,10 @@ from (
     select
         all_rows.*,
         case
+            {%- if conq.any_experiment_has(job, "first_day") %}
+            when kind in ('no_experiment', 'no_variant')
+                and {{ conq.day_of_date("event_day") }} between 1 and {{ conq.start_or_earliest(job, "experiment") }} - 1 then 'before_start'
+            {%- endif %}
             when kind in {{ earlier_reasons }} then ''
             when not {{ is_from_the_start }} then 'before_start'
             when not {{ is_within_the_end }} then 'after_end'
@@ -119,9 +124,34 @@ from (
         end as is_as_logged
     from {{ conq.from_item(rows) }} as all_rows
     where {{ keep }} and {{ conq.is_wanted_dimension(job) }} and {{ conq.up_to("event_day", last_day) }}
+        and metric not like {{ conq.text_literal(conq.pre_series("%")) }}
         and (({{ is_from_the_start }} and {{ is_within_the_end }}) or {{ "experiment = " ~ conq.text_literal(conq.all_label()) if job.exposures else "kind <> 'census'" }})
 ) as judged
 where judged.reason = '' or judged.dimension = 'overall'
+{%- endmacro %}
+
+
+{#
+    The pre-exposure events of the units that count, under their metrics' own names. Rows that were kept from under a later start
+    may hold events of the experiment itself, and are left out.
+#}
+{% macro served_pre_sketch(job, rows, last_day, keep) -%}
+    {%- set names = [] -%}
+    {%- for name in conq.cuped_metrics(job) %}{% do names.append([conq.pre_series(name), name]) %}{% endfor -%}
+    {%- set start = conq.per_experiment(job, "first_day", "experiment") -%}
+select *
+from (
+    select {{ conq.select_list(conq.history_columns("sketch"), dict(conq.columns_of("all_rows", conq.history_columns("sketch")), metric="owners.own_name")) }}
+    from {{ conq.from_item(rows) }} as all_rows
+    inner join ({{ conq.constant_rows(["stored_name", "own_name"], names) }}
+    ) as owners on owners.stored_name = all_rows.metric
+    where all_rows.kind = 'pre_exposure'
+) as named_rows
+where {{ keep }} and {{ conq.is_wanted_dimension(job) }} and {{ conq.is_from_the_start(job, "event_day") }}
+    and {{ conq.is_counted_day(job, "event_day", last_day) }} and not {{ conq.is_dropped(job, last_day) }}
+    {%- if not conq.has_exposure_times(job) %}
+    and closes_on < {{ conq.date_of_day("coalesce(" ~ conq.cast_as(start, "integer") ~ ", 0)") }}
+    {%- endif %}
 {%- endmacro %}
 
 

@@ -1,6 +1,7 @@
 {# The SELECT of the view conq_units, conq_unit_days or conq_sketch. #}
 {% macro stage_view(job, rows, stage) -%}
-    {%- set served = conq.from_item(conq.served_rows(job, rows)[stage]) -%}
+    {%- set staged = conq.served_rows(job, rows) -%}
+    {%- set served = conq.from_item(staged[stage]) -%}
     {%- if stage == "units" -%}
 select {{ conq.view_columns(job, stage) | join(", ") }} from {{ served }} as units
     {%- elif stage == "unit_days" -%}
@@ -8,7 +9,7 @@ select {{ conq.view_columns(job, stage) | join(", ") }} from {{ served }} as uni
 select {{ conq.select_list(conq.unit_day_columns(), dict(given, kind="'events'")) }}
 from {{ served }} as days
     {%- else -%}
-{{ conq.shown_sketch(job, served) }}
+{{ conq.shown_sketch(job, conq.with_pre_sketch(staged[stage], staged.pre_sketch)) }}
     {%- endif -%}
 {%- endmacro %}
 

@@ -67,8 +67,8 @@ select {{ conq.manifest_row(run_id, "committed", values) }}
 {% macro day_rows(job, plan, store, run_id, stamp, part) -%}
     {%- set terms = {conq.all_label(): conq.exposure_terms(job)} if part == "exposures" and job.exposures else {} -%}
     {%- set source_rows = {} -%}
-    {%- for scan in plan.scans if part == "events" -%}
-        {%- for metric in scan.metrics %}{% do terms.update({metric.name: conq.metric_terms(job, metric, stamp)}) %}{% endfor -%}
+    {%- for scan in plan.scans + plan.pre_scans if part == "events" %}{% do terms.update(conq.series_terms(job, scan.metrics, stamp)) %}{% endfor -%}
+    {%- for scan in conq.stored_scans(plan) if part == "events" -%}
         {%- do source_rows.update({conq.text_list(scan.metrics | map(attribute="name")): conq.rows_of_the_day(plan.source_rows[scan.key], scan.first_day)}) -%}
     {%- endfor -%}
     {%- set given = {
@@ -128,8 +128,8 @@ from (
         case when kind = 'usable' then tally else 0 end as counted_rows,
             case when kind in ('usable', 'first_exposure') then 0 else tally end as other_rows
     {%- else -%}
-        case when dimension = 'overall' and kind in ('events', 'in_unit_totals') then events + coalesce(tally, 0) else 0 end as counted_rows,
-            case when kind in ('events', 'in_unit_totals', 'census') then 0 else tally end as other_rows
+        case when dimension = 'overall' and kind in ('events', 'in_unit_totals', 'pre_exposure') then events + coalesce(tally, 0) else 0 end as counted_rows,
+            case when kind in ('events', 'in_unit_totals', 'pre_exposure', 'census') then 0 else tally end as other_rows
     {%- endif -%}
 {%- endmacro %}
 

@@ -26,7 +26,7 @@
         {% endfor %}
     {% endfor %}
     {% do appends.append(["exposures", conq.fresh_exposures(job, plan.exposures, store.rows.exposures, run_id)]) if plan.exposures %}
-    {% if not plan.scans %}
+    {% if not plan.scans and not plan.pre_scans %}
         {% do return(appends) %}
     {% endif %}
 
@@ -36,10 +36,10 @@
     {% set source_of_units = "exposures" if job.exposures else "unit_days" %}
     {% set units = conq.stored_units(conq.storing_job(job), conq.rows_after_the_run(plan, store, source_of_units, run_id)) if job.has_units else none %}
     {% set staged = dict(conq.nothing_staged(), units=units and "conq_stored_units") %}
-    {% for stage in conq.job_stages(job) if stage != "units" %}
-        {% set table = "sketch" if stage == "event_sketch" else stage %}
-        {% set selects = [conq.stage_select(loading, stage, staged)] %}
-        {% do selects.append(conq.enrollment(loading, staged.units, stored=true)) if table == "sketch" and conq.has_enrollment(loading) %}
+    {% for stage in conq.job_stages(job) if stage != "units" and (plan.pre_scans if stage == "pre_sketch" else plan.scans) %}
+        {% set table = "unit_days" if stage == "unit_days" else "sketch" %}
+        {% set selects = conq.fresh_pre_rows(job, plan, store, staged.units, run_id) if stage == "pre_sketch" else [conq.stage_select(loading, stage, staged)] %}
+        {% do selects.append(conq.enrollment(loading, staged.units, stored=true)) if stage == "event_sketch" and conq.has_enrollment(loading) %}
         {% set select %}
 {{- "with conq_stored_units as (\n" ~ units ~ "\n)\n" if units and table != source_of_units -}}
 select {{ conq.history_columns(table) | join(", ") }}
@@ -51,6 +51,30 @@ where {{ conq.within(plan.events) }}
         {% do appends.append([table, select]) %}
     {% endfor %}
     {% do return(appends) %}
+{% endmacro %}
+
+
+{# SELECTs of the pre-exposure events, and of the source's rows by day as the plan counted them. #}
+{% macro fresh_pre_rows(job, plan, store, units, run_id) %}
+    {% set exposures = "select experiment, unit, exposed_at_us as seen_at_us from "
+        ~ conq.from_item(conq.rows_after_the_run(plan, store, "exposures", run_id)) ~ " as stored_exposures where kind = 'first_exposure'" %}
+    {% set selects = [conq.pre_sketch(conq.replaced(conq.storing_job(job), {"scans": plan.pre_scans}), units, exposures)] %}
+    {% set everyone = conq.text_literal(conq.all_label()) %}
+    {% for scan in conq.stored_scans(plan)[plan.scans | length:] %}
+        {% set days = plan.source_rows[scan.key] | dictsort | selectattr("0", "ge", scan.first_day) | list %}
+        {% set tallies %}
+select {{ conq.sketch_row(job.settings, {
+    "experiment": everyone, "metric": "metrics.metric", "dimension": "'overall'", "segment": "'overall'", "variant": everyone,
+    "kind": "'rows_read'", "tally": "days.row_count", "event_day": conq.date_of_day("days.day_number"),
+}) }}
+from ({{ conq.constant_rows(["day_number", "row_count"], days) }}
+) as days
+cross join ({{ conq.constant_rows(["metric"], scan.metrics | map(attribute="name") | batch(1)) }}
+) as metrics
+        {% endset %}
+        {% do selects.append(tallies) if days %}
+    {% endfor %}
+    {% do return(selects) %}
 {% endmacro %}
 
 
