@@ -1,5 +1,7 @@
 """A made-up experiment whose truth is known: the treatment slows fast devices and speeds up slow ones."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr
@@ -17,7 +19,9 @@ USERS = 60_000
 _START = "2026-03-01"
 
 
-def demo_result(progress: Progress = silent) -> Result:
+def demo_result(progress: Progress = silent, cuped_days: int | None = None) -> Result:
+    """With `cuped_days`, the users have events in the week before the experiment too."""
+    cuped: dict[str, Any] = {"time": "loaded_on", "start": _START} if cuped_days else {}
     engine = DuckDBEngine()
     try:
         engine.connection.register("draws", _draws())
@@ -26,9 +30,10 @@ def demo_result(progress: Progress = silent) -> Result:
                 user_id,
                 ['control', 'treatment'][treated + 1] as variant,
                 {list(DEVICES)}[device + 1] as device,
-                timestamp '{_START}' + to_days(day::integer) as loaded_at,
+                date '{_START}' + day::integer as loaded_on,
                 load_ms
             from draws
+            where day >= 0 or {bool(cuped_days)}
         """
         return analyze(
             events,
@@ -38,10 +43,9 @@ def demo_result(progress: Progress = silent) -> Result:
             value="load_ms",
             by="device",
             better="lower",
-            time="loaded_at",
-            start=_START,
-            cuped_days=7,
+            cuped_days=cuped_days,
             progress=progress,
+            **cuped,
         )
     finally:
         engine.close()
@@ -66,10 +70,10 @@ def _draws() -> dict[str, NDArray[np.generic]]:
     shares, medians, factors = np.array(list(DEVICES.values())).T
     device = rng.choice(len(DEVICES), USERS, p=shares)
     treated = rng.integers(2, size=USERS)
-    typical = medians[device] * rng.lognormal(0, USER_SIGMA, USERS)
-    user = np.repeat(np.arange(USERS), rng.geometric(1 / 12, USERS))
-    # A week before the experiment, and a week of it.
-    day = rng.integers(-7, 7, len(user))
-    factor = np.where(day >= 0, (factors[device] ** treated)[user], 1)
-    load_ms = typical[user] * factor * rng.lognormal(0, EVENT_SIGMA, len(user))
+    typical = medians[device] * factors[device] ** treated * rng.lognormal(0, USER_SIGMA, USERS)
+    user = np.repeat(np.arange(USERS), rng.geometric(1 / 6, USERS))
+    load_ms = typical[user] * rng.lognormal(0, EVENT_SIGMA, len(user))
+    earlier_ms = (typical / factors[device] ** treated)[user] * rng.lognormal(0, EVENT_SIGMA, len(user))
+    day = np.append(np.zeros(len(user), int), rng.integers(-7, 0, len(user)))
+    user, load_ms = np.tile(user, 2), np.append(load_ms, earlier_ms)
     return {"user_id": user, "treated": treated[user], "device": device[user], "day": day, "load_ms": load_ms}

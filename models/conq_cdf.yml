@@ -35,6 +35,6 @@ models:
       - {name: mean_se, description: "Its standard error, clustered by bucket."}
       - {name: mean_guessed, description: "The events that have no stored sum, and whose part in the mean comes from the edges of their bins."}
       - {name: share_nonzero, description: "The share of the arm's values that are not zero."}
-      - {name: share_nonzero_se, description: "Its standard error. With thresholds, the columns threshold_N and share_above_N follow, each share with _se and _guessed."}
+      - {name: share_nonzero_se, description: "Its standard error. With thresholds, the columns threshold_N and share_above_N follow, each share with _se and _guessed. With CUPED, so do the sums for its regression."}
       - {name: warnings, description: "The measures of conq_health that warn of this arm, with spaces between them; a day follows a colon."}
       - {name: kept_ratio, description: "Where a warning says that an arm lacks events, that warning's kept_ratio."}

@@ -56,3 +56,5 @@ models:
       - {name: worst_case_low, description: "The lower end of the band in the metric's units, whatever values the missing events had. NULL if there is no bound."}
       - {name: worst_case_high, description: "The upper end of that band."}
       - {name: segments_p_value, description: "For a difference in the effect between this dimension's segments. NULL for overall."}
+      - {name: variance_reduction, description: "The fraction of the effect's variance that CUPED removed."}
+      - {name: cuped_status, description: "adjusted, or the reason that CUPED was not used. Empty where it was not asked for."}

@@ -46,6 +46,8 @@ models:
       - {name: worst_case_low, description: "For a share, the lower end of abs_diff's interval whatever values the missing events had."}
       - {name: worst_case_high, description: "The upper end of that interval."}
       - {name: segments_p_value, description: "For a difference in the effect between this dimension's segments. NULL for overall."}
+      - {name: variance_reduction, description: "The fraction of the effect's variance that CUPED removed."}
+      - {name: cuped_status, description: "adjusted, or the reason that CUPED was not used. Empty where it was not asked for."}
       - {name: finding_alpha, description: "The p-value below which the finding in words names this row; 0 where the quantiles speak alone."}
       - {name: alpha, description: "One minus the confidence level of the intervals."}
       - {name: better, description: '{{ doc("conq_better") }}'}

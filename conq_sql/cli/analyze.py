@@ -33,13 +33,14 @@ def analyze(files: tuple[str, ...], **flags: Any) -> None:
 
 
 @click.command(cls=Command)
+@click.option("--cuped-days", type=int, metavar="N", help="Use CUPED, with up to 7 earlier days.")
 @output_options
-def demo(**flags: Any) -> None:
+def demo(cuped_days: int | None, **flags: Any) -> None:
     """Analyse a made-up experiment in which P50 and P95 disagree."""
     from conq_sql.demo import demo_result, true_pct_diff
 
     with progress_bar() as progress:
-        result = demo_result(progress)
+        result = demo_result(progress, cuped_days)
     Output.taken_from(flags).show(result)
     truths = ", ".join(f"{true_pct_diff(level / 100):+.1f}% at P{level}" for level in (50, 90, 95, 99))
     say(f"The true effect is {truths}.")

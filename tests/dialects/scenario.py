@@ -95,7 +95,14 @@ VARS_WITH_EXPOSURES = {
             "where": "treated",
             "thresholds": [-3.5, 150.25],
         },
-        {**_PURCHASES, "name": "spend", "value": "cents", "per_unit": "sum", "thresholds": 30, "cuped_days": 1},
+        {
+            **_PURCHASES,
+            "name": "spend",
+            "value": "cents",
+            "per_unit": "sum",
+            "thresholds": 30,
+            "cuped_days": 1,
+        },
     ],
 }
 VARS_WITHOUT_EXPOSURES = {
