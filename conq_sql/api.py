@@ -8,17 +8,20 @@ from conq_sql.errors import ConqError
 from conq_sql.files.options import ReadOptions
 from conq_sql.job.dialects import DIALECTS
 from conq_sql.job.macros import macros_for
-from conq_sql.job.options import AAOptions, AnalysisOptions, Quantiles, options_of, takes
+from conq_sql.job.options import AAOptions, AnalysisOptions, Names, Quantiles, Rule, Rules, options_of, takes
 from conq_sql.job.request import Request, plain
 from conq_sql.progress import Progress, silent
 from conq_sql.result import AAResult, Result
-from conq_sql.run import pipeline
+from conq_sql.run import daily, pipeline
 from conq_sql.run.aa_check import check_splits
-from conq_sql.run.assembly import check_experiments_occur, result_of
+from conq_sql.run.assembly import by_experiment, check_experiments_occur, result_of
 from conq_sql.run.binding import bound_job
+from conq_sql.run.given_plans import with_given_plan
 from conq_sql.run.table_input import TableReader
-from conq_sql.tables.cdf import cdf_roles, checked_cdf
+from conq_sql.tables.cdf import cdf_roles, checked_cdf, timeline_roles
+from conq_sql.tables.columns import row_count
 from conq_sql.tables.health import health_roles, health_rows
+from conq_sql.tables.plans import schedules_of
 
 Value = str | Mapping[str, Any] | Sequence[str | Mapping[str, Any]] | None
 Read = ReadOptions | Mapping[str, Any] | None
@@ -67,11 +70,17 @@ def analyze(
     )
     progress("Reading the input", 0, 0)
     with bound_job(request, events, exposures, connection=connection, dialect=dialect, read=read) as bound:
-        staged = pipeline.run_stages(bound, progress)
-        health = pipeline.fetch_health(bound, staged)
-        cdf = checked_cdf(pipeline.fetch_cdf(bound, staged, progress))
+        today = daily.today()
+        ended = replace(bound, job=bound.macros.with_ended_days(bound.job, today))
+        staged = pipeline.run_stages(ended, progress)
+        health = pipeline.fetch_health(ended, staged)
+        schedules, days = daily.fetch_timeline(bound, today, progress)
+        cdf = checked_cdf(pipeline.fetch_cdf(ended, staged, schedules, progress))
     check_experiments_occur(bound.job, cdf, health)
-    return result_of(cdf, None, bound.job.settings, health, bound.notes, progress)
+    result = result_of(
+        cdf, None, bound.job.settings, health, bound.notes, progress, None, by_experiment(days)
+    )
+    return replace(result, timeline_cdf=days)
 
 
 def infer(
@@ -82,6 +91,13 @@ def infer(
     quantiles: Quantiles = None,
     alpha: float | None = None,
     method: str | None = None,
+    timeline_cdf: Any = None,
+    planned_days: int | None = None,
+    day: int | None = None,
+    primary: Rule | None = None,
+    guardrails: Rules = None,
+    accept: Names = None,
+    better: str | None = None,
     connection: Any = None,
     dialect: str | None = None,
     read: Read = None,
@@ -92,6 +108,8 @@ def infer(
     `cdf` is a path, a data frame, columns or rows in memory, or the name of a table on `connection`.
     `health` is its health table, in the same forms. conq_cdf and `result.cdf` carry their own warnings.
     `control` is a label, or a mapping of labels by experiment; by default the table's own, or "control".
+    `timeline_cdf` is conq_timeline_cdf or `result.timeline_cdf`, for the timeline and the earlier looks.
+    `day` goes with `planned_days`, for a table without a plan: how many days had ended when it was made.
     The other arguments are those of `analyze`.
     """
     settings = macros_for().resolve_settings(
@@ -100,9 +118,17 @@ def infer(
     reader = TableReader(connection, dialect, read)
     table = checked_cdf(reader.read(cdf, "the CDF table", cdf_roles))
     checks = [] if health is None else health_rows(reader.read(health, "the health table", health_roles))
+    days = (
+        {} if timeline_cdf is None else reader.read(timeline_cdf, "the timeline's CDF table", timeline_roles)
+    )
     reader.refuse_unused_options()
+    given = {"planned_days": planned_days, "day": day, "primary": primary, "guardrails": guardrails}
+    table = with_given_plan(table, given | {"accept": accept, "better": better})
+    if row_count(days) and not any(schedule.first_day for schedule in schedules_of(table).values()):
+        raise ConqError("This CDF table was made without a timeline, so timeline_cdf does not go with it.")
     notes = [] if checks or "warnings" in table else [_UNCHECKED]
-    return result_of(table, control, settings, checks, notes, progress)
+    result = result_of(table, control, settings, checks, notes, progress, None, by_experiment(days))
+    return replace(result, timeline_cdf=days)
 
 
 @takes(AnalysisOptions)

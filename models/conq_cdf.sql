@@ -2,9 +2,10 @@
 
 {% set job = conq.project_job() %}
 {% set models = conq.stored_refs() %}
+{% do conq.model_ref("conq_timeline_cdf") %}
 {% set weights = conq.model_ref("conq_weights") %}
 
 {% if execute %}
 {% set run = conq.project_run(job) %}
-{{ conq.project_cdf(job, run, conq.current_stages(job, run, models), weights) }}
+{{ conq.project_cdf(job, run, models, weights) }}
 {% endif %}

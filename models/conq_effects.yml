@@ -58,3 +58,16 @@ models:
       - {name: segments_p_value, description: "For a difference in the effect between this dimension's segments. NULL for overall."}
       - {name: variance_reduction, description: "The fraction of the effect's variance that CUPED removed."}
       - {name: cuped_status, description: "adjusted, or the reason that CUPED was not used. Empty where it was not asked for."}
+      - {name: day_number, description: "The day of the experiment, from 1."}
+      - {name: planned_days, description: "The planned length in days."}
+      - {name: sequential_alpha, description: "The part of alpha that this day's look may spend."}
+      - {name: sequential_pct_low, description: "The lower end of pct_diff's interval at that alpha, which holds on all planned days at once."}
+      - {name: sequential_pct_high, description: "The upper end of that interval."}
+      - {name: sequential_abs_low, description: "The lower end of the same interval for abs_diff."}
+      - {name: sequential_abs_high, description: "The upper end of that interval."}
+      - {name: sequential_pct_band_low, description: "The lower end of the band at that alpha, in percent."}
+      - {name: sequential_pct_band_high, description: "The upper end of that band."}
+      - {name: sequential_abs_band_low, description: "The lower end of the same band in the metric's units."}
+      - {name: sequential_abs_band_high, description: "The upper end of that band."}
+      - {name: per_unit, description: "sum, count, mean or max for a unit-level metric, and otherwise empty."}
+      - {name: value_unit, description: "What the metric's values are in, such as ms, or empty."}

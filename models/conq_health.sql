@@ -5,5 +5,5 @@
 
 {% if execute %}
 {% set run = conq.project_run(job) %}
-{{ conq.health(job, conq.current_stages(job, run, models), run.last_day) }}
+{{ conq.project_health(job, run, models) }}
 {% endif %}

@@ -48,7 +48,16 @@ models:
       - {name: segments_p_value, description: "For a difference in the effect between this dimension's segments. NULL for overall."}
       - {name: variance_reduction, description: "The fraction of the effect's variance that CUPED removed."}
       - {name: cuped_status, description: "adjusted, or the reason that CUPED was not used. Empty where it was not asked for."}
+      - {name: day_number, description: "The day of the experiment, from 1."}
+      - {name: planned_days, description: "The planned length in days."}
+      - {name: sequential_alpha, description: "The part of alpha that this day's look may spend."}
+      - {name: sequential_pct_low, description: "The lower end of pct_diff's interval at that alpha, which holds on all planned days at once."}
+      - {name: sequential_pct_high, description: "The upper end of that interval."}
+      - {name: sequential_abs_low, description: "The lower end of the same interval for abs_diff."}
+      - {name: sequential_abs_high, description: "The upper end of that interval."}
       - {name: finding_alpha, description: "The p-value below which the finding in words names this row; 0 where the quantiles speak alone."}
       - {name: alpha, description: "One minus the confidence level of the intervals."}
       - {name: better, description: '{{ doc("conq_better") }}'}
       - {name: as_of, description: '{{ doc("conq_as_of") }}'}
+      - {name: per_unit, description: "sum, count, mean or max for a unit-level metric, and otherwise empty."}
+      - {name: value_unit, description: "What the metric's values are in, such as ms, or empty."}

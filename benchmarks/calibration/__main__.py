@@ -11,6 +11,7 @@ from rich.progress import track
 
 from benchmarks.calibration import (
     cuped,
+    daily_looks,
     health_checks,
     means,
     outcomes,
@@ -37,6 +38,7 @@ def main(root, workers):
         publish(pool, cache, [(scenario, trials) for scenario in SCENARIOS for trials in batches(scenario)])
         means.publish(pool)
         cuped.publish(pool)
+        daily_looks.publish(pool)
         health_checks.publish(pool)
 
 

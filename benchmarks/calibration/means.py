@@ -85,13 +85,14 @@ def _true_percent(scenario):
     return 100 * scenario.shift if is_plain else np.nan
 
 
-def of_scenario(scenario):
+def of_scenario(scenario, has_threshold=True):
     events_each = sum(len(values) for values, _ in scenario.arms(0).values())
     count = min(_EVENTS_PER_SCENARIO // events_each // 10 * 10, 2000)
     means, sentences = [], []
     for batch in _batches(count, events_each):
         events = trials.events_of({trial: scenario.arms(trial) for trial in batch})
         threshold = 200.5 if isinstance(scenario, Flights) else _threshold(scenario)
+        threshold = threshold if has_threshold else None
         result = _analyze(events, batch[0], value="value", thresholds=threshold, unit_checks=False)
         means.append(pd.DataFrame(result.mean_table))
         sentences += [(ARMS[int(one.comparison.treatment)], one.differs) for one in findings(result)]
@@ -117,7 +118,7 @@ def of_scenario(scenario):
         "Finding: power": found["shifted"],
     }
     return {
-        "Scenario": scenario.name,
+        "Scenario": scenario.name + ("" if has_threshold else ", no threshold"),
         "Trials": f"{count:,}",
         **{name: f"{100 * rate:.1f}" for name, rate in rates.items()},
     }
@@ -200,6 +201,8 @@ def of_segments(scenario, count=1000):
 
 def publish(pool):
     means = list(track(pool.map(of_scenario, SCENARIOS + RATES), "Means", len(SCENARIOS + RATES)))
+    # A threshold takes a part of the finding's alpha from the mean.
+    means += pool.map(of_scenario, [one for one in SCENARIOS if one.name == "Whole ms near 20"], [False])
     segments = list(track(pool.map(of_segments, SEGMENTED), "Segments", len(SEGMENTED)))
     page = Path(__file__).parents[2] / "docs" / "means.md"
     tables.rewrite(page, {"means": pd.DataFrame(means), "segments": pd.DataFrame(segments)})

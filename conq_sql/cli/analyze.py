@@ -6,7 +6,7 @@ import click
 
 import conq_sql
 from conq_sql.cli import options
-from conq_sql.cli.output import Output, output_options, progress_bar, say
+from conq_sql.cli.output import Output, output_options, progress_bar, say, verdict_options
 from conq_sql.cli.read_options import read_options
 from conq_sql.cli.repeats import Command
 
@@ -18,6 +18,7 @@ from conq_sql.cli.repeats import Command
 @options.inference_options
 @options.sketch_options
 @output_options
+@verdict_options
 @read_options
 def analyze(files: tuple[str, ...], **flags: Any) -> None:
     """Effects at every quantile from a file of events.
@@ -25,6 +26,12 @@ def analyze(files: tuple[str, ...], **flags: Any) -> None:
     FILE is CSV, TSV, Parquet, JSON Lines, xlsx or DuckDB, a glob of those, or - for standard input.
     """
     output = Output.taken_from(flags)
+    if output.timeline_output:
+        flags["timeline"] = True
+    if (output.fail_on_worse or output.decisions) and not (flags["primary"] or flags["guardrails"]):
+        raise click.UsageError(
+            "--fail-on-worse and --decisions need a verdict. Give --primary or --guardrail."
+        )
     with progress_bar() as progress:
         result = conq_sql.analyze(
             files if len(files) > 1 else files[0], progress=progress, **options.given(flags)

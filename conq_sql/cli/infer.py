@@ -6,11 +6,12 @@ import click
 
 import conq_sql
 from conq_sql.cli import options
-from conq_sql.cli.output import Output, output_options, progress_bar, say
+from conq_sql.cli.output import Output, output_options, progress_bar, say, verdict_options
 from conq_sql.cli.read_options import read_options
 from conq_sql.cli.repeats import Command
 
 _PROJECT_FLAGS = ("project_dir", "profiles_dir", "profile", "target", "vars")
+_BESIDE_A_PROJECT = {"control", "quantiles", "alpha", "method"}
 
 _project_options = options.group(
     click.option("--project-dir", metavar="DIR", help="A dbt project that has run conq's models."),
@@ -25,14 +26,19 @@ _project_options = options.group(
 @click.argument("file", metavar="[CDF_FILE]", required=False)
 @_project_options
 @click.option("--health", metavar="FILE", help="An export of the health table that goes with CDF_FILE.")
+@click.option("--timeline-cdf", metavar="FILE", help="An export of the conq_timeline_cdf that goes with it.")
 @options.control_option
+@options.decision_options
+@click.option("--day", type=int, metavar="N", help="With --planned-days: how many days have ended.")
+@click.option("--better", metavar="WAY", help="Whether lower or higher values are better.")
 @options.inference_options
 @output_options
+@verdict_options
 @read_options
 def infer(file: str | None, read: Any, **flags: Any) -> None:
     """Effects from a CDF table that SQL has made.
 
-    With --project-dir, read conq_cdf through the dbt profile and write conq_effects and conq_means.
+    With --project-dir, read conq_cdf through the dbt profile and write the result tables.
     With CDF_FILE, read an export of that table.
     """
     output = Output.taken_from(flags)
@@ -41,9 +47,10 @@ def infer(file: str | None, read: Any, **flags: Any) -> None:
         raise click.UsageError("Give either CDF_FILE or --project-dir.")
     if project:
         read.refuse_unused(())
-        if flags["health"]:
+        for name in options.given(flags).keys() - _BESIDE_A_PROJECT:
+            flag = "--" + name.replace("_", "-")
             raise click.UsageError(
-                "With --project-dir the project's own conq_health is read. Remove --health."
+                f"With --project-dir the project's own tables and vars say that. Remove {flag}."
             )
     with progress_bar() as progress:
         if file:
@@ -60,7 +67,7 @@ def infer(file: str | None, read: Any, **flags: Any) -> None:
 @click.option("--output", metavar="FILE", default="conq_report.html", show_default=True)
 @click.option("--experiment", "experiments", metavar="NAME", multiple=True, help="Only this one. Repeatable.")
 def report(output: str, experiments: tuple[str, ...], **project: Any) -> None:
-    """Write the HTML report from a dbt project's conq_effects and conq_health."""
+    """Write the HTML report from a dbt project's result tables and conq_health."""
     from conq_sql.project.stored_result import stored_result
 
     result = stored_result(experiments=experiments, **options.given(project))

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, get_args
 
 import click
 
 from conq_sql.job import options
-from conq_sql.job.options import Names, Option, options_of
+from conq_sql.job.options import Names, Option, Rules, options_of
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -54,12 +55,13 @@ def _flag(name: str, option: Option) -> Decorator:
         return click.option(switch, cls=_Flag, option=option, is_flag=True, default=None)
     return click.option(
         flag,
+        *(["--guardrail"] if name == "guardrails" else []),
         cls=_Flag,
         option=option,
         metavar=option.metavar,
         type=kinds[0] if kinds[:1] in ((int,), (float,)) else str,
-        multiple=option.type == Names,
-        callback={"split": _split, "thresholds": _numbers}.get(name),
+        multiple=option.type in (Names, Rules),
+        callback={"split": _split, "thresholds": _numbers, "primary": _rule, "guardrails": _rules}.get(name),
     )
 
 
@@ -89,6 +91,25 @@ def _numbers(_ctx: click.Context, option: click.Parameter, text: str | None) -> 
         raise click.BadParameter("give numbers, as in 1000,2500", param=option) from None
 
 
+def _rule(_ctx: click.Context, option: click.Parameter, text: str | None) -> dict[str, Any] | None:
+    if text is None:
+        return None
+    # A metric's name can be an expression, with commas of its own.
+    parts = [part.partition("=") for part in re.split(r",\s*(?=\w+=)", text)]
+    keys: dict[str, Any] = {key.strip(): value for key, _, value in parts}
+    if len(keys) < len(parts) or not all(equals for _, equals, _ in parts):
+        raise click.BadParameter("give each key once, as in metric=load_ms,quantile=0.9", param=option)
+    for key in keys.keys() & {"quantile", "threshold", "margin"}:
+        # Anything else is refused with the other keys, in the words that dbt and Python have.
+        with suppress(ValueError):
+            keys[key] = float(keys[key].removesuffix("%" if key == "margin" else ""))
+    return keys
+
+
+def _rules(ctx: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> tuple[Any, ...]:
+    return tuple(_rule(ctx, option, text) for text in texts)
+
+
 metric_options = group(
     click.option(
         "--unit", metavar="COLUMN", required=True, help="The randomization unit, such as a user id."
@@ -108,6 +129,7 @@ experiment_options = group(
     click.option("--exposures", metavar="TABLE", help="Who was put in which arm, and when."),
     _flags(options.ExperimentOptions),
 )
+decision_options = _flags(options.DecisionOptions)
 control_option = _flags(options.ControlOptions)
 sketch_options = _flags(options.SketchOptions)
 inference_options = _flags(options.InferenceOptions)

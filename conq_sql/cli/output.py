@@ -3,21 +3,25 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
 from conq_sql.cli.options import group
+from conq_sql.errors import ConqError
 from conq_sql.progress import Progress, silent
 
 if TYPE_CHECKING:
-    from conq_sql.display.text.digest import Block
+    from conq_sql.display.text.blocks import Block
     from conq_sql.result import AAResult, Result
     from conq_sql.tables.columns import Columns
 
 _MOST_REMARKS = 20
+# Beside verdicts, more notes than this are left to the report.
+_FEW_NOTES = 3
+_EXIT_CODES = {"worse": 1, "check_health": 3}
 
 table_options = group(
     click.option("--format", "form", type=click.Choice(["table", "csv", "json"]), help="[default: table]"),
@@ -28,54 +32,74 @@ table_options = group(
 output_options = group(
     table_options, click.option("--report", metavar="FILE", help="Also write an HTML report.")
 )
+verdict_options = group(
+    click.option("--timeline-output", metavar="FILE", help="Also write the timeline, as .csv or .json."),
+    click.option("--decisions", metavar="FILE", help="Also write the verdicts, as .csv or .json."),
+    click.option("--fail-on-worse", is_flag=True, help="Exit 1 if a verdict is worse, or 3 on check_health."),
+)
 
 
 @dataclass(frozen=True)
 class Output:
-    form: str | None
-    output: str | None
-    report: str | None
-    all_levels: bool
-    means: str | None
+    form: str | None = None
+    output: str | None = None
+    report: str | None = None
+    all_levels: bool | None = None
+    means: str | None = None
+    timeline_output: str | None = None
+    decisions: str | None = None
+    fail_on_worse: bool | None = None
 
     def __post_init__(self) -> None:
-        if self.means and not self.means.lower().endswith((".csv", ".json")):
-            raise click.UsageError(
-                f"--means {self.means!r} has no known format. End the name in .csv or .json."
-            )
-        files = [Path(name).resolve() for name in (self.output, self.report, self.means) if name]
-        if len(set(files)) < len(files):
-            raise click.UsageError("--output, --means and --report name the same file. Give each its own.")
+        tables = {
+            "--means": self.means,
+            "--timeline-output": self.timeline_output,
+            "--decisions": self.decisions,
+        }
+        for flag, name in tables.items():
+            if name and not name.lower().endswith((".csv", ".json")):
+                raise click.UsageError(f"{flag} {name!r} has no known format. End the name in .csv or .json.")
+        flags: dict[Path, str] = {}
+        for flag, name in ({"--output": self.output, "--report": self.report} | tables).items():
+            if name and (other := flags.setdefault(Path(name).resolve(), flag)) != flag:
+                raise click.UsageError(f"{other} and {flag} name the same file. Give each its own.")
 
     @classmethod
     def taken_from(cls, options: dict[str, Any]) -> "Output":
-        """Removes the flags of `output_options` from a command's arguments."""
-        return cls(*(options.pop(name, None) for name in ("form", "output", "report", "all_levels", "means")))
+        """Removes the flags of this module from a command's arguments."""
+        return cls(**{field.name: options.pop(field.name, None) for field in fields(cls)})
 
     def show(self, result: "Result") -> None:
         from conq_sql.display.text.digest import digest
 
-        self.write(result.effects, digest(result, all_levels=self.all_levels))
-        self.write_means(result.mean_table)
-        print_remarks(result)
+        verdicts = {row["verdict"] for row in result.decisions}
+        has_warned = self.write(result.effects, digest(result, all_levels=bool(self.all_levels)))
+        write_table(result.mean_table, self.means)
+        write_table(result.timeline_table, self.timeline_output)
+        write_table(result.decision_table, self.decisions)
+        is_brief = has_warned and bool(verdicts) and not self.all_levels
+        print_remarks(result, warnings=not has_warned, is_brief=is_brief)
         if self.report:
             say(f"Report: {result.report(self.report)}")
+        if (self.fail_on_worse or self.decisions) and not verdicts:
+            raise ConqError("There is no verdict to write or to fail on. Give a primary or guardrails.")
+        if self.timeline_output and not len(result.timeline_table["day"]):
+            raise ConqError("There is no timeline to write. Set timeline or planned_days.")
+        for verdict, code in _EXIT_CODES.items() if self.fail_on_worse else ():
+            if verdict in verdicts:
+                say(f"A verdict is {verdict}.", "Failed: ", "red")
+                sys.exit(code)
 
-    def write(self, table: "Columns", blocks: Iterable["Block"]) -> None:
-        """The table as CSV or JSON, or else the blocks that sum it up."""
+    def write(self, table: "Columns", blocks: Iterable["Block"]) -> bool:
+        """The table as CSV or JSON, or else the blocks that sum it up. It tells whether it was the blocks."""
         from conq_sql.files.output import replacing
 
-        if self.output:
-            with replacing(self.output) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
-                self._write(table, blocks, stream)
-        else:
-            self._write(table, blocks, sys.stdout)
+        if not self.output:
+            return self._write(table, blocks, sys.stdout)
+        with replacing(self.output) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
+            return self._write(table, blocks, stream)
 
-    def write_means(self, table: "Columns") -> None:
-        if self.means:
-            Output(None, self.means, None, False, None).write(table, ())
-
-    def _write(self, table: "Columns", blocks: Iterable["Block"], stream: TextIO) -> None:
+    def _write(self, table: "Columns", blocks: Iterable["Block"], stream: TextIO) -> bool:
         from rich.console import Console
 
         from conq_sql.display.text.terminal import print_blocks
@@ -84,8 +108,14 @@ class Output:
         form = self.form or (self.output or "").rpartition(".")[2].lower()
         if writer := {"csv": write_csv, "json": write_json}.get(form):
             writer(table, stream)
-        else:
-            print_blocks(blocks, Console(file=stream))
+            return False
+        print_blocks(blocks, Console(file=stream), lambda text: say(text, "Warning: ", "yellow"))
+        return True
+
+
+def write_table(table: "Columns", file: str | None) -> None:
+    if file:
+        Output(output=file).write(table, ())
 
 
 def say(text: str, label: str = "", colour: str | None = None) -> None:
@@ -94,11 +124,14 @@ def say(text: str, label: str = "", colour: str | None = None) -> None:
     click.echo(click.style(label, fg=colour, bold=bool(colour)) + printable(text), err=True)
 
 
-def print_remarks(result: "Result | AAResult") -> None:
+def print_remarks(result: "Result | AAResult", *, warnings: bool = True, is_brief: bool = False) -> None:
     from conq_sql.display.text.remarks import remarks
 
-    notes, warnings = result.notes + remarks(result.health, "note"), remarks(result.health, "warn")
-    for label, colour, texts in (("Note: ", None, notes), ("Warning: ", "yellow", warnings)):
+    notes = remarks(result.health, "note")
+    if is_brief and len(notes) > _FEW_NOTES:
+        notes = [f"{len(notes):,} notes on what was left out are in the report, and shown by --all-levels."]
+    warned = remarks(result.health, "warn") if warnings else []
+    for label, colour, texts in (("Note: ", None, result.notes + notes), ("Warning: ", "yellow", warned)):
         for text in texts[:_MOST_REMARKS]:
             say(text, label, colour)
         if len(texts) > _MOST_REMARKS:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 # Flags that say something of each value, and that are paired with the values in order when repeated.
-_PAIRED = ("better", "per_unit")
+_PAIRED = ("better", "per_unit", "value_unit")
 _VALUES = ("value", "expression")
 _LISTS = ("quantiles", "split", "thresholds")
 _FILTERS = ("where", "exposure_where")

@@ -11,7 +11,7 @@ from conq_sql.inference.arm import Arm, Flags, Floats
 from conq_sql.inference.variance import degrees_of_freedom, freedom_less
 from conq_sql.tables.columns import Columns, Row
 from conq_sql.tables.covariates import products_with
-from conq_sql.tables.effects import MEAN_COLUMNS, blank_effects, mean_columns
+from conq_sql.tables.effects import MEAN_COLUMNS, mean_columns, table_of
 
 # Both arms together need this many events on each side of a share; for a mean, that are not zero.
 _MIN_RARE_EVENTS = 10
@@ -173,13 +173,11 @@ def _status(pair: Mapping[str, ArmMeans], statistic: Statistic, is_share: bool) 
 
 def means_table(rows: list[Row], alpha: float) -> Columns:
     """The means table from drafts that have their keys, with `q_value` and `segments_p_value` left empty."""
-    table = blank_effects(len(rows), MEAN_COLUMNS)
+    table = table_of(rows, MEAN_COLUMNS)
 
     def column(name: str) -> Floats:
         return np.array([row.get(name, np.nan) for row in rows], dtype=np.float64)
 
-    for name, values in table.items():
-        values[:] = [row.get(name, blank) for row, blank in zip(rows, values.tolist(), strict=True)]
     control, treatment = (
         score_intervals.Estimates(*(column(f"{arm}_{part}") for part in ("value", "se", "events", "freedom")))
         for arm in ("control", "treatment")

@@ -9,6 +9,9 @@ from conq_sql.job.types import Exposures, HealthMeasure, InputTable, Job, Scan, 
 
 # Keys and values as a user gives them, not yet checked.
 Config = Mapping[str, Any]
+# By experiment; see macros/state/timeline/schedules.sql.
+Schedules = Mapping[str, Mapping[str, Any]]
+Rows = Sequence[Sequence[Any]]
 
 
 class Macros:
@@ -57,6 +60,17 @@ class Macros:
     ) -> Job:
         given = metrics, tables, exposures, exposures_table, experiments, settings
         return Job.of(self._find("resolve_job")(*given, same_id_type=same_id_type))
+
+    def check_accepted(self, names: Sequence[str]) -> None:
+        self._find("check_accepted")(names)
+
+    def decision_rules(self, keys: Config, metrics: Sequence[Config]) -> str | None:
+        self.check_accepted(self.as_list(keys.get("accept")))
+        rules: str | None = self._find("decision_rules")(keys, metrics, "the verdict")
+        return rules
+
+    def with_ended_days(self, job: Job, today: int) -> Job:
+        return Job.of(self._find("with_ended_days")(job, today))
 
     def in_one_arm(self, job: Job) -> Job:
         return Job.of(self._find("in_one_arm")(job))
@@ -135,8 +149,8 @@ class Macros:
     def with_pre_sketch(self, sketch: str, pre_sketch: str | None) -> str:
         return self._sql("with_pre_sketch", sketch, pre_sketch)
 
-    def job_cdf(self, job: Job, sketch: str, pre_sketch: str | None) -> str:
-        return self._sql("job_cdf", job, sketch, pre_sketch)
+    def job_cdf(self, job: Job, sketch: str, pre_sketch: str | None, schedules: Schedules) -> str:
+        return self._sql("job_cdf", job, sketch, pre_sketch, None, None, None, schedules)
 
     def aa_cdf(self, job: Job, sketch: str, first: int, count: int, treatment_share: float) -> str:
         return self._sql("aa_cdf", job, sketch, first, count, treatment_share)
@@ -156,6 +170,33 @@ class Macros:
 
     def sketch_batches(self, sketch: str, sizes: Iterable[tuple[str, int]]) -> list[str]:
         return list(self._find("sketch_batches")(sketch, sizes))
+
+    # The timeline
+
+    def daily_job(self, job: Job) -> Job:
+        return Job.of(self._find("daily_job")(job))
+
+    def next_daily_rows(self, job: Job, built: Sequence[tuple[str, str]]) -> tuple[str, str] | None:
+        found = self._find("next_daily_rows")(job, built)
+        return (str(found[0]), str(found[1])) if found else None
+
+    def built_stages(self, job: Job, built: Sequence[tuple[str, str]]) -> Staged:
+        return Staged.of(self._find("built_stages")(job, built))
+
+    def schedule_select(self, staged: Staged) -> str:
+        return self._sql("schedule_select", staged)
+
+    def schedules(self, job: Job, staged: Staged, rows: Rows, today: int) -> Schedules:
+        return dict(self._find("schedules")(job, staged, rows, today))
+
+    def final_warnings_select(
+        self, job: Job, staged: Staged, schedules: Schedules, day: int, names: Sequence[str]
+    ) -> str | None:
+        select: str | None = self._find("final_warnings_select")(job, staged, schedules, day, names)
+        return select
+
+    def timeline_day(self, job: Job, staged: Staged, day: int, names: Sequence[str], warnings: Rows) -> str:
+        return self._sql("timeline_day", job, staged, day, dict.fromkeys(names, ""), warnings)
 
     # Pieces of SQL
 

@@ -12,6 +12,8 @@ from conq_sql.job.macros import macros_for
 Function = TypeVar("Function", bound=Callable[..., Any])
 Names = str | Sequence[str] | None
 Thresholds = Sequence[float | datetime.timedelta] | float | datetime.timedelta | None
+Rule = Mapping[str, Any]
+Rules = Rule | Sequence[Rule] | None
 Quantiles = str | float | Sequence[float] | None
 
 
@@ -64,9 +66,24 @@ class ControlOptions(TypedDict, total=False):
     control: Annotated[Any, Option("experiments", "LABEL", "The control's label.")]
 
 
-class ExperimentOptions(ControlOptions, total=False):
+class DecisionOptions(TypedDict, total=False):
+    planned_days: Annotated[
+        int | None, Option("experiments", "N", "The planned length, which makes it safe to look every day.")
+    ]
+    primary: Annotated[
+        Rule | None, Option("experiments", "KEYS", "What should improve, as in metric=load_ms,quantile=0.9.")
+    ]
+    guardrails: Annotated[
+        Rules, Option("experiments", "KEYS", "What must not get worse, as in statistic=mean,margin=2 for 2%.")
+    ]
+    accept: Annotated[Names, Option("experiments", "WARNING", "Give a verdict despite this warning.")]
+
+
+class ExperimentOptions(ControlOptions, DecisionOptions, total=False):
+    timeline: Annotated[bool | None, Option("experiments", "", "Also give the result as of each day.")]
     experiment: Annotated[str | None, Option("metrics", "COLUMN", "The experiment, where there are several.")]
     better: Annotated[str | None, Option("metrics", "WAY", "Whether lower or higher values are better.")]
+    value_unit: Annotated[str | None, Option("metrics", "TEXT", "What the values are in, such as ms.")]
     split: Annotated[
         Mapping[Any, float] | None,
         Option("experiments", "A=95,B=5", "The planned split, for the sample ratio check.  [default: even]"),

@@ -72,6 +72,7 @@ class Settings(Record):
     alpha: float
     method: str
     cuped_days: int
+    timeline: bool
     lookback_days: int
     late_events: bool
     python_model: bool
@@ -92,6 +93,11 @@ class Experiment(Record):
     complete_windows: bool | None
     match_by_day: bool | None
     two_arms: str
+    planned_days: int | None
+    timeline: bool | None
+    # The primary, the guardrails and the accepted warnings, as JSON.
+    rules: str | None
+    accept: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -117,6 +123,7 @@ class Metric(Record):
     dimensions: tuple[Dimension, ...]
     daily: bool
     better: str | None
+    value_unit: str
     thresholds: tuple[float, ...]
     # 0 without CUPED.
     cuped_days: int

@@ -19,6 +19,8 @@ class Project:
     cdf: Any
     health: Any
     settings: dict[str, Any]
+    # The dbt package 0.1.0 has none.
+    timeline: Any = None
 
     def beside_cdf(self, name: str) -> Any:
         return self.cdf.incorporate(path={"identifier": name}, type="table")

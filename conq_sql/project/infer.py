@@ -1,6 +1,7 @@
-"""Reads a project's conq_cdf in batches, and writes conq_effects and conq_means beside it."""
+"""Reads a project's conq_cdf in batches, and writes the result tables beside it."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from conq_sql.job.macros import macros_for
@@ -52,7 +53,14 @@ def project_effects(project: Project, control: Any, settings: Settings, progress
     arm = ", ".join(["experiment", "metric", "variant", *optional])
     arms = project.fetch(f"select {arm}, count(*) as bins from {project.cdf} group by {arm}")
     arms |= typed_columns(arms, {name: cdf_role(name) for name in optional}, "conq_cdf")
-    return result_of(arms, control, settings, health, [], progress, _fetched(project, arms, progress))
+    batches = _fetched(project, arms, progress)
+    return result_of(arms, control, settings, health, [], progress, batches, partial(_timeline_of, project))
+
+
+def _timeline_of(project: Project, experiment: str) -> Columns:
+    project.require(project.timeline, "Run dbt build first")
+    name = project.macros.text_literal(experiment)
+    return project.fetch(f"select * from {project.timeline} where experiment = {name}")
 
 
 def _fetched(project: Project, arms: Columns, progress: Progress) -> Iterator[Columns]:

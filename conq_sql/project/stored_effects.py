@@ -1,12 +1,15 @@
-"""The stored form of the effects and the means."""
+"""The stored form of a result's tables."""
+
+from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from conq_sql.result import Result
 from conq_sql.tables.columns import Columns, row_count
 from conq_sql.tables.effects import FIRST_EFFECT_COLUMNS
 
-EFFECTS, MEANS = "conq_effects", "conq_means"
+EFFECTS, MEANS, TIMELINE, DECISIONS = "conq_effects", "conq_means", "conq_timeline", "conq_decisions"
 
 
 def stored_tables(result: Result) -> dict[str, Columns]:
@@ -14,13 +17,30 @@ def stored_tables(result: Result) -> dict[str, Columns]:
     first = {name: result.effects[name] for name in FIRST_EFFECT_COLUMNS}
     means = result.mean_table | _settings(result, result.mean_table)
     del means["method"]
-    return {EFFECTS: first | _settings(result, result.effects) | result.effects, MEANS: means}
+    effects = first | _settings(result, result.effects) | result.effects
+    return {
+        EFFECTS: effects | _of_metrics(result, effects),
+        MEANS: means | _of_metrics(result, means),
+        TIMELINE: result.timeline_table,
+        DECISIONS: result.decision_table,
+    }
+
+
+def _of_metrics(result: Result, table: Columns) -> Columns:
+    return {
+        "per_unit": _by_metric(result.per_unit, table),
+        "value_unit": _by_metric(result.value_units, table),
+    }
+
+
+def _by_metric(texts: Mapping[str, str], table: Columns) -> NDArray[np.object_]:
+    return np.array([texts.get(name, "") for name in table["metric"]], dtype=object)
 
 
 def _settings(result: Result, table: Columns) -> Columns:
     return {
         "alpha": np.full(row_count(table), float(result.alpha)),
         "method": np.full(row_count(table), result.method, dtype=object),
-        "better": np.array([result.better.get(name, "") for name in table["metric"]], dtype=object),
+        "better": _by_metric(result.better, table),
         "as_of": np.full(row_count(table), result.as_of, dtype=object),
     }

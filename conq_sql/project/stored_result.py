@@ -6,11 +6,11 @@ from conq_sql.errors import ConqError
 from conq_sql.job.macros import macros_for
 from conq_sql.project.connection import Project
 from conq_sql.project.session import in_project
-from conq_sql.project.stored_effects import EFFECTS, MEANS
+from conq_sql.project.stored_effects import DECISIONS, EFFECTS, MEANS, TIMELINE
 from conq_sql.result import Result
 from conq_sql.run.assembly import described_by
-from conq_sql.tables.columns import row_count
-from conq_sql.tables.effects import MEAN_COLUMNS, typed_effects
+from conq_sql.tables.columns import Columns, row_count
+from conq_sql.tables.effects import DECISION_COLUMNS, MEAN_COLUMNS, TIMELINE_COLUMNS, typed_effects
 from conq_sql.tables.health import health_rows
 from conq_sql.tables.keys import COMPARISON_KEY, EVERYONE
 
@@ -39,14 +39,18 @@ def _read(project: Project, experiments: Sequence[str]) -> Result:
     table = project.fetch(f"select * from {effects} where {chosen} order by {order}, quantile")
     if not row_count(table):
         raise ConqError(f"{effects} is empty. Run conq infer --project-dir again.")
-    means = project.beside_cdf(MEANS)
-    # An earlier release wrote none.
-    mean_table = project.column_names(means) and typed_effects(
-        project.fetch(f"select * from {means} where {chosen} order by {order}, {_STATISTIC_ORDER}"),
-        MEAN_COLUMNS,
-    )
+
+    def later_table(name: str, order: str, columns: Sequence[str]) -> Columns:
+        """An earlier release wrote none of these."""
+        relation = project.beside_cdf(name)
+        select = f"select * from {relation} where {chosen} order by {order}"
+        return typed_effects(project.fetch(select) if project.column_names(relation) else {}, columns)
+
+    in_time = f"experiment, metric, treatment, day_number, coalesce(quantile, 1), {_STATISTIC_ORDER}"
     return Result(
-        mean_table=mean_table or {},
+        mean_table=later_table(MEANS, f"{order}, {_STATISTIC_ORDER}", MEAN_COLUMNS),
+        timeline_table=later_table(TIMELINE, in_time, TIMELINE_COLUMNS),
+        decision_table=later_table(DECISIONS, "experiment, treatment", DECISION_COLUMNS),
         effects=typed_effects(table),
         alpha=float(table["alpha"][0]),
         method=table["method"][0],

@@ -1,4 +1,4 @@
-"""Writes conq_effects and conq_means to the warehouse."""
+"""Writes the result tables to the warehouse."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -49,6 +49,8 @@ def write_effects(project: Project, result: Result, progress: Progress) -> None:
 
 def _sources(project: Project, columns: Columns) -> Iterator[tuple[int, str]]:
     """What to insert, a statement at a time, each with the number of rows before it."""
+    if not row_count(columns):
+        return
     if project.adapter.type() == "duckdb":
         yield 0, duckdb_select(project.cursor("select 1"), columns)
         return

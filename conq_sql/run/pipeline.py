@@ -1,5 +1,6 @@
 """Runs the SQL stages of one job in turn. Only the compact tables come back."""
 
+from conq_sql.job.macros import Schedules
 from conq_sql.job.types import Staged
 from conq_sql.progress import Progress
 from conq_sql.run.binding import BoundJob
@@ -29,7 +30,7 @@ def fetch_health(bound: BoundJob, staged: Staged) -> list[Row]:
     return health_rows(bound.engine.fetch(bound.macros.health(bound.job, staged)))
 
 
-def fetch_cdf(bound: BoundJob, staged: Staged, progress: Progress) -> Columns:
+def fetch_cdf(bound: BoundJob, staged: Staged, schedules: Schedules, progress: Progress) -> Columns:
     job, engine, macros = bound.job, bound.engine, bound.macros
     batches = [macros.whole_sketch(job, staged)]
     if macros.sketch_rows_per_query():
@@ -38,5 +39,7 @@ def fetch_cdf(bound: BoundJob, staged: Staged, progress: Progress) -> Columns:
     parts = []
     for done, batch in enumerate(batches):
         progress("Finding the standard errors", done, len(batches) if len(batches) > 1 else 0)
-        parts.append(engine.fetch(macros.job_cdf(job, batch, macros.counted_pre_sketch(job, staged))))
+        parts.append(
+            engine.fetch(macros.job_cdf(job, batch, macros.counted_pre_sketch(job, staged), schedules))
+        )
     return concatenate(parts)

@@ -1,6 +1,7 @@
 """The whole job as one query, to paste into a warehouse."""
 
 from conq_sql.engines.formatting import formatted
+from conq_sql.errors import ConqError
 from conq_sql.job.expressions import checked_roles
 from conq_sql.job.macros import Macros
 from conq_sql.job.request import Request
@@ -11,6 +12,11 @@ from conq_sql.job.types import InputTable
 def query_to_paste(macros: Macros, request: Request, names: list[str], result: str) -> str:
     """`names` are those of the events and of any exposures."""
     job = request.job(macros, *(InputTable(table_sql(macros, name), name, None) for name in names))
+    if any(experiment.timeline for experiment in job.experiments.values()):
+        raise ConqError(
+            "One query is one look, so it has no plan or timeline. Remove them, set end to the last day that "
+            "has ended, and give planned_days and day to infer."
+        )
     checked_roles(macros, job)
     steps = "".join(f" {step.replace(' local', '')};" for step in macros.planner_settings())
     advice = f"-- Much quicker after:{steps}\n" if steps else ""

@@ -19,7 +19,10 @@ CDF_NUMBERS = (
     *("format_version", "digits", "buckets"),
 )
 CDF_COLUMNS = _LABELS + CDF_NUMBERS
-_OPTIONAL_LABELS = ("control", "better", "as_of", "warnings")
+_OPTIONAL_LABELS = (
+    *("control", "better", "as_of", "warnings"),
+    *("per_unit", "value_unit", "schedule", "decision_rules"),
+)
 OPTIONAL_CDF_COLUMNS = (*_OPTIONAL_LABELS, "kept_ratio")
 
 
@@ -47,6 +50,12 @@ def cdf_roles(names: list[str]) -> dict[str, Role]:
     }
 
 
+def timeline_roles(names: list[str]) -> dict[str, Role]:
+    if "as_of" not in names:
+        raise ConqError("This is not a whole conq_timeline_cdf table: it lacks 'as_of'. Export every column.")
+    return cdf_roles(names)
+
+
 def cdf_role(name: str) -> Role:
     return "label" if name in _LABELS + _OPTIONAL_LABELS else "number"
 
@@ -57,7 +66,7 @@ def _check_format(cdf: Columns) -> None:
         raise ConqError(
             f"The CDF table has format {newest:.0f}, and this conq reads up to {known}. Upgrade conq-sql."
         )
-    for name in [*macros_for().stamp_columns(), "as_of", "control", "better"]:
+    for name in [*macros_for().stamp_columns(), "as_of", "control", "better", "schedule", "decision_rules"]:
         if name not in cdf or (cdf[name] == cdf[name][0]).all():
             continue
         seen: dict[tuple[str, str], Any] = {}

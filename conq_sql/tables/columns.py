@@ -28,6 +28,16 @@ def to_rows(columns: Columns) -> list[Row]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
 
 
+def records(columns: Columns) -> list[Row]:
+    """Rows of plain Python values that keep their NaN."""
+    lists = [values.tolist() for values in columns.values()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
+
+
+def rows_where(columns: Columns, chosen: NDArray[Any]) -> Columns:
+    return {name: values[chosen] for name, values in columns.items()}
+
+
 def to_pandas(columns: Columns) -> Any:
     try:
         import pandas

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from conq_sql.tables.columns import Columns, row_count
+from conq_sql.tables.columns import Columns, Row, row_count
 from conq_sql.tables.keys import COMPARISON_KEY
 
 # The stored table has some columns of its own after these, and before the later ones.
@@ -24,11 +24,23 @@ FIRST_EFFECT_COLUMNS = (
     *("control_density", "treatment_density", "control_cdf_se", "treatment_cdf_se"),
     *("abs_band_low", "abs_band_high"),
 )
-EFFECT_COLUMNS = (
-    *FIRST_EFFECT_COLUMNS,
+# Each sequential column, with the usual one that it is at the day's alpha.
+SEQUENTIAL = {
+    f"sequential_{scale}_{side}": f"{scale}_diff_{side}"
+    for scale in ("pct", "abs")
+    for side in ("low", "high")
+}
+SEQUENTIAL_BAND = {
+    f"sequential_{name}": name
+    for scale in ("pct", "abs")
+    for name in (f"{scale}_band_low", f"{scale}_band_high")
+}
+_OF_THE_PLAN = ("day_number", "planned_days", "sequential_alpha", *SEQUENTIAL)
+_LATER_COLUMNS = (
     *("warnings", "control_missing", "treatment_missing", "worst_case_low", "worst_case_high"),
-    *("segments_p_value", "variance_reduction", "cuped_status"),
+    *("segments_p_value", "variance_reduction", "cuped_status", *_OF_THE_PLAN),
 )
+EFFECT_COLUMNS = (*FIRST_EFFECT_COLUMNS, *_LATER_COLUMNS, *SEQUENTIAL_BAND)
 MEAN_COLUMNS = (
     *COMPARISON_KEY,
     *("statistic", "threshold", "control_value", "treatment_value"),
@@ -36,10 +48,23 @@ MEAN_COLUMNS = (
     *("pct_diff", "pct_diff_low", "pct_diff_high", "pct_diff_se"),
     *("p_value", "q_value", "control_events", "treatment_events", "status"),
     *("control_low", "control_high", "treatment_low", "treatment_high", "control_se", "treatment_se"),
-    *EFFECT_COLUMNS[len(FIRST_EFFECT_COLUMNS) :],
+    *_LATER_COLUMNS,
     "finding_alpha",
 )
-_TEXTS = (*COMPARISON_KEY, "statistic", "status", "warnings", "cuped_status")
+TIMELINE_COLUMNS = (
+    *(*COMPARISON_KEY, "day", "quantile", "statistic", "threshold", "control_value", "treatment_value"),
+    *("abs_diff", "abs_diff_low", "abs_diff_high", "pct_diff", "pct_diff_low", "pct_diff_high", "p_value"),
+    *("control_events", "treatment_events", "status", "warnings", "variance_reduction", "cuped_status"),
+    *_OF_THE_PLAN,
+)
+DECISION_COLUMNS = (
+    *("experiment", "control", "treatment", "verdict", "reason", "decided_on"),
+    *("day_number", "planned_days", "decision_rules"),
+)
+_TEXTS = (
+    *(*COMPARISON_KEY, "statistic", "status", "warnings", "cuped_status"),
+    *("day", "verdict", "reason", "decided_on", "decision_rules"),
+)
 _OF_MEANS = re.compile(r"threshold_\d+|(mean|share_nonzero|share_above_\d+)(_se|_guessed)?")
 _COUNTS = ("control_events", "treatment_events")
 
@@ -47,6 +72,14 @@ _COUNTS = ("control_events", "treatment_events")
 def blank_effects(size: int, names: Sequence[str] = EFFECT_COLUMNS) -> Columns:
     blanks: dict[type[Any], Any] = {object: "", np.int64: 0, np.float64: np.nan}
     return {name: np.full(size, blanks[_type(name)], dtype=_type(name)) for name in names}
+
+
+def table_of(rows: Sequence[Row], names: Sequence[str]) -> Columns:
+    """What a row lacks is blank."""
+    table = blank_effects(len(rows), names)
+    for name, values in table.items():
+        values[:] = [row.get(name, blank) for row, blank in zip(rows, values.tolist(), strict=True)]
+    return table
 
 
 def typed_effects(table: Columns, names: Sequence[str] = EFFECT_COLUMNS) -> Columns:

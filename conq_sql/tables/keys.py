@@ -10,6 +10,8 @@ HEALTH_KEY = ("experiment", "metric", "variant", "measure")
 
 # The dimension and the segment of the whole population.
 OVERALL = "overall"
+# The quantiles that lists, cards and timelines show.
+KEY_LEVELS = (0.5, 0.9, 0.99)
 # The experiment of a job that names none.
 DEFAULT_EXPERIMENT = "default"
 # A key that does not apply to a row.

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from conq_sql.tables.columns import Columns, Row, row_count, to_pandas, to_rows
+from conq_sql.tables.effects import DECISION_COLUMNS, TIMELINE_COLUMNS, blank_effects
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -23,6 +24,24 @@ class ResultTables:
     as_of: str = ""
     # The means and shares, by column.
     mean_table: Columns = field(default_factory=dict)
+    # Per metric: what its values are in, and how it sums up a unit's events. Most have neither.
+    value_units: Mapping[str, str] = field(default_factory=dict)
+    per_unit: Mapping[str, str] = field(default_factory=dict)
+    # The timeline and the verdicts, by column.
+    timeline_table: Columns = field(default_factory=lambda: blank_effects(0, TIMELINE_COLUMNS))
+    decision_table: Columns = field(default_factory=lambda: blank_effects(0, DECISION_COLUMNS))
+    # The CDF table as of each day; `infer` takes it as `timeline_cdf`.
+    timeline_cdf: Columns = field(default_factory=dict)
+
+    @property
+    def timeline(self) -> list[Row]:
+        """One dict per treatment, metric, day, and key quantile or statistic: the result as of that day."""
+        return to_rows(self.timeline_table)
+
+    @property
+    def decisions(self) -> list[Row]:
+        """One dict per treatment of an experiment with a primary or guardrails: its verdict and reason."""
+        return to_rows(self.decision_table)
 
     @property
     def means(self) -> list[Row]:

@@ -18,11 +18,17 @@ vars:
     by: [device]
 
   conq_metrics:
-    - {name: load_ms, model: page_loads, unit: user_id, time: loaded_at, value: load_ms, better: lower, cuped_days: 7}
+    - {name: load_ms, model: page_loads, unit: user_id, time: loaded_at, value: load_ms, value_unit: ms, better: lower, cuped_days: 7}
     - {name: pages_per_user, model: page_loads, unit: user_id, time: loaded_at, per_unit: count, better: higher}
 
   conq_experiments:
-    new_font: {control: serif, split: {serif: 80, sans: 20}}
+    "*":
+      planned_days: 14
+      primary: {metric: load_ms, quantile: 0.9}
+      guardrails:
+        - {metric: load_ms, quantile: 0.5, margin: 2}
+        - {metric: pages_per_user, statistic: mean, margin: 10}
+    preload: {split: {control: 80, early: 20}}
 
   conq_settings:
-    health_tests: error
+    health_tests: warn

@@ -1,11 +1,14 @@
 {# The keys of one experiment. #}
 {% macro experiment_keys() %}
-    {% do return(["control", "split", "start", "end", "window_days", "complete_windows", "match_by_day", "two_arms"]) %}
+    {% do return([
+        "control", "split", "start", "end", "window_days", "complete_windows", "match_by_day", "two_arms",
+        "planned_days", "timeline", "primary", "guardrails", "accept",
+    ]) %}
 {% endmacro %}
 
 
 {# Each named experiment's options, under every spelling of its name. The key "*" holds those of all the others. #}
-{% macro resolve_experiments(given, settings) %}
+{% macro resolve_experiments(given, settings, metrics) %}
     {% if given is not mapping %}
         {% do conq.refuse("The experiments must be a mapping from each name to its " ~ conq.experiment_keys() | join(", ") ~ ".") %}
     {% endif %}
@@ -13,7 +16,7 @@
     {% for name in (["*"] + given | list) | unique(true) %}
         {% do conq.check_keys(given.get(name) or {}, conq.experiment_keys(), "experiment '" ~ name ~ "'") %}
         {% set spec = dict(given.get("*") or {}, **(given.get(name) or {})) %}
-        {% do named.update({conq.given_label(name): conq.resolve_experiment(conq.given_label(name), spec, settings)}) %}
+        {% do named.update({conq.given_label(name): conq.resolve_experiment(conq.given_label(name), spec, settings, metrics)}) %}
     {% endfor %}
     {% for name, spec in given.items() if spec and spec.get("complete_windows") %}
         {% if not (named.values() | selectattr("window_us") | list if name == "*" else named[conq.given_label(name)].window_us) %}
@@ -26,15 +29,18 @@
 {% endmacro %}
 
 
-{% macro resolve_experiment(name, spec, settings) %}
+{% macro resolve_experiment(name, spec, settings, metrics) %}
     {% set owner = "the experiments" if name == "*" else "experiment '" ~ name ~ "'" %}
     {% if spec.get("window_days") is not none %}
         {% do conq.check_range("window_days of " ~ owner, spec.window_days, [0.0001, 3650], whole=false) %}
     {% endif %}
     {% do conq.check_choice("two_arms of " ~ owner, spec.get("two_arms") or "drop", ["drop", "first"]) %}
-    {% for key in ["complete_windows", "match_by_day"] %}
+    {% for key in ["complete_windows", "match_by_day", "timeline"] %}
         {% do conq.check_choice(key ~ " of " ~ owner, spec.get(key) or false, [true, false]) %}
     {% endfor %}
+    {% if spec.get("planned_days") is not none %}
+        {% do conq.check_range("planned_days of " ~ owner, spec.planned_days, conq.limits().planned_days) %}
+    {% endif %}
     {% set first_day = conq.day_number(spec.get("start"), "start of " ~ owner) %}
     {% set last_day = conq.day_number(spec.get("end"), "end of " ~ owner) %}
     {% if first_day is not none and last_day is not none and first_day > last_day %}
@@ -50,6 +56,10 @@
         "complete_windows": true if spec.get("complete_windows") and spec.get("window_days") else none,
         "match_by_day": true if spec.get("match_by_day") else none,
         "two_arms": spec.get("two_arms") or "drop",
+        "planned_days": spec.planned_days | int if spec.get("planned_days") else none,
+        "timeline": true if spec.get("planned_days") or (settings.timeline if spec.get("timeline") is none else spec.timeline) else none,
+        "rules": conq.decision_rules(spec, metrics, owner),
+        "accept": conq.as_list(spec.get("accept")),
     }) %}
 {% endmacro %}
 
@@ -69,6 +79,17 @@
         {% do shares.update({conq.given_label(variant): share / split.values() | sum}) %}
     {% endfor %}
     {% do return(shares) %}
+{% endmacro %}
+
+
+{# A copy of a job in which no experiment with a plan counts a day that has not ended. #}
+{% macro with_ended_days(job, today) %}
+    {% set experiments = {} %}
+    {% for name, experiment in job.experiments.items() %}
+        {% set last_day = [experiment.last_day or today, today - 1] | min if experiment.planned_days else experiment.last_day %}
+        {% do experiments.update({name: conq.replaced(experiment, {"last_day": last_day})}) %}
+    {% endfor %}
+    {% do return(conq.replaced(job, {"experiments": experiments})) %}
 {% endmacro %}
 
 

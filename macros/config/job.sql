@@ -7,7 +7,6 @@
 ) %}
     {% set settings = conq.resolve_settings(settings) %}
     {% set exposures = conq.resolve_exposures(exposures, exposures_table) if exposures is not none else none %}
-    {% set experiments = conq.resolve_experiments(experiments, settings) %}
     {% set resolved = [] %}
     {% set by_scan = {} %}
     {% for spec in metrics %}
@@ -18,15 +17,19 @@
         {% if metric.name in resolved | map(attribute="name") | list + [conq.all_label()] or conq.is_pre_series(metric.name) %}
             {% do conq.refuse("The metric name '" ~ metric.name ~ "' is taken. Give each metric a name of its own.") %}
         {% endif %}
-        {% do conq.check_metric_fits(metric, scan, exposures, experiments, settings, owner) %}
-        {% do conq.check_cuped(scan, exposures, experiments, settings, owner) if metric.cuped_days %}
         {% do resolved.append(metric) %}
         {% do by_scan.setdefault(scan.key, [scan, []])[1].append(metric) %}
     {% else %}
         {% do conq.refuse("There is no metric. Name at least one value.") %}
     {% endfor %}
     {% set scans = [] %}
-    {% for scan, its_metrics in by_scan.values() %}{% do scans.append(conq.scan_of(scan, its_metrics)) %}{% endfor %}
+    {% set experiments = conq.resolve_experiments(experiments, settings, resolved) %}
+    {% for scan, its_metrics in by_scan.values() %}
+        {% for metric in its_metrics %}
+            {% do conq.check_metric_fits(metric, scan, exposures, experiments, settings, "metric '" ~ metric.name ~ "'") %}
+        {% endfor %}
+        {% do scans.append(conq.scan_of(scan, its_metrics)) %}
+    {% endfor %}
     {% do return({
         "settings": settings,
         "exposures": exposures,
@@ -55,6 +58,12 @@
         if not (exposures and scan.timed) and experiments.values() | rejectattr(key, "none") | list %}
         {% do conq.refuse(words ~ " each unit's first exposure, so it needs exposures, and a time column both in them and in " ~ owner ~ ".") %}
     {% endfor %}
+    {% do conq.check_cuped(scan, exposures, experiments, settings, owner) if metric.cuped_days %}
+    {% if not scan.timed and experiments.values() | selectattr("timeline") | list %}
+        {% do conq.refuse(
+            "planned_days and the timeline need counts by day, so " ~ owner ~ " needs a time column" ~ (", and the exposures one too." if exposures else ".")
+        ) %}
+    {% endif %}
     {% set sees_units = exposures or settings.unit_checks %}
     {% if not sees_units and experiments.values() | selectattr("split") | list %}
         {% do conq.refuse("split is checked against the counts of units, and without exposures those need unit_checks. Turn it on, or remove split.") %}

@@ -2,7 +2,7 @@
 {% macro metric_keys() %}
     {% do return([
         "name", "model", "source", "unit", "variant", "experiment", "time", "partition", "since",
-        "value", "expression", "where", "drop_zeros", "per_unit", "by", "better", "renamed_from", "thresholds", "cuped_days",
+        "value", "expression", "where", "drop_zeros", "per_unit", "by", "better", "renamed_from", "thresholds", "cuped_days", "value_unit",
     ]) %}
 {% endmacro %}
 
@@ -28,6 +28,7 @@
         "dimensions": conq.dimension_list(scan.table, by, scan.unit),
         "daily": scan.daily,
         "better": spec.get("better"),
+        "value_unit": spec.value_unit | string if spec.get("value_unit") is not none else "",
         "thresholds": conq.threshold_list(spec.get("thresholds"), owner),
         "cuped_days": cuped_days | int,
         "definition": conq.digest(conq.canonical_columns(spec, ["unit", "variant", "experiment", "time"]) + [

@@ -33,3 +33,9 @@
 {% macro present(pairs) %}
     {% do return(pairs | selectattr("1") | list) %}
 {% endmacro %}
+
+
+{# A value as JSON. The concatenation makes plain text of what Jinja marks as HTML. #}
+{% macro json_text(value) %}
+    {% do return("" ~ value | tojson) %}
+{% endmacro %}

@@ -24,9 +24,13 @@
         {% do conq.ensure_history_table(table) %}
         {% do return(conq.own_model(name).relation) %}
     {% endfor %}
+    {% set relation = conq.own_model(name).relation %}
+    {% if name == "conq_timeline_cdf" %}
+        {% do conq.build_timeline(conq.project_job(), relation) %}
+        {% do return(relation) %}
+    {% endif %}
     {% set job = conq.project_job(reads=true) %}
     {% do conq.load_history(job) %}
-    {% set relation = conq.own_model(name).relation %}
     {% if name == "conq_manifest" %}
         {% do return(relation) %}
     {% elif conq.is_table(relation) and conq.is_sampling(job) %}
@@ -74,7 +78,7 @@ select * from {{ this }}
 
 {% macro check_materialization() %}
     {% set overridden = [] %}
-    {% for name in conq.history_models().values() | list + ["conq_units", "conq_unit_days", "conq_sketch"] %}
+    {% for name in conq.history_models().values() | list + ["conq_units", "conq_unit_days", "conq_sketch", "conq_timeline_cdf"] %}
         {% set node = graph.nodes.get("model.conq." ~ name) %}
         {% do overridden.append(name ~ ": {+materialized: conq_stored}") if node and node.config.materialized != "conq_stored" %}
     {% endfor %}

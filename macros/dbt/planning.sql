@@ -20,7 +20,12 @@
 
 {# How a plan looks at the project's tables. #}
 {% macro project_source() %}
-    {% do return({"events": conq.count_events, "exposures": conq.count_exposures, "today": conq.day_number(run_started_at.date(), "day of the run")}) %}
+    {% do return({"events": conq.count_events, "exposures": conq.count_exposures, "today": conq.project_today()}) %}
+{% endmacro %}
+
+
+{% macro project_today() %}
+    {% do return(conq.day_number(run_started_at.date(), "day of the run")) %}
 {% endmacro %}
 
 

@@ -22,8 +22,19 @@
 {% endmacro %}
 
 
+{# The project's health table. #}
+{% macro project_health(whole_job, run, models) -%}
+    {%- set job = conq.with_ended_days(whole_job, conq.project_today()) -%}
+    {{ conq.health(job, conq.current_stages(job, run, models), run.last_day) }}
+{%- endmacro %}
+
+
 {# The project's CDF table. A sketch too large for one query is worked through first, a batch at a time. #}
-{% macro project_cdf(job, run, staged, weights) -%}
+{% macro project_cdf(whole_job, run, models, weights) -%}
+    {%- set job = conq.with_ended_days(whole_job, conq.project_today()) -%}
+    {%- set staged = conq.current_stages(job, run, models) -%}
+    {%- set schedules = conq.project_schedules(whole_job, staged) -%}
+    {%- do conq.note_missing_plans(job, staged) -%}
     {%- set current = staged.event_sketch -%}
     {%- if conq.is_running() -%}
         {%- set sizes = run_query(conq.sketch_sizes(current)) -%}
@@ -37,7 +48,7 @@
     {%- set batches = conq.sketch_batches(whole, run_query(conq.sketch_rows_by_experiment(current)).rows)
         if conq.is_running() and conq.sketch_rows_per_query() else [whole] -%}
     {%- for batch in batches -%}
-        {%- set select = conq.job_cdf(job, batch, conq.counted_pre_sketch(job, staged), weights.render(), run.last_day, warnings) -%}
+        {%- set select = conq.job_cdf(job, batch, conq.counted_pre_sketch(job, staged), weights.render(), run.last_day, warnings, schedules) -%}
         {%- if loop.length == 1 -%}
             {{ select }}
         {%- else -%}

@@ -9,6 +9,7 @@
         macros=conq,
         cdf=conq.model_ref("conq_cdf"),
         health=conq.model_ref("conq_health"),
+        timeline=conq.model_ref("conq_timeline_cdf"),
         settings=var("conq_settings", none) or {},
     ) %}
 {% endmacro %}

@@ -13,17 +13,21 @@ from tests.support.example import copy_example
 def test_the_example(tmp_path, monkeypatch):
     monkeypatch.chdir(copy_example(tmp_path))
     monkeypatch.setenv("DO_NOT_TRACK", "1")
-    for days in (3, 14):
-        assert dbtRunner().invoke(["build", "--quiet", "--warn-error", "--vars", f"days: {days}"]).success
+    for days in (6, 14):
+        assert dbtRunner().invoke(["build", "--quiet", "--vars", f"days: {days}"]).success
 
-    rows = [row for row in infer_project(project_dir=".").to_dicts() if row["metric"] == "load_ms"]
+    result = infer_project(project_dir=".")
+    rows = [row for row in result.to_dicts() if row["metric"] == "load_ms" and row["treatment"] != "lazy"]
 
-    assert {(row["experiment"], row["control"]) for row in rows} == {
-        ("image_cache", "control"),
-        ("new_font", "serif"),
+    assert {row["experiment"]: row["verdict"] for row in result.decisions} == {
+        "preload": "better",
+        "image_cache": "worse",
+        "lazy_images": "check_health",
     }
+    assert len(repr(result).splitlines()) < 55
+    assert "with CUPED, as precise as" in repr(result)
     for row in rows:
-        truth = true_pct_diff(row["quantile"], row["segment"]) if row["experiment"] == "image_cache" else 0
+        truth = true_pct_diff(row["quantile"], row["segment"]) if row["experiment"] == "image_cache" else -8
         if row["dimension"] == "overall":
             assert row["pct_band_low"] < truth < row["pct_band_high"]
     by_hand, by_package = (

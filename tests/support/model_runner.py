@@ -13,7 +13,7 @@ from conq_sql.job.renderer import ENVIRONMENT, MACROS_DIR, Renderer
 
 SCHEMA = "shop"
 MODELS_DIR = MACROS_DIR.parent / "models"
-RESULTS = ("conq_weights", "conq_cdf", "conq_health")
+RESULTS = ("conq_timeline_cdf", "conq_weights", "conq_cdf", "conq_health")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -27,8 +27,8 @@ class Relation:
     def is_table(self):
         return self.type == "table"
 
-    def incorporate(self, type=None, **_):
-        return dataclasses.replace(self, type=type or self.type)
+    def incorporate(self, type=None, path=None, **_):
+        return dataclasses.replace(self, type=type or self.type, **(path or {}))
 
     def render(self):
         return f"{SCHEMA}.{self.identifier}"
@@ -62,7 +62,7 @@ class ModelRunner:
             if name in skipped:
                 continue
             select = _model(name).render(renderer._context, this=Relation(name))
-            if name in RESULTS:
+            if name in RESULTS[1:]:
                 self.warehouse.write(f"create or replace table {SCHEMA}.{name} as {select}")
             else:
                 renderer.build_stored_model(name, select)

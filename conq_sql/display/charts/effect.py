@@ -22,7 +22,7 @@ from conq_sql.display.text.values import confidence
 
 Scale = Literal["pct", "abs"]
 
-_AXES = {
+AXES = {
     "pct": {
         "title": "Change from control",
         "labelExpr": "datum.value ? format(datum.value, '+,.4~g') + '%' : '0'",
@@ -72,7 +72,7 @@ def effect_chart(
         toned_points(estimate, 12 if small else 34),
         _status_marks(height),
     ]
-    axis: VegaSpec = {**_AXES[scale], "tickCount": 4 if small else 6}
+    axis: VegaSpec = {**AXES[scale], "tickCount": 4 if small else 6}
     if small and scale == "pct":
         axis["title"] = None
     y = {"axis": axis, "scale": {"domain": domain, "nice": False}}

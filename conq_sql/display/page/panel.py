@@ -11,16 +11,18 @@ from conq_sql.display.charts.data import points
 from conq_sql.display.charts.effect import Scale, effect_chart, natural_scale
 from conq_sql.display.charts.means import mean_chart
 from conq_sql.display.charts.parts import VegaSpec, whole
-from conq_sql.display.text.cells import brief_cells, event_counts, full_cells
+from conq_sql.display.charts.timeline import timeline_chart
+from conq_sql.display.text.cells import event_counts, full_cells
 from conq_sql.display.text.comparison import Comparison
 from conq_sql.display.text.finding import Finding
 from conq_sql.display.text.gain import gain
+from conq_sql.display.text.scores import Score, scores
 from conq_sql.display.text.segments import Contrast
-from conq_sql.display.text.values import confidence, sentence
+from conq_sql.display.text.values import sentence
 from conq_sql.display.text.vocabulary import is_duration
 from conq_sql.inference import STATUSES
-
-_TILE_LEVELS = (0.5, 0.9, 0.99)
+from conq_sql.tables.columns import Row
+from conq_sql.tables.plans import Rule
 
 
 @dataclass(eq=False)
@@ -34,6 +36,9 @@ class Panel:
     # For a whole population: its segments, by dimension.
     segments: dict[str, list["Panel"]] = field(default_factory=dict)
     contrasts: dict[str, Contrast] = field(default_factory=dict)
+    # Also for a whole population: its experiment's rules, and its rows of the timeline.
+    rules: tuple[Rule, ...] = ()
+    days: list[Row] = field(default_factory=list)
 
     @property
     def comparison(self) -> Comparison:
@@ -48,28 +53,20 @@ class Panel:
         words = gain(self.comparison)
         return event_counts(self.comparison) + (words and f". {sentence(words)}")
 
-    def tiles(self) -> list[dict[str, str]]:
-        """The change at a few key levels, each with the finding's word for it."""
-        each, tiles = self.comparison, []
-        if each.shows_means:
-            return [
-                self._tile(one.cells(self.alpha), one.row["p_value"], one.sign, one.row["status"])
-                for one in each.statistics
-            ]
-        top = "slowest" if self.finding.better == "lower" and is_duration(each.metric) else "highest"
-        glosses = {"P50": ", the median", "P90": f", {top} 10%", "P99": f", {top} 1%"}
-        for row in each.key_rows(_TILE_LEVELS):
-            cells = brief_cells(each, row, self.alpha)
-            tile = self._tile(cells, each["p_value"][row], int(self.finding.signs[row]), each["status"][row])
-            tiles.append(tile | {"gloss": glosses.get(cells["Level"], "")})
-        return tiles
+    @cached_property
+    def scores(self) -> list[Score]:
+        return scores(self.finding, self.rules)
 
-    def _tile(self, cells: dict[str, str], p_value: float, sign: int, status: str) -> dict[str, str]:
-        unclear = "could be chance" if p_value < self.alpha else "no clear change"
-        otherwise = (unclear, "none") if np.isfinite(p_value) else ("cannot tell", "unknown")
-        word, tone = self.finding.directions.get(sign, otherwise)
-        bounds = cells[f"{confidence(self.alpha)} interval"] if np.isfinite(p_value) else ""
-        return {**cells, "gloss": "", "word": word, "tone": tone, "interval": bounds, "status": status}
+    def gloss(self, score: Score) -> str:
+        top = (
+            "slowest" if self.finding.better == "lower" and is_duration(self.comparison.metric) else "highest"
+        )
+        return {"P50": ", the median", "P90": f", {top} 10%", "P99": f", {top} 1%"}.get(score.level, "")
+
+    @cached_property
+    def timelines(self) -> list[tuple[Score, VegaSpec]]:
+        charts = ((score, timeline_chart(score, self.days)) for score in self.scores if self.days)
+        return [(score, whole(chart)) for score, chart in charts if chart]
 
     def statuses(self) -> list[tuple[str, str, str]]:
         """Each status that occurs, with its levels and its meaning."""
@@ -114,7 +111,8 @@ class Panel:
         return {
             "columns": points(self.finding, self.alpha),
             "headings": list(full_cells(self.comparison, 0, self.alpha)),
-            "charts": self.charts,
+            "charts": self.charts
+            | {f"days{number}": chart for number, (_, chart) in enumerate(self.timelines)},
         }
 
     def _has(self, column: str) -> bool:

@@ -6,14 +6,17 @@ from pathlib import Path
 
 import vl_convert
 
+from conq_sql.display.page.bars import bars
 from conq_sql.display.page.panel import Panel
 from conq_sql.display.page.templates import render
-from conq_sql.display.text.digest import key_changes
+from conq_sql.display.text.daily_view import as_read_daily
 from conq_sql.display.text.finding import Finding
-from conq_sql.display.text.overview import by_evidence, chance_remark, tally
+from conq_sql.display.text.overview import by_evidence, chance_remark
 from conq_sql.display.text.segments import contrasts
-from conq_sql.display.text.summary import NO_RESULTS, families, findings
+from conq_sql.display.text.story import stories, stray_warnings, tally
+from conq_sql.display.text.summary import NO_RESULTS
 from conq_sql.files.output import replacing
+from conq_sql.tables.columns import Row, records
 from conq_sql.tables.results import ResultTables
 
 # Charts are nearly all of the file's size. Past this many comparisons, the rest are listed only.
@@ -28,30 +31,40 @@ def write_report(result: ResultTables, path: str | os.PathLike[str]) -> Path:
 
 
 def _page(result: ResultTables) -> str:
-    found = findings(result)
-    ranked = by_evidence(found)
-    groups = families(found)
-    panels = _panels(groups, ranked, result.alpha)
+    told = stories(result)
+    groups = [family for story in told for family in story.families]
+    found = [finding for family in groups for finding in family]
+    panels = _panels(groups, by_evidence(found), result.alpha)
+    days: dict[tuple[str, ...], list[Row]] = {}
+    for row in records(as_read_daily(result.timeline_table, result.alpha)):
+        days.setdefault((row["experiment"], row["metric"], row["treatment"]), []).append(row)
+    for story in told:
+        for head in filter(panels.__contains__, story.heads):
+            panels[head].rules = story.rules
+            panels[head].days = days.get((story.name, head.comparison.metric, head.comparison.treatment), [])
     return render(
         "report.html",
         result,
         alpha=result.alpha,
         method=result.method,
         as_of=result.as_of,
-        heading=tally(found) if found else NO_RESULTS,
-        overview=ranked if len(groups) > 1 or len(panels) < len(found) else [],
+        stories=told,
+        heading=tally(told) if told else NO_RESULTS,
+        stray_warnings=stray_warnings(result, told),
+        is_checked=any(row["status"] == "ok" for row in result.health),
         chance=chance_remark(found, result.alpha),
-        key_changes=key_changes,
+        uncharted=len(found) - len(panels),
         panels=panels,
+        bars=bars,
         chart_library=_chart_library(),
     )
 
 
 def _panels(groups: list[list[Finding]], ranked: list[Finding], alpha: float) -> dict[Finding, Panel]:
-    """Panels in the order of the page: families by evidence, each followed by its segments."""
+    """Panels for the findings with the most evidence, the whole populations before any segment."""
     family_of = {finding: group for group in groups for finding in group}
     charted: dict[Finding, None] = {}
-    for finding in ranked:
+    for finding in sorted(ranked, key=lambda finding: not finding.comparison.is_overall):
         if len(charted) < MOST_CHARTED:
             charted |= dict.fromkeys((family_of[finding][0], finding))
 

@@ -12,12 +12,11 @@ from conq_sql.tables.results import ResultTables
 
 
 def render(template: str, result: ResultTables, **context: Any) -> str:
-    """The template, which also gets the result's health warnings and its quieter remarks."""
+    """The template, which also gets the result's notes."""
     return (
         _environment()
         .get_template(template)
         .render(
-            warnings=remarks(result.health, "warn"),
             remarks=[*remarks(result.health, "note"), *result.notes],
             **context,
         )

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from conq_sql.display.text.digest import Block
+from conq_sql.display.text.blocks import Block
 from conq_sql.display.text.finding import Phrase
 from conq_sql.display.text.gain import gain_words
 from conq_sql.display.text.statistics import Statistic
@@ -39,8 +39,8 @@ def aa_digest(result: AATables, *, all_levels: bool = False) -> Iterator[Block]:
         yield Block(
             _title(levels[0]),
             _finding(levels + own_means, result.alpha),
-            table,
-            _whole_curve(levels) + _gain(shown),
+            rows=table,
+            notes=_whole_curve(levels) + _gain(shown),
         )
     notes = [
         "Each rate is given with one standard error.",

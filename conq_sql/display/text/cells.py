@@ -5,7 +5,16 @@ from collections.abc import Callable
 from functools import partial
 
 from conq_sql.display.text.comparison import Comparison
-from conq_sql.display.text.values import amount, confidence, interval, level_name, percent, probability
+from conq_sql.display.text.values import (
+    amount,
+    confidence,
+    interval,
+    level_name,
+    percent,
+    probability,
+    with_unit,
+)
+from conq_sql.display.text.vocabulary import status_words
 
 _exact = partial(amount, digits=6)
 _exact_probability = partial(probability, smallest=1e-12)
@@ -23,8 +32,8 @@ def brief_cells(comparison: Comparison, row: int, alpha: float) -> dict[str, str
     scale, write = _scale(comparison, row)
     return {
         "Level": level_name(comparison["quantile"][row]),
-        "Control": amount(comparison["control_value"][row]),
-        "Treatment": amount(comparison["treatment_value"][row]),
+        "Control": comparison.written(comparison["control_value"][row]),
+        "Treatment": comparison.written(comparison["treatment_value"][row]),
         "Change": change(comparison, row),
         f"{confidence(alpha)} interval": _interval(comparison, f"{scale}_diff", row, write),
         "p": probability(comparison["p_value"][row]),
@@ -45,17 +54,20 @@ def full_cells(comparison: Comparison, row: int, alpha: float) -> dict[str, str]
         "Interval of difference": _interval(comparison, "abs_diff", row, _difference),
         "p-value": _exact_probability(comparison["p_value"][row]),
         "q-value": _exact_probability(comparison["q_value"][row]),
-        "Status": comparison["status"][row],
+        "Status": status_words(comparison["status"][row]),
     }
 
 
 def event_counts(comparison: Comparison) -> str:
     control, treatment = (comparison[f"{arm}_events"][0] for arm in ("control", "treatment"))
-    return f"Events: {control:,.0f} in control, {treatment:,.0f} in treatment"
+    counted = "Units" if comparison.is_per_unit else "Events"
+    return f"{counted}: {control:,.0f} in control, {treatment:,.0f} in treatment"
 
 
 def _scale(comparison: Comparison, row: int) -> tuple[str, Callable[[float], str]]:
-    return ("pct", percent) if math.isfinite(comparison["pct_diff"][row]) else ("abs", _difference)
+    if math.isfinite(comparison["pct_diff"][row]):
+        return "pct", percent
+    return "abs", lambda value: with_unit(_difference(value), comparison.value_unit)
 
 
 def _interval(comparison: Comparison, stem: str, row: int, write: Callable[[float], str]) -> str:

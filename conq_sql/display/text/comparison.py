@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from conq_sql.display.text.daily_view import as_read_daily, day_words
 from conq_sql.display.text.statistics import Statistic, statistics_of
-from conq_sql.display.text.values import label, level_name
-from conq_sql.tables.columns import Columns, Row
+from conq_sql.display.text.values import amount, label, level_name, with_unit
+from conq_sql.tables.columns import Columns, Row, records
 from conq_sql.tables.keys import COMPARISON_KEY, DEFAULT_EXPERIMENT, OVERALL
 from conq_sql.tables.results import ResultTables
 
@@ -29,6 +30,9 @@ class Comparison:
     # The comparison's rows of the effects table, by rising quantile.
     levels: Columns
     statistics: list[Statistic]
+    # What its values are in, and whether each stands for a unit rather than an event.
+    value_unit: str = ""
+    is_per_unit: bool = False
 
     def __getitem__(self, column: str) -> NDArray[Any]:
         return self.levels[column]
@@ -49,6 +53,14 @@ class Comparison:
     @property
     def full_title(self) -> str:
         return self.title if self.is_overall else f"{self.title}, {self.population}"
+
+    @property
+    def day(self) -> str:
+        """As in "day 6 of 14"; empty without a plan."""
+        return day_words(self["day_number"][0], self["planned_days"][0])
+
+    def written(self, value: float) -> str:
+        return with_unit(amount(value), self.value_unit)
 
     @property
     def curve_p_value(self) -> float:
@@ -101,20 +113,26 @@ def comparisons(result: ResultTables) -> list[Comparison]:
     """Every comparison, in the order of the table."""
     if not len(result):
         return []
-    effects = result.effects
+    effects = as_read_daily(result.effects, result.alpha)
     rows_of: dict[tuple[str, ...], list[int]] = {}
     for row, key in enumerate(zip(*(effects[name].tolist() for name in COMPARISON_KEY), strict=True)):
         rows_of.setdefault(key, []).append(row)
     means: dict[tuple[str, ...], list[Row]] = {}
-    for values in zip(*(column.tolist() for column in result.mean_table.values()), strict=True):
-        mean = dict(zip(result.mean_table, values, strict=True))
+    for mean in records(as_read_daily(result.mean_table, result.alpha)):
         means.setdefault(tuple(mean[name] for name in COMPARISON_KEY), []).append(mean)
     found = []
     for key, rows in rows_of.items():
         rising = np.array(rows)[np.argsort(effects["quantile"][rows])]
         levels = {name: values[rising] for name, values in effects.items() if name not in COMPARISON_KEY}
-        statistics = statistics_of(means[key]) if key in means else []
+        names = dict(zip(COMPARISON_KEY, key, strict=True))
+        value_unit = result.value_units.get(names["metric"], "")
         found.append(
-            Comparison(**dict(zip(COMPARISON_KEY, key, strict=True)), levels=levels, statistics=statistics)
+            Comparison(
+                **names,
+                levels=levels,
+                statistics=statistics_of(means[key], value_unit) if key in means else [],
+                value_unit=value_unit,
+                is_per_unit=names["metric"] in result.per_unit,
+            )
         )
     return found

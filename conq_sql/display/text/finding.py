@@ -26,7 +26,7 @@ class Finding:
     comparison: Comparison
     better: str | None
     alpha: float
-    # A segment is shown without colour if nothing but its own finding sets it apart from the others.
+    # A segment's finding that could well be chance is shown without colour.
     is_muted: bool = False
 
     def muted(self) -> "Finding":
@@ -58,7 +58,7 @@ class Finding:
 
     @property
     def directions(self) -> dict[int, Direction]:
-        named = directions(self.comparison.metric, self.better)
+        named = directions(f"{self.comparison.metric} {self.comparison.value_unit}", self.better)
         is_plain = self.is_muted or self._worst_case == [_EXPLAINED]
         return {sign: way._replace(tone="none") if is_plain else way for sign, way in named.items()}
 
@@ -102,14 +102,16 @@ class Finding:
         each, status, tested = self.comparison, self.comparison["status"], self.comparison.tested
         titles = [title_of(name) for name in each["warnings"][0].split()]
         caveats = [f"warning: {', '.join(titles)}"] if titles else []
+        day = [each.day] if each.day and each.is_overall else []
         if self.tone == "unknown":
-            return caveats
+            return caveats + day
+        caveats += ["could be chance"] * self.is_muted
         caveats += self._worst_case
         if "heavy_units" in status[self.signs != 0 if self.signs.any() else tested]:
             caveats.append(f"uncertain, as {status_words('heavy_units')}")
         if not tested.all() and not each.shows_means:
             caveats.append(f"cannot tell at {each.ranges(~tested)} ({_reasons(status[~tested])})")
-        return caveats
+        return caveats + day
 
     @cached_property
     def _worst_case(self) -> list[str]:

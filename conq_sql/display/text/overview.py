@@ -1,11 +1,10 @@
-"""Many findings taken together: their order of evidence, their tally, and what chance would give."""
+"""Many findings taken together: their order of evidence, and what chance would give."""
 
 import math
 
 import numpy as np
 
 from conq_sql.display.text.finding import Finding
-from conq_sql.display.text.values import counted
 
 
 def by_evidence(found: list[Finding]) -> list[Finding]:
@@ -17,15 +16,6 @@ def _evidence(finding: Finding) -> tuple[float, float]:
     each = finding.comparison
     margin = np.fmax.reduce(np.fmax(each["pct_band_low"], -each["pct_band_high"]), initial=0)
     return math.inf if math.isnan(finding.p_value) else finding.p_value, -float(margin)
-
-
-def tally(found: list[Finding]) -> str:
-    differing = sum(finding.differs for finding in found)
-    untested = sum(finding.tone == "unknown" for finding in found)
-    rest = f"; cannot tell in {untested:,}" if untested else ""
-    if untested == len(found):
-        return f"Cannot tell in any of {counted(len(found), 'comparison')}"
-    return f"A clear difference in {differing or 'none'} of {counted(len(found), 'comparison')}{rest}"
 
 
 def chance_remark(found: list[Finding], alpha: float) -> str:

@@ -7,9 +7,11 @@ import numpy as np
 
 from conq_sql.display.text.finding import Finding
 from conq_sql.display.text.values import label, level_name, probability
+from conq_sql.inference.fdr import benjamini_hochberg
+from conq_sql.tables.keys import KEY_LEVELS
 
 # The test looks at these few, so that allowing for their number leaves it some power.
-_LEVELS = (0.5, 0.9, 0.99)
+_LEVELS = KEY_LEVELS
 
 
 @dataclass(frozen=True)
@@ -48,14 +50,21 @@ def contrasts(family: list[Finding]) -> dict[str, Contrast]:
     return found
 
 
-def with_chance_muted(family: list[Finding]) -> list[Finding]:
-    """A segment keeps its colours if the segments differ, or if the whole population has its finding too."""
+def discoveries(found: list[Finding]) -> set[Finding]:
+    """The segments' findings that stand when the false discovery rate is held among all of them."""
+    tested = [one for one in found if not one.comparison.is_overall and math.isfinite(one.p_value)]
+    q_values = benjamini_hochberg(np.array([one.p_value for one in tested]))
+    return {one for one, q_value in zip(tested, q_values, strict=True) if q_value < one.alpha}
+
+
+def with_chance_muted(family: list[Finding], standing: set[Finding]) -> list[Finding]:
+    """A segment keeps its colours if the whole has its finding too, or if that stands and segments differ."""
     head, by_dimension = family[0], contrasts(family)
     return [
         finding
         if not head.comparison.is_overall
         or finding.all_signs <= head.all_signs
-        or by_dimension[finding.comparison.dimension].differs
+        or (finding in standing and by_dimension[finding.comparison.dimension].differs)
         else finding.muted()
         for finding in family
     ]

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from conq_sql.display.text.values import amount, confidence, interval, percent, probability
+from conq_sql.display.text.values import amount, confidence, interval, percent, probability, with_unit
 from conq_sql.tables.columns import Row
 
 
@@ -13,6 +13,7 @@ class Statistic:
     row: Row
     # Whether it is the mean of values that are all 0 or 1.
     is_rate: bool = False
+    value_unit: str = ""
 
     @property
     def is_share(self) -> bool:
@@ -22,7 +23,7 @@ class Statistic:
     def name(self) -> str:
         """To head a row of a table."""
         if self.row["statistic"] == "share_above":
-            return f"Above {amount(self.row['threshold'], digits=10)}"
+            return "Above " + with_unit(amount(self.row["threshold"], digits=10), self.value_unit)
         return "Rate" if self.is_rate else "Not zero" if self.is_share else "Mean"
 
     @property
@@ -30,7 +31,7 @@ class Statistic:
         """To follow "the" in a sentence."""
         if self.row["statistic"] == "share_nonzero":
             return "share that is not zero"
-        return f"share {self.name.lower()}" if self.row["statistic"] == "share_above" else self.name.lower()
+        return f"share a{self.name[1:]}" if self.row["statistic"] == "share_above" else self.name.lower()
 
     @property
     def is_tested(self) -> bool:
@@ -56,7 +57,7 @@ class Statistic:
 
     def written(self, value: float) -> str:
         if not self.is_share or not math.isfinite(value):
-            return amount(value)
+            return with_unit(amount(value), self.value_unit)
         return amount(100 * value, digits=2 if value < 0.01 else 3 if value < 0.99 else 5) + "%"
 
     @property
@@ -71,7 +72,7 @@ class Statistic:
         difference = self.row[f"abs_diff{end}"]
         if self.is_share and math.isfinite(difference):
             return amount(100 * difference, digits=2, signed=True) + " pt"
-        return amount(difference, digits=3, signed=True)
+        return with_unit(amount(difference, digits=3, signed=True), self.value_unit)
 
     def cells(self, alpha: float) -> dict[str, str]:
         """Under the headings of `brief_cells`."""
@@ -91,7 +92,7 @@ class Statistic:
         return f"{self.noun}: {about}{self.movement}, {self.change()} ({bounds})"
 
 
-def statistics_of(rows: list[Row]) -> list[Statistic]:
+def statistics_of(rows: list[Row], value_unit: str) -> list[Statistic]:
     """A comparison's statistics. Of values that are all 0 or 1, the rate says everything."""
     mean, *others = rows
     is_rate = any(
@@ -100,4 +101,8 @@ def statistics_of(rows: list[Row]) -> list[Statistic]:
     )
     if is_rate:
         return [Statistic(mean, is_rate=True)]
-    return [Statistic(row) for row in rows if math.isfinite(row["control_value"] + row["treatment_value"])]
+    return [
+        Statistic(row, False, value_unit)
+        for row in rows
+        if math.isfinite(row["control_value"] + row["treatment_value"])
+    ]

@@ -4,7 +4,9 @@ from conq_sql.display.text.comparison import comparisons
 from conq_sql.display.text.finding import Finding
 from conq_sql.display.text.gain import gain, unadjusted_remarks
 from conq_sql.display.text.remarks import warning_lines
-from conq_sql.display.text.segments import contrasts, with_chance_muted
+from conq_sql.display.text.segments import contrasts, discoveries, with_chance_muted
+from conq_sql.display.text.values import printable
+from conq_sql.display.text.verdicts import arms_title, verdict_words
 from conq_sql.tables.results import ResultTables
 
 NO_RESULTS = "No comparisons."
@@ -13,12 +15,15 @@ NO_RESULTS = "No comparisons."
 def findings(result: ResultTables) -> list[Finding]:
     """One finding per comparison, each whole population followed by its segments."""
     found = [Finding(each, result.better.get(each.metric), result.alpha) for each in comparisons(result)]
-    return [finding for family in families(found) for finding in with_chance_muted(family)]
+    standing = discoveries(found)
+    return [finding for family in families(found) for finding in with_chance_muted(family, standing)]
 
 
 def summary(result: ResultTables) -> str:
-    """A line per comparison. Indented lines give the means and compare the segments. Warnings come last."""
-    lines = []
+    """A line per verdict and comparison, with indented ones for the means and segments; then warnings."""
+    lines = [
+        f"{arms_title(row)}: {verdict_words(row)[0]}. {printable(row['reason'])}" for row in result.decisions
+    ]
     for family in families(findings(result)):
         head, *segments = (f"{each.comparison.full_title}: {each.text}" for each in family)
         whole = family[0].comparison

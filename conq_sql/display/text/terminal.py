@@ -1,29 +1,46 @@
 """The result in a terminal: the finding, a few key levels, and the segments."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from conq_sql.display.text.digest import Block, digest
+from conq_sql.display.text.blocks import Block
+from conq_sql.display.text.digest import digest
 from conq_sql.display.text.finding import Phrase
-from conq_sql.display.text.remarks import warning_lines
 from conq_sql.display.text.values import printable
 from conq_sql.tables.results import ResultTables
 
 _STYLES = {"worse": "red", "better": "green", "higher": "magenta", "lower": "cyan", "unknown": "yellow"}
 
 
-def print_blocks(blocks: Iterable[Block], console: Console) -> None:
-    for index, block in enumerate(blocks):
-        if index:
+def print_blocks(
+    blocks: Iterable[Block], console: Console, warn: Callable[[str], None] | None = None
+) -> None:
+    """`warn` receives each warning in its turn, in place of the console."""
+    is_after_text = False
+    for block in blocks:
+        has_text = bool(block.heading or block.finding or block.rows or block.notes or not warn)
+        # A scorecard stands close under its verdict.
+        if is_after_text and has_text and "Metric" not in block.alignments:
             console.print()
+        is_after_text |= has_text
         if block.heading:
             console.print(Text(block.heading, "bold"))
-            console.print(_styled(block.finding, "bold") + "\n" if block.finding else "")
+        if block.finding:
+            console.print(_styled(block.finding, "bold"))
+        for text in block.sentences:
+            console.print(Text(text))
+        for text in block.warnings:
+            if warn:
+                warn(text)
+            else:
+                console.print(Text(f"Warning: {printable(text)}", "yellow"))
+        if block.heading and block.rows:
+            console.print()
         if block.rows:
             _print_unpadded(_table(block), console)
         for note in block.notes:
@@ -31,10 +48,9 @@ def print_blocks(blocks: Iterable[Block], console: Console) -> None:
 
 
 def as_text(result: ResultTables) -> str:
-    """What the terminal shows, as plain text of 80 columns. The warnings come first."""
-    warnings = [Block(notes=(line,)) for line in warning_lines(result.health)]
+    """What the terminal shows, as plain text of 80 columns."""
     notes = [Block(notes=tuple(map(printable, result.notes)))] if result.notes else []
-    return blocks_as_text([*warnings, *digest(result), *notes])
+    return blocks_as_text([*digest(result), *notes])
 
 
 def blocks_as_text(blocks: Iterable[Block]) -> str:

@@ -40,6 +40,10 @@ def amount(value: float, *, digits: int = 4, signed: bool = False) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} {printable(unit)}" if unit and text != WITHHELD else text
+
+
 def percent(value: float) -> str:
     """A signed percentage. A small one keeps enough digits not to read as zero."""
     if not math.isfinite(value):

@@ -23,13 +23,14 @@ _STATUS_WORDS = {
     "too_few_units": "too few units",
     "too_few_events": "too few events",
     "heavy_units": "a few units dominate",
-    "nonpositive": "no percentage",
+    "nonpositive": "no percentage, as the control may be zero or below",
     "too_large": "values too large to add up",
     "tied": "repeated values",
 }
 
 
 def is_duration(metric: str) -> bool:
+    """From its name, with any unit after it."""
     words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_\d]+", " ", metric).lower()
     return bool(_DURATION.search(words)) and not _OTHER_QUANTITY.search(words)
 

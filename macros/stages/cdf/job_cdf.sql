@@ -1,17 +1,26 @@
 {#
-    A job's CDF table. It names each row's control and better direction, so that an export stands alone. With `warnings`, the rows
-    of `warnings_select`, it carries those too.
+    A job's CDF table. It names each row's control, its kind of metric and what a verdict needs, so that an export stands alone.
+    With `warnings`, the rows of `warnings_select`, it carries those too. `schedules` has the days of the experiments with a timeline.
 #}
-{% macro job_cdf(job, sketch, pre_sketch, weights=none, last_day=none, warnings=none) -%}
-    {%- set better -%}
-        case arms.metric
-        {%- for metric in job.metrics %} when {{ conq.text_literal(metric.name) }} then {{ conq.text_literal(metric.better or "") }}{% endfor %} end
-    {%- endset -%}
-    {%- set table = conq.cdf_table(job.settings, sketch, weights, conq.thresholds_of(job.metrics, "metric"), labels={
+{% macro job_cdf(job, sketch, pre_sketch, weights=none, last_day=none, warnings=none, schedules={}) -%}
+    {%- set labels = {
         "control": conq.per_experiment(job, "control", "arms.experiment"),
-        "better": better,
+        "better": conq.per_metric(job, "better"),
         "as_of": conq.text_literal("" if last_day is none else conq.day_text(last_day)),
-    }, covariates=conq.job_covariates(job, pre_sketch)) -%}
+        "per_unit": conq.per_metric(job, "per_unit"),
+        "value_unit": conq.per_metric(job, "value_unit"),
+    } -%}
+    {%- if conq.any_experiment_has(job, "rules") or schedules -%}
+        {%- set texts = {"*": ""} -%}
+        {%- for name, schedule in schedules.items() %}{% do texts.update({name: schedule.text}) %}{% endfor -%}
+        {%- do labels.update({
+            "schedule": conq.by_experiment(texts, "arms.experiment"),
+            "decision_rules": "coalesce(" ~ (conq.per_experiment(job, "rules", "arms.experiment") or "''") ~ ", '')",
+        }) -%}
+    {%- endif -%}
+    {%- set table = conq.cdf_table(
+        job.settings, sketch, weights, conq.thresholds_of(job.metrics, "metric"), labels=labels, covariates=conq.job_covariates(job, pre_sketch)
+    ) -%}
     {%- if warnings is none %}{% do return(table) %}{% endif -%}
 select
     counts.*,
@@ -19,4 +28,14 @@ select
 from (
 {{ table }}
 ) as counts
+{%- endmacro %}
+
+
+{# SQL for one of the texts of a row's metric, or for the empty text. #}
+{% macro per_metric(job, key) -%}
+    {%- for metric in job.metrics if metric[key] -%}
+        {{ "case arms.metric" if loop.first }} when {{ conq.text_literal(metric.name) }} then {{ conq.text_literal(metric[key]) }}{{ " else '' end" if loop.last }}
+    {%- else -%}
+        ''
+    {%- endfor -%}
 {%- endmacro %}

@@ -10,7 +10,7 @@
         "no_time": {"fault": true, "finding": "left out: no time"},
         "not_exposed": {"fault": false, "finding": "left out: their unit was not in the experiment"},
         "before_start": {"fault": false, "finding": "left out: before the start date"},
-        "after_end": {"fault": false, "finding": "left out: after the end date or the unit's window"},
+        "after_end": {"fault": false, "finding": "left out: after the last day that counts, or after the unit's window"},
         "two_arms": {"fault": false, "finding": "left out: their unit is in more than one arm"},
         "before_exposure_day": {"fault": false, "shown_as": "before_exposure"},
         "dated_on_exposure_day": {"fault": false, "shown_as": "before_exposure"},

@@ -3,11 +3,12 @@
     `staged` says where to read each of the job's stages.
 #}
 {% macro health(job, staged, last_day=none) -%}
+    {%- for experiment in job.experiments.values() if experiment.accept %}{% do conq.check_accepted(experiment.accept) %}{% endfor -%}
     {%- set is_timed = job.scans | selectattr("timed") | list | length > 0 -%}
     {%- set counts = {
         "active_units": conq.active_units(job, staged, last_day) if job.settings.unit_checks,
         "exposure_counts": conq.exposure_counts(staged.history.exposure_rows if staged.history else conq.counted_exposures(job)) if job.exposures,
-        "stale_units": conq.stale_units(job, staged) if conq.has_enrollment(job),
+        "stale_units": conq.stale_units(job, staged) if conq.has_enrollment(job) and staged.history.series,
         "first_arm_units": conq.first_arm_units(staged.units, last_day) if job.keeps_first_arms,
         "history_notes": conq.history_notes(staged.history.notes) if staged.history and staged.history.notes,
         "unseen_experiments": conq.unseen_experiments(job) if job.experiments | length > 1,
@@ -17,6 +18,7 @@
         "unequal_rates": conq.unequal_rates(job),
         "unequal_participation": conq.unequal_participation(job) if job.settings.unit_checks,
         "split_changed": conq.split_changed(job) if (job.exposures.time if job.exposures else job.has_units and is_timed),
+        "entry_days": conq.entry_days() if (job.exposures.time if job.exposures else job.has_units and is_timed),
         "pre_exposure_bias": conq.pre_exposure_bias(job, staged) if staged.pre_sketch,
         "dominant_unit": conq.dominant_unit(job),
         "open_windows": conq.open_windows(job) if staged.horizons,

@@ -31,6 +31,7 @@
         "units": {"usual_status": "ok"},
         "units_with_events": {"usual_status": "ok"},
         "unit_totals": {"usual_status": "ok"},
+        "entry_days": {"usual_status": "ok"},
         "events": {
             "usual_status": "ok",
             "title": "an arm without events",
@@ -186,6 +187,13 @@
         "unequal_activity": {"beside": "unequal_loss", "same": "experiment, metric, variant", "words": measures.unequal_activity.finding ~ loss_first},
         "unequal_participation": {"beside": "unequal_loss", "same": "experiment, metric, variant", "words": measures.unequal_participation.finding ~ loss_first},
     }) %}
+{% endmacro %}
+
+
+{# Refuse a name in `accept` that is no warning's. #}
+{% macro check_accepted(names) %}
+    {% set warnings = conq.health_measures().items() | selectattr("1.title") | map("first") | list %}
+    {% for name in names %}{% do conq.check_choice("A warning in accept", name, warnings) %}{% endfor %}
 {% endmacro %}
 
 

@@ -28,3 +28,23 @@
     ) as arms
     where dated > timed and 1000 * dated > counted
 {%- endmacro %}
+
+
+{# `entry_days`: how many days lie from the first exposure of the first unit to that of the last, with the first in `changed_on`. #}
+{% macro entry_days() -%}
+    {%- set everyone = conq.text_literal(conq.all_label()) -%}
+    select {{ conq.finding_row({
+        "metric": everyone,
+        "variant": everyone,
+        "measure": "'entry_days'",
+        "amount": conq.day_of_date("last_entry") ~ " - " ~ conq.day_of_date("first_entry") ~ " + 1",
+        "out_of": 0,
+        "changed_on": "first_entry",
+    }, "entries") }}
+    from (
+        select experiment, min(exposed_on) as first_entry, max(exposed_on) as last_entry
+        from unit_cells
+        where exposed_on > {{ conq.day_constant(0) }}
+        group by experiment
+    ) as entries
+{%- endmacro %}

@@ -1,5 +1,8 @@
 {#
     The stages that the results are made from, once the stored days are known to serve the job. Their `history` holds:
+      manifest       where to read it
+      rows           SELECTs of the job's stored rows
+      experiments    the names of those in the results
       series         a SELECT of each series' progress
       exposure_rows  a SELECT of the exposures' tallies
       notes          rows for the health table
@@ -42,14 +45,24 @@
         {% do conq.add_spans(unread, metric.name, behind) %}
         {% for name in behind %}{% do watermarks.setdefault(metric.name, {}).update({name: all_series[name].watermark}) %}{% endfor %}
     {% endfor %}
-    {% do return(dict(conq.served_rows(job, rows, last_day, keep), history={
+    {% set names = stored.held.values() | map("list") | sum(start=[]) | unique(true) | reject("in", retired + [everyone]) | list %}
+    {% do return(conq.stages_as_of(job, last_day, keep, {
+        "manifest": store.manifest,
+        "rows": rows,
+        "experiments": names,
         "series": "select * from " ~ conq.from_item(conq.current_rows(store.manifest, "series")) ~ " as all_series where part = 'events'",
-        "exposure_rows": conq.served_exposure_rows(job, rows.exposures, last_day, keep),
         "notes": notes,
         "loaded_by": loaded_by,
         "behind": watermarks,
         "unread": conq.within(unread) if unread else none,
     })) %}
+{% endmacro %}
+
+
+{# The stages of a `history` up to a last day, for the experiments that the filter `keep` lets through. #}
+{% macro stages_as_of(job, last_day, keep, history) %}
+    {% set exposure_rows = conq.served_exposure_rows(job, history.rows.exposures, last_day, keep) %}
+    {% do return(dict(conq.served_rows(job, history.rows, last_day, keep), history=dict(history, exposure_rows=exposure_rows))) %}
 {% endmacro %}
 
 

@@ -73,6 +73,7 @@ const nearing = new IntersectionObserver(
   { rootMargin: "1200px" },
 );
 
+// A chart that is hidden, as in a closed section, is not near the screen until it shows.
 for (const chart of document.querySelectorAll(".chart")) nearing.observe(chart);
 for (const details of document.querySelectorAll("details.levels")) {
   details.addEventListener("toggle", () => fillTable(details), { once: true });

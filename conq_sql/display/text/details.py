@@ -1,0 +1,93 @@
+"""One metric and treatment as tables: its levels, and its segments."""
+
+from conq_sql.display.text.blocks import Block, plain
+from conq_sql.display.text.cells import brief_cells, change, event_counts
+from conq_sql.display.text.comparison import Comparison
+from conq_sql.display.text.finding import Finding, Phrase
+from conq_sql.display.text.gain import gain, unadjusted_remarks
+from conq_sql.display.text.overview import by_evidence
+from conq_sql.display.text.segments import contrasts
+from conq_sql.display.text.statistics import Statistic
+from conq_sql.display.text.values import WITHHELD, level_name, sentence
+from conq_sql.tables.keys import KEY_LEVELS
+
+_TABLE_LEVELS = (0.2, 0.5, 0.75, 0.9, 0.95, 0.99)
+_FEW_LEVELS = 10
+_MOST_SEGMENTS = 12
+
+
+def _change(finding: Finding, row: int) -> Phrase:
+    direction = finding.direction(row)
+    return [(change(finding.comparison, row), direction.tone if direction else "none")]
+
+
+def _statistic_change(finding: Finding, statistic: Statistic) -> Phrase:
+    direction = finding.directions.get(statistic.sign)
+    return [(statistic.change(), direction.tone if direction else "none")]
+
+
+def shown_rows(each: Comparison, all_levels: bool) -> list[int]:
+    rows = list(range(len(each.zeros)))
+    if all_levels:
+        return rows
+    rows = rows if len(rows) <= _FEW_LEVELS else each.key_rows(_TABLE_LEVELS)
+    return [row for row in rows if not each.is_rate and not (each.shows_means and each.zeros[row])]
+
+
+def levels_block(finding: Finding, rows: list[int], alpha: float) -> Block:
+    each = finding.comparison
+    lines = [(brief_cells(each, row, alpha), _change(finding, row), each["status"][row]) for row in rows]
+    lines += [
+        (one.cells(alpha), _statistic_change(finding, one), one.row["status"]) for one in each.statistics
+    ]
+    marked, table = any(status != "ok" for *_, status in lines), []
+    for texts, changed, status in lines:
+        cells = {heading: plain(text) for heading, text in texts.items()} | {"Change": changed}
+        if marked:
+            cells["Status"] = [] if status == "ok" else [(status, "unknown")]
+        table.append(cells)
+    notes = [event_counts(each), *(f"{sentence(words)}." for words in [gain(each)] if words)]
+    if ((each["p_value"] < alpha) & (finding.signs == 0))[rows].any():
+        notes.append(
+            f"Each p is for one level alone; the finding allows for looking at {len(finding.signs)}."
+        )
+    return Block(each.full_title, finding.phrase, rows=tuple(table), notes=tuple(notes))
+
+
+def _key_changes(finding: Finding) -> dict[str, Phrase]:
+    """The change in the middle, in the tail and in the mean: enough to size a finding in a list."""
+    each = finding.comparison
+    # A list has no room for intervals, so an estimate that lacks one would pass for a result.
+    changes = {
+        level_name(each["quantile"][row]): _change(finding, row)
+        if each.tested[row] and not each.shows_means
+        else plain(WITHHELD)
+        for row in each.key_rows(KEY_LEVELS)
+    }
+    means = [one for one in each.statistics if one.row["statistic"] == "mean" and one.is_tested]
+    return changes | {"Mean": _statistic_change(finding, means[0]) if means else plain(WITHHELD)}
+
+
+def segments_block(family: list[Finding]) -> Block:
+    segments = family[1:]
+    shown = segments if len(segments) <= _MOST_SEGMENTS else by_evidence(segments)[:_MOST_SEGMENTS]
+    changes = [_key_changes(each) for each in shown]
+    filled = [heading for heading in changes[0] if any(own[heading] != plain(WITHHELD) for own in changes)]
+    rows = (
+        {
+            "Segment": plain(each.comparison.population),
+            **{name: own[name] for name in filled},
+            "Finding": each.short_phrase,
+        }
+        for each, own in zip(shown, changes, strict=True)
+    )
+    notes = tuple(f"{sentence(contrast.text)}." for contrast in contrasts(family).values())
+    return Block(rows=tuple(rows), notes=notes + unadjusted(segments) + _left_out(len(segments) - len(shown)))
+
+
+def unadjusted(found: list[Finding]) -> tuple[str, ...]:
+    return tuple(f"{words}." for words in unadjusted_remarks(each.comparison for each in found))
+
+
+def _left_out(count: int) -> tuple[str, ...]:
+    return (f"{count:,} more with weaker evidence are in the report and the CSV.",) if count > 0 else ()

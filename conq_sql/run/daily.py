@@ -1,0 +1,40 @@
+"""Counts a job's events by day, as a daily pipeline would, for the CDF table as of each day."""
+
+import datetime
+from typing import Any
+
+from conq_sql.job.macros import Schedules
+from conq_sql.progress import Progress
+from conq_sql.run.binding import BoundJob
+from conq_sql.tables.columns import Columns, concatenate
+
+
+def today() -> int:
+    return (datetime.datetime.now(datetime.UTC).date() - datetime.date(1970, 1, 1)).days
+
+
+def fetch_timeline(bound: BoundJob, today: int, progress: Progress) -> tuple[Schedules, Columns]:
+    """The schedules of the experiments that have a timeline, and its CDF table."""
+    engine, macros = bound.engine, bound.macros
+    if not any(experiment.timeline for experiment in bound.job.experiments.values()):
+        return {}, {}
+
+    def fetch_rows(select: str | None) -> list[tuple[Any, ...]]:
+        return (
+            list(zip(*(one.tolist() for one in engine.fetch(select).values()), strict=True)) if select else []
+        )
+
+    progress("Counting by day", 0, 0)
+    job = macros.daily_job(bound.job)
+    built: list[tuple[str, str]] = []
+    while rows := macros.next_daily_rows(job, built):
+        built.append((rows[0], engine.stage(f"daily_{rows[0]}", rows[1])))
+    staged = macros.built_stages(job, built)
+    schedules = macros.schedules(job, staged, fetch_rows(macros.schedule_select(staged)), today)
+    days, parts = sorted({day for schedule in schedules.values() for day in schedule["days"]}), []
+    for done, day in enumerate(days):
+        progress("Finding each day's result", done, len(days))
+        names = [name for name, schedule in schedules.items() if day in schedule["days"]]
+        warnings = fetch_rows(macros.final_warnings_select(job, staged, schedules, day, names))
+        parts.append(engine.fetch(macros.timeline_day(job, staged, day, names, warnings)))
+    return schedules, concatenate(parts) if parts else {}

@@ -1,0 +1,100 @@
+"""Infers a run's CDF tables under each experiment's plan: today's look, and the timeline."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from conq_sql.inference import infer_slices
+from conq_sql.inference.arm import Floats
+from conq_sql.inference.sequential import day_alpha, with_sequential
+from conq_sql.inference.table import Inferred
+from conq_sql.job.types import Settings
+from conq_sql.tables.cdf import checked_cdf
+from conq_sql.tables.columns import Columns, concatenate, row_count, rows_where, typed_columns
+from conq_sql.tables.effects import TIMELINE_COLUMNS, typed_effects
+from conq_sql.tables.groups import group_rows
+from conq_sql.tables.keys import KEY_LEVELS, OVERALL
+from conq_sql.tables.plans import Rules, Schedule
+from conq_sql.tables.warnings import Warnings
+
+
+@dataclass(frozen=True)
+class Looks:
+    settings: Settings
+    controls: Mapping[str, str]
+    treatments: Mapping[str, Sequence[str]]
+    warnings: Warnings
+    schedules: Mapping[str, Schedule]
+    rules: Mapping[str, Rules]
+
+    def infer(
+        self,
+        cdf: Columns,
+        alpha: float,
+        levels: Sequence[float],
+        on_progress: Callable[[int, int], None] | None = None,
+    ) -> Inferred:
+        return infer_slices(
+            cdf,
+            controls=self.controls,
+            treatments=self.treatments,
+            levels=levels,
+            alpha=alpha,
+            method=self.settings.method,
+            kept_ratio=self.warnings.kept_ratio,
+            on_progress=on_progress,
+        )
+
+    def today(self, cdf: Columns, on_progress: Callable[[int, int], None] | None) -> Inferred:
+        """At the settings' quantiles, and at any others that a verdict rests on."""
+        named = [level for rules in self.rules.values() for level in rules.quantiles]
+        levels = sorted({*self.settings.quantiles, *named})
+        inferred = self.infer(cdf, self.settings.alpha, levels, on_progress)
+        return self._with_the_plan(inferred, cdf, levels, partial(self._of_schedule, "day"))
+
+    def timeline(self, experiment: str, days: Columns) -> Columns:
+        """From `days_as_segments`."""
+        schedule, rules = self.schedules[experiment], self.rules.get(experiment)
+        levels = sorted({*KEY_LEVELS, *(rules.quantiles if rules else ())})
+        inferred = self.infer(days, self.settings.alpha, levels)
+        inferred = self._with_the_plan(inferred, days, levels, lambda table: table["segment"].astype(float))
+        table = concatenate([typed_effects(part, TIMELINE_COLUMNS) for part in inferred])
+        table["day"][:] = [schedule.date_of(int(number)) for number in table["day_number"]]
+        table["segment"][:] = OVERALL
+        # The sort is stable, so each day keeps its quantiles before its statistics.
+        names = [table[name].astype(str) for name in ("day", "treatment", "metric")]
+        return self.warnings.beside_effects(rows_where(table, np.lexsort(names)))
+
+    def _with_the_plan(
+        self, inferred: Inferred, cdf: Columns, levels: Sequence[float], days: Callable[[Columns], Floats]
+    ) -> Inferred:
+        if not self.schedules:
+            return inferred
+        planned_days = partial(self._of_schedule, "planned_days")
+        for table in inferred:
+            table |= {"day_number": days(table), "planned_days": planned_days(table)}
+        return with_sequential(
+            inferred,
+            cdf,
+            partial(self.infer, levels=levels),
+            lambda table: day_alpha(self.settings.alpha, days(table), planned_days(table)),
+        )
+
+    def _of_schedule(self, key: str, table: Columns) -> Floats:
+        numbers = np.full(row_count(table), np.nan)
+        for (experiment,), rows in group_rows([table["experiment"]]).items():
+            numbers[rows] = getattr(self.schedules.get(experiment), key, None) or np.nan
+        return numbers
+
+
+def days_as_segments(rows: Columns, schedule: Schedule) -> Columns:
+    """One experiment's timeline up to its latest day, as a CDF table with the days' numbers as segments."""
+    dates = typed_columns(rows, {"as_of": "label"}, "The timeline's CDF table")["as_of"]
+    numbers = np.zeros(len(dates), dtype=int)
+    for (date,), chosen in group_rows([dates]).items():
+        numbers[chosen] = schedule.number_of(date[:10])
+    rows = {name: values for name, values in rows.items() if name != "as_of"}
+    rows["segment"] = numbers.astype(str).astype(object)
+    return checked_cdf(rows_where(rows, (numbers >= 1) & (numbers <= schedule.day)))

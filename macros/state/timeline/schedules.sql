@@ -1,0 +1,54 @@
+{# By experiment and day: the events that count, the units that entered, and the source's rows that are tallied. #}
+{% macro schedule_select(staged) -%}
+select
+    experiment,
+    {{ conq.day_of_date("event_day") }} as day_number,
+    sum(case when kind in ('events', 'in_unit_totals', 'census') then events + coalesce(tally, 0) else 0 end) as counted,
+    count(case when kind <> 'census' then 1 end) as source_cells
+from {{ conq.from_item(staged.event_sketch) }} as cells
+where event_day > {{ conq.day_constant(0) }} and (dimension = 'overall' or kind = 'census')
+group by experiment, event_day
+{%- endmacro %}
+
+
+{#
+    For each experiment with a timeline, from the rows of that SELECT: the `days` of its timeline, the `final_day` of its plan
+    if that has passed, and the `text` that its CDF table carries. A day counts once it has ended and the source has reached it.
+#}
+{% macro schedules(job, staged, rows, today) %}
+    {% set reached = [] %}
+    {% set counted_days = {} %}
+    {% for name, day, counted, source_cells in rows if day | int < today %}
+        {% do reached.append(day | int) if source_cells | int %}
+        {% do counted_days.setdefault(name, []).append(day | int) if counted | int %}
+    {% endfor %}
+    {% set found = {} %}
+    {% for name, all_days in counted_days.items() if conq.experiment_named(job, name).timeline %}
+        {% set experiment = conq.experiment_named(job, name) %}
+        {% set limits = [reached | max | default(0), experiment.last_day] %}
+        {% for watermarks in staged.history.behind.values() %}{% do limits.append(watermarks.get(name)) %}{% endfor %}
+        {% set limit = limits | reject("none") | min %}
+        {% set days = all_days | select("le", limit) | list %}
+        {% do found.update({name: conq.schedule(experiment, days, limit)}) if days %}
+    {% endfor %}
+    {% do return(found) %}
+{% endmacro %}
+
+
+{# A planned day without events is a day all the same. #}
+{% macro schedule(experiment, counted_days, limit) %}
+    {% set first_day = experiment.first_day or counted_days | min %}
+    {% set final_day = first_day + experiment.planned_days - 1 if experiment.planned_days else none %}
+    {% set planned = range(counted_days | min, [final_day, limit] | min + 1) | list if final_day else [] %}
+    {% set days = (counted_days + planned) | unique | sort %}
+    {% do return({
+        "days": days,
+        "final_day": final_day if final_day and final_day < days[-1] else none,
+        "text": conq.json_text({
+            "first_day": conq.day_text(first_day),
+            "day": days[-1] - first_day + 1,
+            "planned_days": experiment.planned_days,
+            "has_ended": experiment.last_day is not none and limit == experiment.last_day,
+        }),
+    }) %}
+{% endmacro %}
