@@ -15,6 +15,11 @@ EVENTS = 30_000_000
 ALL_LEVELS = [level / 100 for level in range(20, 100)]
 COLUMNS = {"unit": "user_id", "variant": "variant", "value": "load_ms"}
 EXPOSED = {"exposures": "exposures", "time": "loaded_at", "exposure_time": "exposed_at"}
+_EXPOSED_ON = "select user_id, variant, timestamp '2026-01-{}' as exposed_at from exposures"
+CUPED_ROUTES = {
+    "Exposures": [EXPOSED | {"exposures": _EXPOSED_ON.format(day)} for day in ("01", "16")],
+    "A start": [{"time": "loaded_at", "start": f"2026-01-{day}"} for day in ("01", "16")],
+}
 FLOOR = "select variant, max(user_id), sum(load_ms) from events group by variant"
 BARE_JOIN = """
     select exposures.variant, count(*), sum(load_ms)

@@ -32,6 +32,15 @@ def events(ids):
     yield row("The same with `unit_checks: false`", unchecked, ratio(unchecked, join, "the bare join"))
 
 
+def cuped():
+    """Both runs count every event: one as results, and the other half of them as pre-exposure events."""
+    for route, (plain, adjusted) in cases.CUPED_ROUTES.items():
+        without = measure(cases.conq, "integer", **plain)
+        yield row(f"{route}, without CUPED", without)
+        figures = measure(cases.conq, "integer", cuped_days=15, **adjusted)
+        yield row(f"{route}, with CUPED", figures, ratio(figures, without, "as long"))
+
+
 def bootstrap():
     yield row("tea-tasting, 100,000 events, 1 quantile", measure(cases.tea_tasting, 100_000, "integer"))
     yield row("conq, the same events, 80 quantiles", measure(cases.conq, "integer", 100_000))
@@ -68,5 +77,5 @@ def commands():
 SECTIONS = {
     "integers": partial(events, "integer"),
     "uuids": partial(events, "uuid"),
-    **{section.__name__: section for section in (bootstrap, scale, daily, fleet, commands)},
+    **{section.__name__: section for section in (cuped, bootstrap, scale, daily, fleet, commands)},
 }

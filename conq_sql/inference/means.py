@@ -86,7 +86,8 @@ def drafts(
         yield {"statistic": "mean", "status": effects["status"][0]}
         return
     pair, is_rate = {"control": control, "treatment": treatment}, _is_rate(control.arm)
-    has_zeros = any(one.statistics[Statistic("share_nonzero")].value < 1 for one in pair.values())
+    nonzero = min(one.statistics[Statistic("share_nonzero")].value for one in pair.values())
+    has_zeros = nonzero < 1
     chosen = [
         statistic
         for statistic in control.statistics
@@ -101,6 +102,7 @@ def drafts(
             "status": _status(pair, statistic, is_share),
             "finding_alpha": alpha * (statistic.name == "mean") if is_rate and has_zeros else freed,
             "is_share": is_share,
+            "is_sparse": nonzero < 0.5,
             "is_nonnegative": is_share or control.arm.cells.low[0] >= 0,
         }
         for name, one in pair.items():
@@ -185,6 +187,9 @@ def means_table(rows: list[Row], alpha: float) -> Columns:
     is_share, statuses = column("is_share") == 1, table["status"]
     shapes = is_share, column("is_nonnegative") == 1
     numbers = score_intervals.compare(control, treatment, *shapes, alpha)
+    # A few large amounts raise a mean's variance far faster than a score interval allows for.
+    students = score_intervals.compare(control, treatment, is_share, is_share, alpha)
+    numbers = score_intervals.no_narrower_than(numbers, students, ~is_share & (column("is_sparse") == 1))
     alone = replace(control, se=column("control_own_se")), replace(treatment, se=column("treatment_own_se"))
     numbers |= score_intervals.own_intervals(*alone, *shapes, alpha)
     numbers |= _worst_case(table, numbers, is_share)

@@ -63,6 +63,17 @@ def compare(
     return numbers | {"control_se": control.se.copy(), "treatment_se": treatment.se.copy()}
 
 
+def no_narrower_than(numbers: Columns, others: Columns, chosen: Flags) -> Columns:
+    """Of two results of `compare`, the chosen rows get the outer bounds and the greater p-value."""
+    outer = {"low": np.fmin, "high": np.fmax, "value": np.fmax, "se": np.fmax}
+    return numbers | {
+        name: np.where(
+            chosen & np.isfinite(values), outer[name.rpartition("_")[2]](values, others[name]), values
+        )
+        for name, values in numbers.items()
+    }
+
+
 def own_intervals(
     control: Estimates, treatment: Estimates, is_share: Flags, is_nonnegative: Flags, alpha: float
 ) -> Columns:

@@ -21,6 +21,10 @@
     {% endif %}
 
     {% set columns = conq.timeline_columns(job) %}
+    {% if not (existing or wanted) %}
+        {% do conq.run_together([conq.empty_table_ddl(relation, columns)]) %}
+        {% do return(adapter.cache_added(relation.incorporate(dbt_created=true))) %}
+    {% endif %}
     {% set draft = relation.incorporate(path={"identifier": relation.identifier ~ "__conq_tmp"}) %}
     {% set drop = "drop table if exists " ~ draft %}
     {% do conq.run_together([drop, conq.empty_table_ddl(draft, columns)]) %}

@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from conq_sql.display.text.values import WITHHELD
+from tests.decisions.cases import analyze, experiment
 from tests.display.extremes import extreme_tables
 from tests.display.made_up import (
     GRID,
@@ -16,6 +17,8 @@ from tests.display.made_up import (
     health_row,
     hostile,
     result_of,
+    three_by_three,
+    twenty_experiments,
 )
 
 expect.set_options(timeout=20_000)
@@ -28,6 +31,9 @@ def drawn(chart):
 
 
 def draw_all(page):
+    for summary in page.locator(".diagnostics summary:visible").all():
+        expect(summary.locator("..").locator(".chart:visible")).to_have_count(0)
+        summary.click()
     return [drawn(chart) for chart in page.locator(".chart:visible").all()]
 
 
@@ -58,9 +64,47 @@ def test_the_warning_and_the_answer_are_on_the_first_screen(show):
     page = show(by_device(health=[health_row("warn", "The split is uneven.")]))
     expect(page.get_by_role("alert")).to_contain_text("The split is uneven.")
     expect(page.locator("h1")).to_have_text("Slower at P20-P78, faster at P91-P99")
-    for part in (".warnings", "h1", "#c1 .tiles"):
+    for part in (".warnings", "h1", ".scorecard"):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
-    expect(page.locator("#c1 [data-chart=effect] svg")).to_be_in_viewport(ratio=0.5)
+
+
+def test_three_metrics_by_three_arms_open_with_each_arms_effects(show):
+    page = show(three_by_three())
+    expect(page.locator(".verdict")).to_have_text(
+        ["prefetch: worse in bytes", "small_images: faster in load_ms"]
+    )
+    for cell in page.locator(".scorecard td").all()[:12]:
+        expect(cell).to_be_in_viewport(ratio=1)
+        expect(cell.locator(".range")).to_be_visible()
+        expect(cell).to_contain_text("% to ")
+    levels = page.locator(".scorecard .level").all_inner_texts()[:3]
+    assert [text[:3] for text in page.locator(".tile .level").all_inner_texts()[:3]] == levels
+
+
+def test_twenty_experiments_are_listed_and_show_one_at_a_time(show):
+    page = show(twenty_experiments())
+    rows = page.locator(".index tbody tr")
+    expect(rows).to_have_count(20)
+    for words in ("experiment_01", "Faster in load_ms", "-8.5%", "-10.5% to -6.5%", "Warning"):
+        expect(rows.nth(1).get_by_text(words)).to_be_in_viewport(ratio=1)
+    page.get_by_role("link", name="experiment_19").click()
+    expect(page.locator(".opening:visible")).to_contain_text(["experiment_19"])
+    page.locator(".opening:visible .scorecard a").first.click()
+    expect(effect_chart(page.locator(".panel:visible"))).to_be_in_viewport()
+    expect(page.locator(".experiment:visible")).to_have_count(1)
+
+
+def test_a_verdict_leads_and_the_timeline_is_drawn(show):
+    rules = {"primary": {"quantile": 0.9}, "guardrails": {"statistic": "mean", "margin": 2}}
+    page = show(analyze(*experiment(effects={"slow": lambda ms: 1.4}), planned_days=6, **rules))
+    expect(page.locator("h1")).to_have_text("slow: worse")
+    for part in (".reason", ".facts", ".scorecard"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    expect(page.locator(".facts")).to_contain_text("Day 4 of 6. Units entered from 2024-05-01 to 2024-05-03.")
+    chart = page.locator("[data-chart=days1]")
+    chart.scroll_into_view_if_needed()
+    expect(chart.locator(".mark-symbol path")).to_have_count(4)
+    assert chart.locator("svg").bounding_box()["height"] <= chart.bounding_box()["height"]
 
 
 def test_every_chart_is_drawn_to_fit(show):
@@ -127,7 +171,7 @@ def test_withheld_numbers_stay_withheld(show, screen):
 
     section.get_by_text("Table of every percentile").click()
     expect(section.locator("tbody tr")).to_have_count(80)
-    last = ["P99", "990", "1,039.5", "+5.0%", WITHHELD, WITHHELD, "+49.5", *[WITHHELD] * 3, "too_few_events"]
+    last = ["P99", "990", "1,039.5", "+5.0%", WITHHELD, WITHHELD, "+49.5", *[WITHHELD] * 3, "too few events"]
     expect(section.locator("tbody tr").last.locator("td")).to_have_text(last)
     expect(section_of(page, "three_users").locator("[data-chart=p_values]")).to_have_count(0)
     expect(section_of(page, "one_arm").locator(".chart, .tile")).to_have_count(0)
@@ -161,10 +205,9 @@ def test_labels_stay_text(show):
 
 def test_a_hundred_comparisons_are_ranked_and_drawn_on_demand(show):
     page = show(fleet(100))
-    links = page.locator(".overview tbody a")
-    expect(links).to_have_count(100)
-    assert links.all_inner_texts()[:50] == [f"metric_{index}: new vs old" for index in range(99, 49, -1)]
-    page.get_by_role("link", name="metric_0:").click()
+    names = [text.split()[0] for text in page.locator(".scorecard tbody th").all_inner_texts()[::3]]
+    assert names[:50] == [f"metric_{index}" for index in range(99, 49, -1)]
+    page.locator(".scorecard tr", has_text="metric_0 ").locator("a").first.click()
     expect(effect_chart(section_of(page, "metric_0"))).to_be_in_viewport()
     assert page.locator(".chart").count() == 500
     assert page.locator(".chart svg").count() < 25

@@ -112,7 +112,9 @@ def test_the_statements_come_in_the_order_that_survives_a_kill_on_duckdb(dialect
         for write in parsed(dialect).writes
         if not isinstance(write, exp.Create)
     ]
-    load = ["insert manifest", "insert exposures", "insert unit_days", "insert sketch", "insert manifest"]
+    load = [
+        f"insert {table}" for table in ("manifest", "exposures", "unit_days", "sketch", "sketch", "manifest")
+    ]
     deletes = ["delete sketch", "delete unit_days", "delete exposures"]
     assert steps == [*load, "insert manifest", *load, *deletes, "insert manifest"]
     assert not nodes(dialect, exp.TemporaryProperty)

@@ -5,7 +5,7 @@ from scipy.special import ndtr
 
 from conq_sql.result import Result
 from conq_sql.tables.columns import concatenate
-from conq_sql.tables.effects import EFFECT_COLUMNS
+from conq_sql.tables.effects import typed_effects
 
 GRID = np.arange(20, 100) / 100
 HOSTILE = [
@@ -54,16 +54,15 @@ def curve(change, *, quantiles=GRID, status="ok", **key):
     )
     names = {"experiment": "default", "metric": "load_ms", "dimension": "overall", "segment": "overall"}
     names |= {"control": "old", "treatment": "new", **key}
-    return {
+    columns = {
         **{name: np.full(len(quantiles), text, dtype=object) for name, text in names.items()},
         "quantile": quantiles,
         **numbers,
         "control_events": np.full(len(quantiles), 12_000),
         "treatment_events": np.full(len(quantiles), 12_345),
         "status": statuses,
-        "warnings": np.full(len(quantiles), "", dtype=object),
-        **dict.fromkeys(EFFECT_COLUMNS[-5:], np.nan * ones),
     }
+    return typed_effects(columns)
 
 
 def result_of(*curves, **fields):
@@ -111,3 +110,33 @@ def by_device(**fields):
 def health_row(status, detail):
     key = {"experiment": "default", "metric": "(all)", "variant": "(all)"}
     return {**key, "measure": "sample_ratio_p_value", "amount": 0.0, "status": status, "detail": detail}
+
+
+def three_by_three():
+    """Three metrics, two treatments and two dimensions. Among the 54 segments, one finding is chance."""
+    changes = {"load_ms": (-6, 1), "bytes": (0.5, 8), "pages": (-1, 0)}
+    curves = []
+    for metric, by_arm in changes.items():
+        for treatment, change in zip(("small_images", "prefetch"), by_arm, strict=True):
+            key = {"metric": metric, "treatment": treatment}
+            curves.append(curve(change, **key))
+            for dimension, count in {"device": 4, "country": 5}.items():
+                for number in range(count):
+                    is_chance = (metric, treatment, dimension, number) == ("pages", "prefetch", "country", 2)
+                    segment = curve(
+                        change + 3.2 * is_chance, dimension=dimension, segment=f"s{number}", **key
+                    )
+                    curves.append(
+                        segment | {"segments_p_value": np.full(80, 0.004 if metric == "pages" else 0.5)}
+                    )
+    better = {"load_ms": "lower", "bytes": "lower", "pages": "higher"}
+    return result_of(*curves, better=better, value_units={"load_ms": "ms"}, per_unit={"pages": "count"})
+
+
+def twenty_experiments():
+    curves = [curve(index - 9.5, experiment=f"experiment_{index:02}") for index in range(20)]
+    health = [
+        health_row("warn", "The split is uneven.") | {"experiment": "experiment_01"},
+        health_row("ok", ""),
+    ]
+    return result_of(*curves, better={"load_ms": "lower"}, health=health)

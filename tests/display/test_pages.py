@@ -1,5 +1,6 @@
 """The report and the notebook view as HTML. tests/browser checks what a browser makes of them."""
 
+import dataclasses
 import re
 
 import numpy as np
@@ -16,7 +17,16 @@ from conq_sql.inference import METHODS
 from conq_sql.result import Result
 from conq_sql.tables.columns import concatenate
 from tests.display.extremes import extreme_tables
-from tests.display.made_up import HOSTILE, by_device, curve, fleet, health_row, hostile, result_of
+from tests.display.made_up import (
+    HOSTILE,
+    by_device,
+    curve,
+    fleet,
+    health_row,
+    hostile,
+    result_of,
+    three_by_three,
+)
 
 
 @pytest.fixture
@@ -24,13 +34,39 @@ def page_of(tmp_path):
     return lambda result: write_report(result, tmp_path / "report.html").read_text("utf-8")
 
 
-def test_warnings_come_before_the_finding_and_notes_after(page_of):
-    health = [health_row("warn", "The split is uneven."), health_row("note", "Some rows were empty.")]
-    result = by_device(health=health, notes=["Read as UTF-16."])
-    for html in (page_of(result).partition("<body>")[2], as_html(result)):
-        expected = ["The split is uneven.", "lower at P20-P78", "Some rows were empty.", "Read as UTF-16."]
-        places = [html.index(text) for text in expected]
+def test_every_view_has_the_answer_the_warning_the_facts_and_the_scorecard_in_that_order(page_of):
+    units = [
+        health_row("ok", "") | {"measure": "units", "variant": arm, "amount": 5} for arm in ("old", "new")
+    ]
+    health = [health_row("warn", "The split is uneven."), health_row("note", "Some rows were empty."), *units]
+    result = dataclasses.replace(three_by_three(), health=health, notes=["Read as UTF-16."])
+    expected = [
+        "faster in load_ms",
+        "The split is uneven.",
+        "10 units: 50.0% old",
+        "Metric",
+        "faster at P20-P99",
+    ]
+    for text in (page_of(result).partition("<body>")[2], as_html(result), as_text(result)):
+        places = [text.index(words) for words in [*expected, "Read as UTF-16."]]
         assert places == sorted(places)
+
+
+def test_units_are_not_called_events_and_a_value_has_its_unit(page_of):
+    result = three_by_three()
+    for text in (page_of(result), as_html(result), as_text(result)):
+        assert "Units: 12,000 in control" in text
+        assert "500 ms" in text
+
+
+def test_a_chance_finding_among_many_segments_has_no_colour():
+    [chance] = [one for one in findings(three_by_three()) if one.differs and one.comparison.metric == "pages"]
+    assert (chance.tone, chance.text) == ("none", "better at P20-P99; could be chance")
+
+
+def test_a_status_is_in_words_or_stands_beside_its_meaning(page_of):
+    html = page_of(result_of(curve(5, status="nonpositive"))).partition("<script>")[0]
+    assert html.count("nonpositive") == html.count("Its status is nonpositive") == 1
 
 
 def test_an_earlier_day_is_named_at_the_top(page_of):
@@ -47,9 +83,9 @@ def test_labels_are_escaped(page_of):
 def test_past_the_limit_the_weakest_are_listed_without_charts(page_of, monkeypatch):
     monkeypatch.setattr(report, "MOST_CHARTED", 3)
     html = page_of(fleet(10))
-    assert re.findall(r'<a href="#c\d+">(metric_\d)', html) == ["metric_9", "metric_8", "metric_7"]
-    assert "<td>metric_0: new vs old</td>" in html
-    assert "3 comparisons with the strongest evidence have charts" in html
+    assert re.findall(r'"subject">(metric_\d)', html) == ["metric_9", "metric_8", "metric_7"]
+    assert 'metric_0 <span class="level">P50' in html
+    assert "7 comparisons with weaker evidence have no charts" in html
 
 
 def test_an_empty_result_says_so(page_of):

@@ -6,7 +6,17 @@ from rich.console import Console
 from conq_sql.display.text.digest import digest
 from conq_sql.display.text.terminal import as_text, print_blocks
 from conq_sql.inference import STATUSES
-from tests.display.made_up import HOSTILE, awkward, by_device, curve, fleet, hostile, result_of
+from tests.display.made_up import (
+    HOSTILE,
+    awkward,
+    by_device,
+    curve,
+    fleet,
+    hostile,
+    result_of,
+    three_by_three,
+    twenty_experiments,
+)
 
 
 def printed(result, *, width=80, all_levels=False):
@@ -25,7 +35,7 @@ def test_the_finding_comes_first_then_key_levels_and_segments():
     assert text.splitlines()[:2] == ["load_ms: new vs old", "slower at P20-P78, faster at P91-P99"]
     assert list(level_rows(text)) == ["P20", "P50", "P75", "P90", "P95", "P99"]
     assert level_rows(text)["P50"] == ["500", "525", "+5.0%", "+3.0%", "to", "+7.0%", "<0.0001"]
-    assert "device = laptop -9.0% -9.0% faster at P20-P99" in " ".join(text.split())
+    assert "device = laptop -9.0% -9.0% -9.0% faster at P20-P99" in " ".join(text.split())
 
 
 def test_all_levels_and_few_levels_are_shown_whole():
@@ -53,7 +63,7 @@ def test_a_small_p_value_that_the_finding_ignores_is_explained():
     assert "one level alone" not in printed(result_of(curve(5)))
 
 
-@pytest.mark.parametrize("make", [by_device, awkward, hostile, fleet])
+@pytest.mark.parametrize("make", [by_device, awkward, hostile, fleet, three_by_three, twenty_experiments])
 def test_nothing_is_cut_off_at_80_columns(make):
     text = printed(make())
     assert max(map(len, text.splitlines())) <= 80
@@ -70,10 +80,21 @@ def test_an_estimate_without_an_interval_is_not_listed_as_a_result():
 
 def test_many_comparisons_give_a_short_list_by_evidence():
     lines = printed(fleet()).splitlines()
-    assert lines[0] == "A clear difference in 24 of 100 comparisons"
-    assert lines[4].startswith("metric_99:")
-    assert any(line.startswith("80 more") for line in lines)
-    assert len(lines) < 30
+    assert " ".join(lines[:2]).startswith("new vs old: higher in metric_99, higher in metric_98,")
+    assert "and different in 20 more" in " ".join(lines[:2]).replace("  ", " ")
+    assert lines[4].split()[:3] == ["metric_99", "P50", "+4.0%"]
+    assert "276 more rows are in the report." in lines
+    assert len(lines) < 35
+
+
+def test_many_experiments_get_a_line_each():
+    lines = as_text(twenty_experiments()).splitlines()
+    assert lines[0] == "20 experiments: a clear difference in 14"
+    assert lines[1].startswith("Warning: experiment_01: The split is uneven.")
+    assert (
+        " ".join(lines[5].split())
+        == "experiment_00 new faster in load_ms load_ms P50 -9.5% (-11.5% to -7.5%)"
+    )
 
 
 def test_labels_stay_text():

@@ -27,6 +27,8 @@ class Block:
     warnings: tuple[str, ...] = ()
     rows: tuple[dict[str, Phrase], ...] = ()
     notes: tuple[str, ...] = ()
+    # Whether it stands close under the block before it.
+    is_attached: bool = False
 
     @property
     def alignments(self) -> dict[str, bool]:

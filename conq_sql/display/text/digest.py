@@ -17,7 +17,7 @@ from conq_sql.tables.results import ResultTables
 
 _MOST_TABLES = 6
 _MOST_STORIES = 6
-_MOST_LISTED = 40
+_MOST_LISTED = 24
 _MOST_LINES = 20
 _WARNED: Phrase = [("; warning", "unknown")]
 
@@ -42,7 +42,7 @@ def digest(result: ResultTables, *, all_levels: bool = False) -> Iterator[Block]
     notes = [f"{status}: {STATUSES[status]}" for status in statuses if status != "ok"]
     if is_brief and not all_levels:
         notes += [*unadjusted(every), "The report and --all-levels show every percentile and segment."]
-    elif remark := chance_remark(every, result.alpha):
+    if not all(story.decisions for story in found) and (remark := chance_remark(every, result.alpha)):
         notes.append(remark)
     if notes:
         yield Block(notes=tuple(notes))
@@ -62,6 +62,7 @@ def _opening(story: Story, is_brief: bool) -> Iterator[Block]:
             sentences=(one.reason,) if one.reason else (),
             warnings=_at_most(story.warnings) if is_last else (),
             notes=facts if is_last else (),
+            is_attached=number > 1 and not one.reason,
         )
     rows = [
         {"Metric": plain(label(row.metric)), "Level": plain(row.first.level)}
@@ -72,7 +73,8 @@ def _opening(story: Story, is_brief: bool) -> Iterator[Block]:
         for treatment, score in zip(story.treatments, row.scores, strict=True)
         if score
     ]
-    yield Block(rows=tuple(rows[:_MOST_LISTED]), notes=_beside_the_scorecard(story, is_brief, len(rows)))
+    notes = _beside_the_scorecard(story, is_brief, len(rows))
+    yield Block(rows=tuple(rows[:_MOST_LISTED]), notes=notes, is_attached=True)
 
 
 def _beside_the_scorecard(story: Story, is_brief: bool, rows: int) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from conq_sql.display.text.finding import Finding, Phrase
+from conq_sql.display.text.overview import by_evidence
 from conq_sql.display.text.remarks import remarks
 from conq_sql.display.text.scores import Score, scores
 from conq_sql.display.text.segments import contrasts
@@ -17,6 +18,7 @@ from conq_sql.tables.plans import Rule, rules_of
 from conq_sql.tables.results import ResultTables
 
 _MOST_NAMED = 4
+_FEW_METRICS = 6
 
 
 @dataclass(frozen=True)
@@ -179,6 +181,9 @@ def stories(result: ResultTables) -> list[Story]:
 
 
 def _named_first(group: list[list[Finding]], metrics: list[str]) -> list[list[Finding]]:
+    """Among many metrics, the others follow by their evidence."""
+    if len({family[0].comparison.metric for family in group}) > _FEW_METRICS:
+        metrics = metrics + [head.comparison.metric for head in by_evidence([family[0] for family in group])]
     places = {metric: place for place, metric in enumerate(dict.fromkeys(metrics))}
     return sorted(group, key=lambda family: places.get(family[0].comparison.metric, len(places)))
 

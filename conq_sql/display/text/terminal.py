@@ -24,8 +24,7 @@ def print_blocks(
     is_after_text = False
     for block in blocks:
         has_text = bool(block.heading or block.finding or block.rows or block.notes or not warn)
-        # A scorecard stands close under its verdict.
-        if is_after_text and has_text and "Metric" not in block.alignments:
+        if is_after_text and has_text and not block.is_attached:
             console.print()
         is_after_text |= has_text
         if block.heading:
