@@ -67,6 +67,8 @@ class Macros:
     def decision_rules(self, keys: Config, metrics: Sequence[Config]) -> str | None:
         self.check_accepted(self.as_list(keys.get("accept")))
         rules: str | None = self._find("decision_rules")(keys, metrics, "the verdict")
+        if rules is None and keys.get("accept"):
+            self._find("refuse_idle_accept")()
         return rules
 
     def with_ended_days(self, job: Job, today: int) -> Job:

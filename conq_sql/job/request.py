@@ -60,11 +60,6 @@ class Request:
                     f"The metric key {key!r} is for dbt. Here every metric reads the events that are given, "
                     "so remove it."
                 )
-        given = {key for keys in self.experiments.values() for key, value in keys.items() if value}
-        if "accept" in given and not given & {"primary", "guardrails"}:
-            raise ConqError(
-                "accept lets a verdict stand despite a warning. Give a primary or guardrails too."
-            )
         rules = {keys.get("two_arms") for keys in self.experiments.values()}
         if rules - {None} and not self.exposures and self.settings.get("unit_checks") is False:
             raise ConqError("two_arms needs the pass over units. Turn unit_checks on.")

@@ -24,7 +24,7 @@ def with_given_plan(cdf: Columns, given: Config) -> Columns:
         columns["decision_rules"] = _accepting(cdf["decision_rules"], macros.as_list(given["accept"]))
     elif given.keys() & {"primary", "guardrails", "accept"}:
         rules = macros.decision_rules(given, _metrics(cdf | columns))
-        columns["decision_rules"] = np.full(size, rules, dtype=object)
+        columns["decision_rules"] = np.full(size, rules or "", dtype=object)
     if given.keys() & {"planned_days", "day"}:
         columns["schedule"] = np.full(size, json.dumps(asdict(_schedule(cdf, given))), dtype=object)
     return cdf | columns

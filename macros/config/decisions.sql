@@ -7,10 +7,12 @@
     {% for guardrail in conq.as_list(spec.get("guardrails")) %}
         {% do rules.append(conq.decision_rule(guardrail, metrics, "guardrail " ~ loop.index ~ " of " ~ owner, true)) %}
     {% endfor %}
-    {% if spec.get("accept") and not rules and owner != "the experiments" %}
-        {% do conq.refuse("accept lets a verdict stand despite a warning, and " ~ owner ~ " has no verdict. Give it a primary or guardrails.") %}
-    {% endif %}
     {% do return(conq.json_text({"rules": rules, "accept": conq.as_list(spec.get("accept"))}) if rules else none) %}
+{% endmacro %}
+
+
+{% macro refuse_idle_accept() %}
+    {% do conq.refuse("accept lets a verdict stand despite a warning, and there is no verdict. Give a primary or guardrails too.") %}
 {% endmacro %}
 
 

@@ -23,6 +23,9 @@
             {% do conq.refuse("complete_windows leaves out the units whose window is still open, so it needs window_days. Give that too.") %}
         {% endif %}
     {% endfor %}
+    {% for name, spec in given.items() if spec and spec.get("accept") %}
+        {% do conq.refuse_idle_accept() if not (named.values() | selectattr("rules") | list if name == "*" else named[conq.given_label(name)].rules) %}
+    {% endfor %}
     {% set experiments = {} %}
     {% for spelling, name in conq.by_spelling(named).items() %}{% do experiments.update({spelling: named[name]}) %}{% endfor %}
     {% do return(experiments) %}

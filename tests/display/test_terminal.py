@@ -88,13 +88,10 @@ def test_many_comparisons_give_a_short_list_by_evidence():
 
 
 def test_many_experiments_get_a_line_each():
-    lines = as_text(twenty_experiments()).splitlines()
+    lines, figures = as_text(twenty_experiments()).splitlines(), "-9.5% (-11.5% to -7.5%)"
     assert lines[0] == "20 experiments: a clear difference in 14"
     assert lines[1].startswith("Warning: experiment_01: The split is uneven.")
-    assert (
-        " ".join(lines[5].split())
-        == "experiment_00 new faster in load_ms load_ms P50 -9.5% (-11.5% to -7.5%)"
-    )
+    assert " ".join(lines[5].split()) == "experiment_00 new faster in load_ms load_ms P50 " + figures
 
 
 def test_labels_stay_text():

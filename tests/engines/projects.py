@@ -5,11 +5,12 @@ from tests.history.pipelines import HISTORY
 from tests.support.dbt_project import DbtProject
 
 MODELS = ("conq_units", "conq_unit_days", "conq_sketch", "conq_weights", "conq_cdf", "conq_health")
+RESULT_TABLES = ("conq_effects", "conq_means", "conq_timeline_cdf", "conq_timeline", "conq_decisions")
 
 
 def project_on(warehouse, folder, variables):
     """A project that has built nothing yet."""
-    for name in (*MODELS, "conq_effects", "conq_means", *HISTORY):
+    for name in (*MODELS, *RESULT_TABLES, *HISTORY):
         warehouse.drop(name)
     project = DbtProject(folder, warehouse.profile, SCHEMA)
     models = {"models": {"conq": warehouse.model_config}} if warehouse.model_config else {}

@@ -8,7 +8,7 @@ import conq_sql
 from conq_sql.project.infer import infer_project
 from conq_sql.project.stored_result import stored_result
 from tests.dialects import scenario
-from tests.engines.projects import MODELS, project_on
+from tests.engines.projects import MODELS, RESULT_TABLES, project_on
 from tests.history.pipelines import HISTORY
 from tests.support.dbt_project import DbtProject
 from tests.support.events import assert_same_rows
@@ -62,7 +62,7 @@ def test_through_dbt(warehouse, setup, on_duckdb, tmp_path):
 
 @pytest.mark.engines("bigquery")
 def test_without_an_adapter(warehouse, setup, on_duckdb):
-    for name in (*MODELS, *HISTORY):
+    for name in (*MODELS, *RESULT_TABLES, *HISTORY):
         warehouse.drop(name)
     expected, runner = on_duckdb(setup), ModelRunner(warehouse)
     run_twice(warehouse, lambda *skipped: runner.build(SETUPS[setup], skipped=skipped), expected)

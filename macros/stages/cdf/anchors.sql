@@ -1,9 +1,9 @@
 {#
-    CTEs that end in `pre_buckets`: by arm and bucket, the `pre_events`, and those up to each anchor. An anchor is the bin at a
+    CTEs that end in `anchor_counts`: by arm and bucket, the `pre_events`, and those up to each anchor. An anchor is the bin at a
     percentile of a slice's pre-exposure events, in all arms together. `keys` names a slice. `all_units` is a SELECT of the
     `unit_count` by arm and bucket where a unit without events counts as a zero, or none.
 #}
-{% macro pre_buckets(pre_sketch, keys, all_units) -%}
+{% macro anchor_counts(pre_sketch, keys, all_units) -%}
     {%- set slice = keys | join(", ") -%}
 pre_tallies as (
     select {{ slice }}, variant, bucket, bin, {{ conq.cast_as("tally", "float") }} as cell_events
@@ -42,7 +42,7 @@ pre_anchors as (
     group by {{ slice }}
 ),
 
-pre_buckets as (
+anchor_counts as (
     select
         {%- for name in keys + ["variant", "bucket"] %}
         cells.{{ name }} as {{ name }},

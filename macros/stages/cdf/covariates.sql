@@ -31,7 +31,7 @@
     {%- set columns = before | list + during | list -%}
     {%- set of_these_experiments = "select * from " ~ conq.from_item(covariates.sketch) ~ " as all_rows where experiment in (select experiment from arms)" -%}
     {%- set all_units = covariates.zero_filled and "select " ~ keys ~ ", bucket, bucket_events as unit_count from stamped_bucket_sizes where " ~ covariates.zero_filled -%}
-{{ conq.pre_buckets(of_these_experiments, conq.slice_key(), all_units) }},
+{{ conq.anchor_counts(of_these_experiments, conq.slice_key(), all_units) }},
 
 bucket_covariates as (
     select arm, bucket{% for name in columns %}, sum(parts.{{ name }}) as bucket_{{ name }}{% endfor %}
@@ -39,11 +39,11 @@ bucket_covariates as (
         select arms.arm as arm, pre.bucket as bucket{% for name in columns %}, {{ conq.cast_as(before.get(name, 0), "float") }} as {{ name }}{% endfor %}
         from (
             select
-                pre_buckets.*
+                anchor_counts.*
                 {%- for j in anchors %},
                 (up_to_{{ j }} - pre_events * (sum(up_to_{{ j }}) {{ of_arm }} / sum(pre_events) {{ of_arm }})) / sum(pre_events) {{ of_arm }} as z_{{ j }}
                 {%- endfor %}
-            from pre_buckets
+            from anchor_counts
         ) as pre
         inner join arms on {{ conq.same_arm("pre") }}
         union all

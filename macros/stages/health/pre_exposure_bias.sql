@@ -7,11 +7,11 @@
     {%- for percent in conq.anchor_percents() %}{% do counts.append("up_to_" ~ loop.index) %}{% endfor -%}
     {%- set bucket_rates %}
             select experiment, metric, variant, measure, {{ conq.pick("measure", counts) }} as part, pre_events as whole
-            from pre_buckets
+            from anchor_counts
             cross join ({{ conq.constant_rows(["measure"], range(counts | length) | batch(1)) }}
             ) as anchors
     {%- endset -%}
-    with {{ conq.pre_buckets(overall, ["experiment", "metric"], all_units) }},
+    with {{ conq.anchor_counts(overall, ["experiment", "metric"], all_units) }},
 
     {{ conq.rate_tests(job, bucket_rates) }}
 
