@@ -59,7 +59,7 @@ BREAKAGES = {
     "Events have only a date": (breakages.dates_for_times, "of the events fall on the day of exposure"),
 }
 _EVENTS_PER_QUERY = 3_000_000
-_EVENTS_PER_SCENARIO = 60_000_000
+_EVENTS_PER_SCENARIO = 30_000_000
 
 
 def warned_arms(draw, trials, route):
@@ -94,7 +94,7 @@ def false_alarms(scenario):
 
 
 def smallest_caught(name, users):
-    """The first size that warns in 180 of 200 trials. One that fails in 8 of the first 20 is given up."""
+    """The first size that warns in 90 of 100 trials. One that fails in 6 of the first 20 is given up."""
     for size in _SHARES:
 
         def draw(trial, size=size):
@@ -105,7 +105,7 @@ def smallest_caught(name, users):
         def caught(trials):
             return warned_arms(draw, trials, "With exposures")["experiment"].nunique()
 
-        if (first := caught(range(20))) > 12 and first + caught(range(20, 200)) >= 180:
+        if (first := caught(range(20))) > 14 and first + caught(range(20, 100)) >= 90:
             return f"{100 * size:g}"
     return f"Over {100 * _SHARES[-1]:g}"
 
