@@ -136,6 +136,7 @@ def test_what_is_missing_is_named(options, words):
         conq_sql.analyze(with_own_arms(EVENTS, EXPOSURES), **OPTIONS | options)
 
 
+@pytest.mark.slow
 def test_an_aa_check_gives_the_gain_and_the_false_positives():
     options = {"unit": "user_id", "value": "ms", "time": "seen", "splits": 40, **QUICK, "digits": 1}
     events = experiment(users=1500, shift=1)[0]
@@ -160,6 +161,7 @@ def test_a_rougher_curve_has_a_wider_band_up_to_bonferronis():
     assert alphas[2] == pytest.approx(0.05 / len(cuped.GRID), rel=0.1)
 
 
+@pytest.mark.slow
 def test_the_intervals_hold_with_half_the_variance():
     levels, band = cuped.scores(cuped.Returning("quick", 1000), trials=150)
     # Three standard errors above 5%.

@@ -53,6 +53,7 @@ def test_mistakes_name_the_nearest_valid_name(project):
         "own",
         *HISTORY,
         "conq_sketch",
+        "conq_timeline_cdf",
         "conq_weights",
         "conq_cdf",
         "conq_health",
@@ -80,6 +81,7 @@ def test_tables_that_assign_units_differently_do_not_mix(project):
 
 
 @pytest.mark.parametrize("severity", ["warn", "error"])
+@pytest.mark.slow
 def test_the_health_tests(project, severity):
     project.configure(
         conq_metrics=[METRIC], conq_settings={"health_tests": severity, "variance": "linearized"}

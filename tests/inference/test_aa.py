@@ -106,7 +106,7 @@ def test_too_many_false_positives_are_called_out():
     numbers |= {"pct_diff_low": -10, "pct_diff_high": 10, "p_value": p_values, "curve_p_value": p_values}
     effects = {name: np.full(200, text, dtype=object) for name, text in labels.items()}
     effects |= {name: np.zeros(200) + number for name, number in numbers.items()}
-    shown = repr(AAResult(false_positive_rates(effects, 0.05), 0.05, [], []))
+    shown = repr(AAResult(false_positive_rates(typed_effects(effects), 0.05), 0.05, [], []))
     assert "well above 5% at 1 of 1 levels" in shown
     assert "high: 15.0%" in shown
 
