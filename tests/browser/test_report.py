@@ -33,7 +33,8 @@ def drawn(chart):
 def draw_all(page):
     for summary in page.locator(".diagnostics summary:visible").all():
         expect(summary.locator("..").locator(".chart:visible")).to_have_count(0)
-        summary.click()
+        # A real click would leave a mouse on the page, which hides what a tap shows.
+        summary.evaluate("summary => summary.click()")
     return [drawn(chart) for chart in page.locator(".chart:visible").all()]
 
 

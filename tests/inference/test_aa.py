@@ -11,6 +11,7 @@ from conq_sql.cli import main
 from conq_sql.inference.false_positives import false_positive_rates
 from conq_sql.job.renderer import renderer_for
 from conq_sql.result import AAResult
+from conq_sql.tables.effects import typed_effects
 
 FAST = {"unit": "user", "value": "ms", "variance": "linearized", "digits": 1}
 

@@ -64,24 +64,24 @@ def _opening(story: Story, is_brief: bool) -> Iterator[Block]:
             notes=facts if is_last else (),
             is_attached=number > 1 and not one.reason,
         )
-    rows = [
-        {"Metric": plain(label(row.metric)), "Level": plain(row.first.level)}
-        | ({"Role": plain(row.first.role)} if story.rules else {})
-        | ({"Arm": plain(label(treatment))} if story.treatments[1:] else {})
-        | _figures(score)
-        for row in story.scorecard
-        for treatment, score in zip(story.treatments, row.scores, strict=True)
-        if score
-    ]
-    notes = _beside_the_scorecard(story, is_brief, len(rows))
-    yield Block(rows=tuple(rows[:_MOST_LISTED]), notes=notes, is_attached=True)
-
-
-def _beside_the_scorecard(story: Story, is_brief: bool, rows: int) -> tuple[str, ...]:
-    first = story.heads[0].comparison
-    gains = [f"{label(first.metric)}: {words}." for words in [gain(first)] if words]
-    lines = gains + story.for_whom[:_MOST_LINES] if is_brief and not story.warnings else []
-    return (*_more(rows - _MOST_LISTED, "rows"), *lines)
+    for index, treatment in enumerate(story.treatments):
+        rows = [
+            {"Metric": plain(label(row.metric)), "Level": plain(score.level)}
+            | ({"Role": plain(score.role)} if story.rules else {})
+            | _figures(score)
+            for row in story.scorecard
+            if (score := row.scores[index])
+        ]
+        yield Block(
+            sentences=(f"{label(treatment)}:",) if story.treatments[1:] else (),
+            rows=tuple(rows[:_MOST_LISTED]),
+            notes=_more(len(rows) - _MOST_LISTED, "rows"),
+            is_attached=len(story.treatments) == 1,
+        )
+    if is_brief and not story.warnings:
+        first = story.heads[0].comparison
+        gains = [f"{label(first.metric)}: {words}." for words in [gain(first)] if words]
+        yield Block(notes=(*gains, *story.for_whom[:_MOST_LINES]), is_attached=True)
 
 
 def _figures(score: Score) -> dict[str, Phrase]:
