@@ -87,7 +87,7 @@ def test_twenty_experiments_are_listed_and_show_one_at_a_time(show):
     rows = page.locator(".index tbody tr")
     expect(rows).to_have_count(20)
     for words in ("experiment_01", "Faster in load_ms", "-8.5%", "-10.5% to -6.5%", "Warning"):
-        expect(rows.nth(1).get_by_text(words)).to_be_in_viewport(ratio=1)
+        expect(rows.first.get_by_text(words)).to_be_in_viewport(ratio=1)
     page.get_by_role("link", name="experiment_19").click()
     expect(page.locator(".opening:visible")).to_contain_text(["experiment_19"])
     page.locator(".opening:visible .scorecard a").first.click()

@@ -11,6 +11,7 @@ from conq_sql.display.charts.figure import figure
 from conq_sql.display.page import report
 from conq_sql.display.page.notebook import as_html
 from conq_sql.display.page.report import write_report
+from conq_sql.display.text.story import stories
 from conq_sql.display.text.summary import findings
 from conq_sql.display.text.terminal import as_text
 from conq_sql.inference import METHODS
@@ -62,6 +63,9 @@ def test_units_are_not_called_events_and_a_value_has_its_unit(page_of):
 def test_a_chance_finding_among_many_segments_has_no_colour():
     [chance] = [one for one in findings(three_by_three()) if one.differs and one.comparison.metric == "pages"]
     assert (chance.tone, chance.text) == ("none", "better at P20-P99; could be chance")
+    assert stories(three_by_three())[0].for_whom == []
+    segments = curve(6, dimension="device", segment="phone") | {"segments_p_value": np.full(80, 0.004)}
+    assert "differs between the device segments" in stories(result_of(curve(0), segments))[0].for_whom[0]
 
 
 def test_a_status_is_in_words_or_stands_beside_its_meaning(page_of):

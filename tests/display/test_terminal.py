@@ -88,10 +88,10 @@ def test_many_comparisons_give_a_short_list_by_evidence():
 
 
 def test_many_experiments_get_a_line_each():
-    lines, figures = as_text(twenty_experiments()).splitlines(), "-9.5% (-11.5% to -7.5%)"
-    assert lines[0] == "20 experiments: a clear difference in 14"
+    lines, figures = as_text(twenty_experiments()).splitlines(), "+3.5% (+1.5% to +5.5%)"
+    assert lines[0] == "20 experiments: a clear difference in 14, a warning in 1"
     assert lines[1].startswith("Warning: experiment_01: The split is uneven.")
-    assert " ".join(lines[5].split()) == "experiment_00 new faster in load_ms load_ms P50 " + figures
+    assert " ".join(lines[7].split()) == "experiment_13 new slower in load_ms load_ms P50 " + figures
 
 
 def test_labels_stay_text():

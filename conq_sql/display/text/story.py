@@ -117,12 +117,12 @@ class Story:
 
     @property
     def for_whom(self) -> list[str]:
-        """Where the effect differs between segments."""
+        """Where the effect differs between segments, allowing for all the places where it might."""
+        tests = [(family[0], contrast) for family in self.families for contrast in contrasts(family).values()]
         return [
-            f"{label(family[0].comparison.metric)}, {label(family[0].comparison.treatment)}: {contrast.text}."
-            for family in self.families
-            for contrast in contrasts(family).values()
-            if contrast.differs
+            f"{label(head.comparison.metric)}, {label(head.comparison.treatment)}: {contrast.text}."
+            for head, contrast in tests
+            if contrast.p_value * len(tests) < head.alpha
         ]
 
     def _dates(self) -> str:
@@ -164,7 +164,7 @@ def _in_brief(heads: list[Finding]) -> Phrase:
 
 
 def stories(result: ResultTables) -> list[Story]:
-    """Those whose verdicts call for action come first, and then those with a finding."""
+    """Those whose verdicts call for action come first; then those with a warning, harm or any finding."""
     groups: dict[str, list[list[Finding]]] = {}
     for family in families(findings(result)):
         groups.setdefault(family[0].comparison.experiment, []).append(family)
@@ -188,9 +188,11 @@ def _named_first(group: list[list[Finding]], metrics: list[str]) -> list[list[Fi
     return sorted(group, key=lambda family: places.get(family[0].comparison.metric, len(places)))
 
 
-def _urgency(story: Story) -> tuple[int, bool]:
+def _urgency(story: Story) -> tuple[int, bool, bool, bool]:
     places = [list(VERDICTS).index(row["verdict"]) for row in story.decisions.values()]
-    return min(places, default=len(VERDICTS)), not any(head.differs for head in story.heads)
+    is_harmful = any(tone == "worse" for head in story.heads for _, tone in head.clauses)
+    differs = any(head.differs for head in story.heads)
+    return min(places, default=len(VERDICTS)), not story.warnings, not is_harmful, not differs
 
 
 def stray_warnings(result: ResultTables, found: list[Story]) -> list[str]:
@@ -207,4 +209,6 @@ def tally(found: list[Story]) -> str:
         differing = sum(any(head.differs for head in story.heads) for story in others)
         among = f" of the {len(others):,} without a verdict" if verdicts else ""
         parts.append(f"a clear difference in {differing or 'none'}{among}")
+        if warned := sum(bool(story.warnings) for story in others):
+            parts.append(f"a warning in {warned:,}")
     return f"{counted(len(found), 'experiment')}: {', '.join(parts)}"
