@@ -227,3 +227,17 @@ def test_durations_are_read_in_milliseconds(route, tmp_path):
 def test_bad_thresholds_are_refused(thresholds, words):
     with pytest.raises(conq_sql.ConqError, match=words):
         analyze(clustered_events(), thresholds=thresholds)
+
+
+def test_a_few_large_amounts_are_no_surer_than_students_test_makes_them():
+    """A score interval alone gives these p = 0.003, and missed in 8% of trials with data like them."""
+    amounts = {"control": np.full(20, 10.0), "treatment": np.append(np.full(18, 10.0), [100, 120, 140, 160])}
+    values = {arm: np.append(spent, np.zeros(2000 - len(spent))) for arm, spent in amounts.items()}
+    events = (
+        pd.DataFrame(values).melt(var_name="variant", value_name="ms").rename_axis("user_id").reset_index()
+    )
+    row = mean(analyze(events, variance="linearized", buckets=1000, quantiles=0.5))
+    welch = stats.ttest_ind(*values.values(), equal_var=False).pvalue
+    assert row["p_value"] == pytest.approx(welch, abs=0.01)
+    assert row["abs_diff_low"] < 0 < row["abs_diff"]
+    assert row["pct_diff_low"] < 0

@@ -4,8 +4,9 @@ import re
 
 from tests.support.events import assert_same_rows
 
-# Wording may improve, and a stored format may advance.
-FREE_TO_CHANGE = {"detail", "format_version"}
+# Wording may improve, and a stored format may advance. No release has `warnings`, but its Python model
+# gets the column from today's code.
+FREE_TO_CHANGE = {"detail", "format_version", "warnings"}
 # Format 1 kept its run state among the counts, in rows of these kinds. The manifest holds it now.
 RUN_STATE = {"ledger", "placeholder"}
 
@@ -21,6 +22,15 @@ def assert_table_kept(today, released):
         today = [row for row in today if row["measure"] in measures]
     kept = [{name: value for name, value in row.items() if name not in FREE_TO_CHANGE} for row in released]
     assert_same_rows(today, kept)
+
+
+def is_finding_kept(today, released):
+    """A finding may gain a warning, or a word on the means. What it says of the percentiles stays."""
+    title, claim = released.split("; ")[0].rsplit(": ", 1)
+    [now] = [
+        line.split("; ")[0].removeprefix(f"{title}: ") for line in today if line.startswith(f"{title}: ")
+    ]
+    return now.startswith(claim) or (claim.startswith("no clear difference") and " at P" not in now)
 
 
 def documented(release, page, *headings):

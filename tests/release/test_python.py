@@ -12,7 +12,7 @@ import pytest
 
 from tests.release import usage
 from tests.release.inputs import EVENTS, EXPOSURES
-from tests.release.promise import assert_table_kept, documented
+from tests.release.promise import assert_table_kept, documented, is_finding_kept
 from tests.support.dbt_project import ROOT, DbtProject
 from tests.support.events import analyze
 from tests.support.history import METRIC, QUICK
@@ -58,10 +58,7 @@ def test_every_use_gives_what_it_gave(released, tmp_path, subtests):
             if isinstance(gave, list):
                 assert_table_kept(today[name], gave)
             elif name.endswith("summary"):
-                # A finding may gain a warning.
-                assert all(
-                    any(line.startswith(claim.split("; ")[0]) for line in today[name]) for claim in gave
-                )
+                assert [line for line in gave if not is_finding_kept(today[name], line)] == []
             else:
                 assert today[name] >= gave if isinstance(gave, set) else today[name] == gave
 

@@ -58,7 +58,7 @@ class Statistic:
     def written(self, value: float) -> str:
         if not self.is_share or not math.isfinite(value):
             return with_unit(amount(value), self.value_unit)
-        return amount(100 * value, digits=2 if value < 0.01 else 3 if value < 0.99 else 5) + "%"
+        return amount(100 * value, digits=2 if value < 0.01 else 3 if value < 0.999 else 5) + "%"
 
     @property
     def movement(self) -> str:
