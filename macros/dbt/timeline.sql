@@ -30,11 +30,12 @@
     {% do conq.run_together([drop, conq.empty_table_ddl(draft, columns)]) %}
     {% do conq.append(draft, columns, "select " ~ columns | join(", ") ~ " from " ~ relation ~ " where basis in " ~ conq.text_list(kept)) if kept %}
     {% for day, of_the_day in bases | dictsort %}
-        {% set fresh = dict(of_the_day.items() | rejectattr("1", "in", kept) | list) %}
-        {% if fresh %}
+        {# A few experiments at a time keep a fleet's query within memory. #}
+        {% for pairs in of_the_day.items() | rejectattr("1", "in", kept) | batch(50) %}
+            {% set fresh = dict(pairs) %}
             {% set warnings = conq.final_warnings_select(job, staged, schedules, day, fresh | list) %}
             {% do conq.append(draft, columns, conq.timeline_day(job, staged, day, fresh, conq.fetch_planned_rows(warnings) if warnings else [])) %}
-        {% endif %}
+        {% endfor %}
     {% endfor %}
     {% do conq.run_together(conq.replace_table(relation, draft, columns, existing | map("lower") | list)) %}
     {% do conq.run_together([drop]) %}
