@@ -60,7 +60,9 @@ def result_of(
     for row in health:
         if row["measure"] == "units" and row["experiment"] in treatments:
             treatments[row["experiment"]].append(row["variant"])
-    looks = Looks(settings, controls, treatments, warnings, schedules_of(cdf), rules_of(cdf))
+    # A missing control withholds a verdict too.
+    doubts = Warnings(health + without_comparison)
+    looks = Looks(settings, controls, treatments, doubts, schedules_of(cdf), rules_of(cdf))
     parts, for_verdicts = [], []
     for batch in batches or [cdf]:
         parts.append(looks.today(batch, None if batches else partial(progress, "Inferring effects")))

@@ -88,6 +88,14 @@ def test_a_warning_withholds_only_the_verdicts_that_it_concerns():
     assert verdicts(other)["same"] == "inconclusive"
 
 
+def test_an_experiment_without_its_control_is_not_called_inconclusive():
+    events, exposures = experiment(users=400)
+    renamed = exposures.assign(test="b", variant=exposures.variant.replace("control", "old"))
+    result = analyze(events, pd.concat([exposures.assign(test="a"), renamed]), experiment="test", primary=P50)
+    assert {row["verdict"] for row in result.decisions if row["experiment"] == "b"} == {"check_health"}
+    assert result.decisions[-1]["reason"].startswith("A warning puts ms in doubt: no control.")
+
+
 def test_what_a_planned_day_has_shown_stands():
     events, exposures = experiment(days=5, users=3000)
     is_treated = events.user_id.isin(exposures.query("variant == 'treatment'").user_id)
