@@ -29,6 +29,7 @@ def test_a_mistake_does_not_break_the_users_own_models(project):
     assert list(project.dbt("run", "--select", "own", "--warn-error")) == ["own"]
 
 
+@pytest.mark.slow
 def test_mistakes_name_the_nearest_valid_name(project):
     project.configure(conq_metrics=[METRIC], conq_settings={"unit_checks": False})
     for variables, message in [
@@ -60,6 +61,7 @@ def test_mistakes_name_the_nearest_valid_name(project):
     }
 
 
+@pytest.mark.slow
 def test_it_compiles_before_anything_is_built(tmp_path):
     project = DbtProject(tmp_path)
     project.write("models/loads.sql", "select 1 as user_id, 'a' as variant, 1 as ms, current_date as seen")
@@ -70,6 +72,7 @@ def test_it_compiles_before_anything_is_built(tmp_path):
     assert "model.shop.loads" in results["conq_sketch"].node.depends_on.nodes
 
 
+@pytest.mark.slow
 def test_tables_that_assign_units_differently_do_not_mix(project):
     project.load(other=EVENTS.assign(variant=(EVENTS.user_id % 4 < 2).map({True: "control", False: "b"})))
     project.configure(conq_metrics=[METRIC, {**METRIC, "name": "other", "source": ["raw", "other"]}])

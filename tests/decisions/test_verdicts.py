@@ -106,6 +106,7 @@ def test_what_a_planned_day_has_shown_stands():
     assert row["reason"].endswith("That was on day 1 of 5, and day 5 no longer shows it.")
 
 
+@pytest.mark.slow
 def test_days_after_the_plan_do_not_change_the_verdict():
     events, exposures = experiment(days=5, users=3000)
     is_late = events.user_id.isin(exposures.query("variant == 'treatment'").user_id) & (events.seen >= day(3))
@@ -168,6 +169,7 @@ def gate(tmp_path, monkeypatch):
     return gate
 
 
+@pytest.mark.slow
 def test_the_gate_fails_on_worse_and_on_a_broken_test(gate):
     flags = ["--guardrail", "quantile=0.5,margin=10%", "--guardrails", "metric=ms,statistic=mean,margin=10"]
     failed = gate("slow", *flags, "--fail-on-worse", "--decisions", "d.json", "--report", "r.html")
@@ -181,6 +183,7 @@ def test_the_gate_fails_on_worse_and_on_a_broken_test(gate):
     assert "give each key once" in gate("slow", "--primary", "0.9").stderr
 
 
+@pytest.mark.slow
 def test_the_command_line_writes_the_timeline_and_gates_a_cdf_table(gate, cdf):
     assert gate("slow", "--time", "seen", "--timeline-output", "days.csv").exit_code == 0
     assert set(pd.read_csv("days.csv").day_number) == {1, 2, 3, 4}

@@ -62,6 +62,7 @@ def test_row_order_and_threads_change_no_number():
     assert results[0] == results[1]
 
 
+@pytest.mark.slow
 def test_a_shift_of_0_6_percent_is_found_at_p50_with_500_000_users_an_arm():
     row = effect(analyze(clustered_events(users=1_000_000, shift=1.006), quantiles=[0.5]))
     assert row["p_value"] < 0.05
