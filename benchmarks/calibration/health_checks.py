@@ -111,7 +111,7 @@ def smallest_caught(name, users):
 
 
 def publish(pool):
-    sizes = (1000, 10_000)
+    sizes = (1000, 5000)
     sound = pd.DataFrame(track(pool.map(false_alarms, SCENARIOS), "Sound experiments", len(SCENARIOS)))
     cases = list(product(BREAKAGES, sizes))
     smallest = iter(

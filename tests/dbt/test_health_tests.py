@@ -7,13 +7,14 @@ from benchmarks.calibration import breakages
 from conq_sql.job.renderer import renderer_for
 from conq_sql.project.infer import infer_project
 from conq_sql.project.stored_result import stored_result
+from tests.cuped.cases import experiment
 from tests.health.cases import logs_of
 from tests.support.dbt_project import DbtFailure, DbtProject
-from tests.support.history import QUICK
+from tests.support.history import EXPOSURES, METRIC, QUICK
 
 pytestmark = pytest.mark.slow
 TABLE = {"source": ["raw", "events"], "unit": "unit", "time": "time"}
-NEW_TESTS = list(renderer_for().health_test_defaults())[5:]
+NEW_TESTS = [name for name in list(renderer_for().health_test_defaults())[5:] if "pre_exposure" not in name]
 
 
 def configure(project, **settings):
@@ -78,3 +79,17 @@ def test_the_stored_effects_carry_the_warnings(project):
     assert "open_windows" in set(total["warnings"].split()) - set(load["warnings"].split())
     assert load["treatment_missing"] > 0.3
     assert stored_result(project_dir=str(project.folder)).summary() == result.summary()
+
+
+def test_pre_exposure_bias_fails_a_build(tmp_path):
+    events, exposures = experiment(users=3000, shift=1.6)
+    project = DbtProject(tmp_path)
+    project.load(events=events, exposures=exposures.assign(since=exposures.since + np.timedelta64(3, "D")))
+    variables = {
+        "conq_metrics": [METRIC | {"cuped_days": 5}],
+        "conq_exposures": {key: given for key, given in EXPOSURES.items() if key != "experiment"},
+    }
+    project.configure(**variables, conq_settings=QUICK | {"health_tests": "warn"})
+    project.dbt("run", "--select", "+conq_health")
+    [result] = project.dbt("test", "--select", "conq_no_pre_exposure_bias").values()
+    assert result.failures == 1

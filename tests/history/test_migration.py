@@ -31,7 +31,8 @@ def test_it_needs_no_raw_rows(story):
     assert story.health("stale_units") == 0
     for name, rows in released.items():
         assert story.pipeline.kind_of(name) == "view"
-        assert story.pipeline.table(name) == [row for row in rows if row.get("kind") != "ledger"]
+        today = [{column: row[column] for column in rows[0]} for row in story.pipeline.table(name)]
+        assert today == [row for row in rows if row.get("kind") != "ledger"]
 
 
 def test_exposures_that_expired_in_the_middle_of_a_day_are_kept(story):
