@@ -6,7 +6,7 @@ from typing import Any
 from conq_sql.job.macros import Schedules
 from conq_sql.progress import Progress
 from conq_sql.run.binding import BoundJob
-from conq_sql.tables.columns import Columns, concatenate
+from conq_sql.tables.columns import Columns, concatenate, row_count
 
 
 def today() -> int:
@@ -37,4 +37,5 @@ def fetch_timeline(bound: BoundJob, today: int, progress: Progress) -> tuple[Sch
         names = [name for name, schedule in schedules.items() if day in schedule["days"]]
         warnings = fetch_rows(macros.final_warnings_select(job, staged, schedules, day, names))
         parts.append(engine.fetch(macros.timeline_day(job, staged, day, names, warnings)))
+    parts = list(filter(row_count, parts))
     return schedules, concatenate(parts) if parts else {}

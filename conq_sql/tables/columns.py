@@ -49,7 +49,9 @@ def to_pandas(columns: Columns) -> Any:
 
 def from_tuples(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> Columns:
     """Columns of dtype object from rows as a cursor returns them."""
-    grid = np.array([tuple(row) for row in rows], dtype=object).reshape(-1, len(names))
+    listed = [tuple(row) for row in rows]
+    # ClickHouse names no columns for a result without rows.
+    grid = np.array(listed, dtype=object).reshape(len(listed), len(names))
     return {name: grid[:, index] for index, name in enumerate(names)}
 
 

@@ -66,7 +66,7 @@ class BigQuery(Warehouse):
     def write(self, statement):
         """The few statements that conq writes with. A view is worked out when it is made."""
         statement = statement.strip()
-        if made := re.match(r"create table if not exists (\S+) \((.*?)\) cluster", statement):
+        if made := re.match(r"create table (?:if not exists )?(\S+) \((.*?)\)( cluster|$)", statement):
             names = [definition.split() for definition in made[2].split(", ")]
             self.tables.setdefault(made[1], ({name: TYPES[kind] for name, kind in names}, []))
         elif made := re.match(r"create or replace (table|view) (\S+) as (.*)", statement, re.DOTALL):
