@@ -42,4 +42,4 @@ def test_the_dag_retries_a_failed_build_and_writes_the_effects(tmp_path):
     counts = subprocess.run(
         [BIN / "python", "-c", script], cwd=project, check=True, capture_output=True
     ).stdout
-    assert json.loads(counts) == {"image_cache": 240, "new_font": 240}
+    assert json.loads(counts) == {"image_cache": 240, "lazy_images": 240, "preload": 240}

@@ -4,9 +4,8 @@ import re
 
 from tests.support.events import assert_same_rows
 
-# Wording may improve, and a stored format may advance. No release has `warnings`, but its Python model
-# gets the column from today's code.
-FREE_TO_CHANGE = {"detail", "format_version", "warnings"}
+# Wording may improve, and a stored format may advance.
+FREE_TO_CHANGE = {"detail", "format_version"}
 # Format 1 kept its run state among the counts, in rows of these kinds. The manifest holds it now.
 RUN_STATE = {"ledger", "placeholder"}
 

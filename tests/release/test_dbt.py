@@ -93,7 +93,12 @@ def load(project, days, expired=0):
 
 def assert_tables_kept(today, released, names):
     for name in names:
-        assert_table_kept(today.table(name), released.table(name))
+        rows = released.table(name)
+        if name == "conq_effects":
+            # The release's Python model runs today's code, which adds columns after the release's last.
+            promised = list(rows[0])[: list(rows[0]).index("as_of") + 1]
+            rows = [{column: row[column] for column in promised} for row in rows]
+        assert_table_kept(today.table(name), rows)
 
 
 def verdicts(results):
