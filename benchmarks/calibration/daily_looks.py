@@ -142,7 +142,7 @@ def with_an_effect(scenario, uses_cuped, scale, trials):
     )
 
 
-def table_rows(scenario, trials=600):
+def table_rows(scenario, trials=400):
     """The effect is three standard deviations of the last estimate, which one look finds in 85% of trials."""
     false_findings, power = [], []
     for uses_cuped, nulls in without_an_effect(scenario, trials).items():

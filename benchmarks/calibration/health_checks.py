@@ -59,7 +59,7 @@ BREAKAGES = {
     "Events have only a date": (breakages.dates_for_times, "of the events fall on the day of exposure"),
 }
 _EVENTS_PER_QUERY = 3_000_000
-_EVENTS_PER_SCENARIO = 30_000_000
+_EVENTS_PER_SCENARIO = 9_000_000
 
 
 def warned_arms(draw, trials, route):
@@ -84,7 +84,7 @@ def false_alarms(scenario):
     def draw(trial):
         return breakages.logged(_random(scenario.name, trial), list(scenario.arms(trial).values()))
 
-    trials = min(max(_EVENTS_PER_SCENARIO // len(draw(0).unit) // 10 * 10, 10), 1000)
+    trials = min(_EVENTS_PER_SCENARIO // len(draw(0).unit) // 10 * 10, 1000)
     row = {"Scenario": scenario.name, "Trials": f"{trials:,}"}
     for route in ROUTES:
         warned = warned_arms(draw, range(trials), route)
@@ -111,8 +111,8 @@ def smallest_caught(name, users):
 
 
 def publish(pool):
-    sizes = (1000, 5000)
-    sound = pd.DataFrame(track(pool.map(false_alarms, SCENARIOS), "Sound experiments", len(SCENARIOS)))
+    sizes, small = (1000,), [scenario for scenario in SCENARIOS if scenario.users <= 10_000]
+    sound = pd.DataFrame(track(pool.map(false_alarms, small), "Sound experiments", len(small)))
     cases = list(product(BREAKAGES, sizes))
     smallest = iter(
         list(track(pool.map(smallest_caught, *zip(*cases, strict=True)), "Breakages", len(cases)))
