@@ -32,6 +32,7 @@ def fetch_health(bound: BoundJob, staged: Staged) -> list[Row]:
 
 def fetch_cdf(bound: BoundJob, staged: Staged, schedules: Schedules, progress: Progress) -> Columns:
     job, engine, macros = bound.job, bound.engine, bound.macros
+    pre_sketch = macros.counted_pre_sketch(job, staged)
     batches = [macros.whole_sketch(job, staged)]
     if macros.sketch_rows_per_query():
         sizes = engine.fetch(macros.sketch_rows_by_experiment(staged["event_sketch"]))
@@ -39,7 +40,5 @@ def fetch_cdf(bound: BoundJob, staged: Staged, schedules: Schedules, progress: P
     parts = []
     for done, batch in enumerate(batches):
         progress("Finding the standard errors", done, len(batches) if len(batches) > 1 else 0)
-        parts.append(
-            engine.fetch(macros.job_cdf(job, batch, macros.counted_pre_sketch(job, staged), schedules))
-        )
+        parts.append(engine.fetch(macros.job_cdf(job, batch, pre_sketch, schedules)))
     return concatenate(parts)

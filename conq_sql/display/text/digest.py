@@ -31,16 +31,17 @@ def digest(result: ResultTables, *, all_levels: bool = False) -> Iterator[Block]
         return
     every = [finding for story in found for family in story.families for finding in family]
     tables = sum(len(story.families) for story in found)
-    is_brief = tables > _MOST_TABLES or (len(found) > 1 and any(story.decisions for story in found))
+    is_long = tables > _MOST_TABLES or (len(found) > 1 and any(story.decisions for story in found))
+    is_brief = is_long and not all_levels
     statuses: dict[str, None] = {}
     if len(found) > _MOST_STORIES and not all_levels:
         yield _index(found)
     else:
         for story in found:
-            yield from _opening(story, is_brief and not all_levels)
-            yield from () if is_brief and not all_levels else _details(story, all_levels, statuses)
+            yield from _opening(story, is_brief)
+            yield from () if is_brief else _details(story, all_levels, statuses)
     notes = [f"{status}: {STATUSES[status]}" for status in statuses if status != "ok"]
-    if is_brief and not all_levels:
+    if is_brief:
         notes += [*unadjusted(every), "The report and --all-levels show every percentile and segment."]
     if not all(story.decisions for story in found) and (remark := chance_remark(every, result.alpha)):
         notes.append(remark)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from conq_sql.display.text.daily_view import day_words
 from conq_sql.display.text.statistics import Statistic
 from conq_sql.display.text.values import amount, interval, level_name, percent, sentence
 from conq_sql.display.text.vocabulary import status_words
@@ -31,7 +32,7 @@ def reason(verdict: str, decided: Look | None, latest: Look, schedule: Schedule 
         first, *others = shown.evidence
         sentences = [_met(first), *_other_guardrails(first, len(others))]
     if decided.day and schedule:
-        day = f"day {decided.day} of {schedule.planned_days}"
+        day = day_words(decided.day, schedule.planned_days or 0)
         if shown is not latest:
             sentences.append(f"That was on {day}, and day {latest.day} no longer shows it.")
         else:
@@ -42,7 +43,7 @@ def reason(verdict: str, decided: Look | None, latest: Look, schedule: Schedule 
 def _time_left(schedule: Schedule | None) -> list[str]:
     if not (schedule and schedule.planned_days and schedule.day < schedule.planned_days):
         return []
-    day = f"day {schedule.day} of {schedule.planned_days}"
+    day = day_words(schedule.day, schedule.planned_days)
     return [f"It is {day}." if schedule.is_running else f"It ended on {day}."]
 
 
