@@ -1,7 +1,7 @@
 name: conq
 version: "0.2.0"
 config-version: 2
-require-dbt-version: [">=1.10.5", "<2.0.0"]
+require-dbt-version: [">=1.10.5", "<3.0.0"]
 
 model-paths: [models]
 macro-paths: [macros]

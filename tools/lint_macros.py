@@ -1,4 +1,4 @@
-"""Checks that macros call only downwards among their folders, and read only keys that the job has."""
+"""Checks that macros call only downwards, read only keys that the job has, and mean the same in any dbt."""
 
 import dataclasses
 import re
@@ -8,6 +8,7 @@ from jinja2 import nodes
 
 from conq_sql.job import types
 from conq_sql.job.renderer import ENVIRONMENT, MACROS_DIR
+from tools.lint_jinja import CHANGES, unportable
 
 # A macro may call those of its own folder, and of the folders after it.
 LAYERS = (
@@ -27,7 +28,6 @@ RECORDS = {
 }
 # What dbt has and conq's own renderer lacks. Only the folders "public" and "dbt" may use it.
 DBT_ONLY = {"config", "flags", "graph", "log", "ref", "run_query", "source", "statement", "this", "var"}
-_CHANGES = {"append", "clear", "extend", "insert", "pop", "remove", "setdefault", "update"}
 
 
 def problems(sources):
@@ -38,7 +38,12 @@ def problems(sources):
         if _layer(path) is None:
             yield f"{path}: its folder is not among the layers in tools/lint_macros.py."
             continue
-        for line, problem in [*_wrong_calls(tree, _layer(path), homes), *_wrong_keys(tree, _layer(path))]:
+        layer = _layer(path)
+        for line, problem in [
+            *_wrong_calls(tree, layer, homes),
+            *_wrong_keys(tree, layer),
+            *unportable(tree),
+        ]:
             yield f"{path}:{line}: {problem}"
 
 
@@ -79,9 +84,9 @@ def _wrong_keys(tree, layer):
         if record and node.attr not in {field.name for field in dataclasses.fields(record)}:
             # config/ builds the records, and the stages are noted as they are built.
             is_built_here = layer == "config" or record is types.Staged
-            if not (is_built_here and node.attr in _CHANGES):
+            if not (is_built_here and node.attr in CHANGES):
                 yield node.lineno, f"a {record.__name__} has no key {node.attr}."
-        elif node.attr in _CHANGES and isinstance(node.node, nodes.Getattr) and _record(node.node.node):
+        elif node.attr in CHANGES and isinstance(node.node, nodes.Getattr) and _record(node.node.node):
             yield node.lineno, f"{node.attr} would change the job. Make a copy with conq.replaced."
 
 

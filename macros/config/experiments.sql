@@ -13,7 +13,7 @@
         {% do conq.refuse("The experiments must be a mapping from each name to its " ~ conq.experiment_keys() | join(", ") ~ ".") %}
     {% endif %}
     {% set named = {} %}
-    {% for name in (["*"] + given | list) | unique(true) %}
+    {% for name in (["*"] + given | list) | unique(case_sensitive=true) %}
         {% do conq.check_keys(given.get(name) or {}, conq.experiment_keys(), "experiment '" ~ name ~ "'") %}
         {% set spec = dict(given.get("*") or {}, **(given.get(name) or {})) %}
         {% do named.update({conq.given_label(name): conq.resolve_experiment(conq.given_label(name), spec, settings, metrics)}) %}
@@ -134,7 +134,7 @@
 {% macro start_or_earliest(job, experiment) %}
     {% set days = {} %}
     {% for name, spec in job.experiments.items() %}{% do days.update({name: spec.first_day}) %}{% endfor %}
-    {% do days.update({conq.all_label(): days.values() | select | min | default(none)}) %}
+    {% do days.update({conq.all_label(): days.values() | select | min | default(0) or none}) %}
     {% do return(conq.by_experiment(days, experiment)) %}
 {% endmacro %}
 

@@ -23,7 +23,15 @@
 {% endmacro %}
 
 
-{# A digest of some configuration as it is spelt. The keys of scans and the definitions of format 1 rest on it. #}
-{% macro fingerprint(configuration) %}
-    {% do return(local_md5(configuration | string)[:16]) %}
+{#
+    A digest of some configuration as Python spells it. The keys of scans and the definitions of format 1 rest on it.
+    A `date` in it is spelt as dbt 1 reads one without quotes. dbt 2 reads every date as text.
+#}
+{% macro fingerprint(configuration, date=none) %}
+    {% set text = configuration | string %}
+    {% if date is not none %}
+        {% set numbers = (date | string).split("-") | map("int") | join(", ") %}
+        {% set text = text | replace("('since', '" ~ date ~ "')", "('since', datetime.date(" ~ numbers ~ "))") %}
+    {% endif %}
+    {% do return(local_md5(text)[:16]) %}
 {% endmacro %}

@@ -8,7 +8,7 @@
     {% for spellings in [["0", "0.0", "false", "False", "FALSE"], ["1", "1.0", "true", "True", "TRUE"]] if label in spellings %}
         {% do alike.extend(spellings) %}
     {% endfor %}
-    {% do return(([label] + alike) | unique(true) | list) %}
+    {% do return(([label] + alike) | unique(case_sensitive=true) | list) %}
 {% endmacro %}
 
 

@@ -11,8 +11,7 @@
         {% do read.update({key: conq.column_sql(table, spec.get(key))}) %}
     {% endfor %}
     {% do read.update({"since": conq.day_number(spec.get("since"), "since of " ~ owner)}) %}
-    {% set given = spec | dictsort | selectattr("0", "in", read) | rejectattr("1", "none") | list %}
-    {% set key = table.label ~ ":" ~ conq.fingerprint(given)[:6] %}
+    {% set key = conq.scan_key(spec, table, spec.get("since")) %}
     {% set timed = read.time is not none and (not exposures or exposures.time is not none) %}
     {% do return(dict(
         read,
@@ -21,10 +20,22 @@
         timed=timed,
         daily=stored and read.time is not none,
         assigned_by="exposures" if exposures else key,
-        uses=conq.table_uses(table, dict(given)),
+        uses=conq.table_uses(table, dict(conq.reading_keys(spec))),
         first_day=none,
         experiments_to_read=none,
     )) %}
+{% endmacro %}
+
+
+{# The pairs of a metric's keys that say how its table is read. #}
+{% macro reading_keys(spec) %}
+    {% do return(spec | dictsort | selectattr("0", "in", ["unit", "variant", "experiment", "time", "partition", "since"]) | rejectattr("1", "none") | list) %}
+{% endmacro %}
+
+
+{# `date` is as in `fingerprint`. #}
+{% macro scan_key(spec, table, date) %}
+    {% do return(table.label ~ ":" ~ conq.fingerprint(conq.reading_keys(spec), date)[:6]) %}
 {% endmacro %}
 
 

@@ -44,7 +44,8 @@
     {% set too_many = "quantiles can hold at most " ~ most ~ " levels. Use a wider step." %}
     {% set levels = [] %}
     {% for item in (given.split(",") if given is string else conq.as_list(given)) %}
-        {% set parts = (item | string).split(":") | map("float", -1) | list %}
+        {% set parts = [] %}
+        {% for part in (item | string).split(":") %}{% do parts.append(part | trim | float if conq.is_number_text(part | trim) else -1) %}{% endfor %}
         {% if parts | length not in [1, 3] or parts | select("gt", 0) | select("lt", 1) | list != parts
               or parts[:2] | sort != parts[:2] %}
             {% do conq.refuse("quantiles cannot hold '" ~ item ~ "'." ~ form) %}

@@ -22,7 +22,7 @@
 
 {# Refuse a value that is not a number within the bounds. #}
 {% macro check_range(name, value, bounds, whole=true) %}
-    {% if value is not number or value is boolean or not bounds[0] <= value <= bounds[1] or (whole and value % 1) %}
+    {% if value is not number or value is boolean or not (bounds[0] <= value and value <= bounds[1]) or (whole and value % 1) %}
         {% do conq.refuse(
             name ~ " must be a " ~ ("whole " if whole else "") ~ "number from " ~ bounds[0] ~ " to " ~ bounds[1]
             ~ ", not " ~ ("the text " if value is string else "") ~ "'" ~ value ~ "'."

@@ -9,7 +9,7 @@
 
 {# A label from the configuration, spelled as SQL would spell it: YAML reads `false` and `0` as no text. #}
 {% macro given_label(value) %}
-    {% do return(value | string | lower if value is boolean else value | string) %}
+    {% do return(value | string | lower if value is boolean else conq.float_text(value) if value is float else value | string) %}
 {% endmacro %}
 
 

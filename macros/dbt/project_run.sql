@@ -9,7 +9,7 @@
         "last_day": conq.day_number(given.get("as_of"), "as_of in conq_run"),
         "full_refresh": should_full_refresh() if full_refresh is none else full_refresh,
     } %}
-    {% for name in conq.as_list(given.get("experiments")) | unique(true) %}
+    {% for name in conq.as_list(given.get("experiments")) | unique(case_sensitive=true) %}
         {% do run.experiments.append(conq.given_label(name)) %}
     {% endfor %}
     {% for name in switches %}

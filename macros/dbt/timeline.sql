@@ -16,7 +16,7 @@
     {% set wanted = [] %}
     {% for of_the_day in bases.values() %}{% do wanted.extend(of_the_day.values()) %}{% endfor %}
     {% set kept = [] if run.rebuild or run.full_refresh else stored | selectattr("1") | map("first") | select("in", wanted) | list %}
-    {% if existing and kept | length == stored | length == wanted | length %}
+    {% if existing and kept | length == stored | length and kept | length == wanted | length %}
         {% do return(none) %}
     {% endif %}
 

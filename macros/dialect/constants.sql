@@ -1,6 +1,6 @@
 {# A text, a number or none as a SQL constant. #}
 {% macro constant(value) %}
-    {% do return("null" if value is none else conq.text_literal(value) if value is string else value | string) %}
+    {% do return("null" if value is none else conq.text_literal(value) if value is string else conq.float_text(value) if value is float else value | string) %}
 {% endmacro %}
 
 

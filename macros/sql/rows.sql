@@ -26,7 +26,7 @@
 
 {# The SQL at the place that `number` holds, counting from 0. #}
 {% macro pick(number, choices) -%}
-    {%- if choices | unique(true) | list | length == 1 -%}
+    {%- if choices | unique(case_sensitive=true) | list | length == 1 -%}
         {{ choices[0] }}
     {%- else -%}
         case {{ number }}{% for choice in choices %} when {{ loop.index0 }} then {{ choice }}{% endfor %} end

@@ -4,7 +4,7 @@
     {% for place in range(by_metric.values() | map("length") | max | default(0)) %}
         {% set branches = [] %}
         {% for name, thresholds in by_metric.items() if thresholds[place:] %}
-            {% do branches.append("when " ~ metric ~ " = " ~ name ~ " then " ~ conq.cast_as(conq.text_literal(thresholds[place]), "float")) %}
+            {% do branches.append("when " ~ metric ~ " = " ~ name ~ " then " ~ conq.cast_as(conq.text_literal(conq.float_text(thresholds[place])), "float")) %}
         {% endfor %}
         {% do columns.append("case " ~ branches | join(" ") ~ " end") %}
     {% endfor %}

@@ -94,7 +94,7 @@
 {# A day that is not cut at a threshold still serves, since the share above it can be told from the bins' edges. #}
 {% macro threshold_features(metric) %}
     {% set words = [] %}
-    {% for threshold in metric.thresholds if not metric.per_unit %}{% do words.append("above:" ~ threshold) %}{% endfor %}
+    {% for threshold in metric.thresholds if not metric.per_unit %}{% do words.append("above:" ~ conq.float_text(threshold)) %}{% endfor %}
     {% do return(words) %}
 {% endmacro %}
 

@@ -20,6 +20,12 @@ SOUND = {
         ("dbt/a.sql", "{{ job.exposures.tiem }}", "has no key tiem"),
         ("dbt/a.sql", "{% do job.update({}) %}", "has no key update"),
         ("config/a.sql", "{% do scan.metrics.append(1) %}", "would change the job"),
+        ("sql/a.sql", "{{ 0 <= x <= 1 }}", "does not chain"),
+        ("sql/a.sql", "{{ x | unique(true) }}", "case_sensitive"),
+        ("sql/a.sql", "{{ x | max | default(none) }}", "default(none)"),
+        ("sql/a.sql", "{{ x | map('float', -1) }}", "float has no default"),
+        ("sql/a.sql", "{{ '%e' | format(x) }}", "formats numbers"),
+        ("sql/a.sql", "{% for x in y if x not in seen %}{% do seen.append(x) %}{% endfor %}", "changes seen"),
         ("helpers/a.sql", "", "not among the layers"),
     ],
 )

@@ -11,7 +11,7 @@
     {%- set buckets = range(settings.buckets) -%}
     {%- set running_sum = conq.running_sum("in_bucket_N") -%}
     {%- set products = [] -%}
-    {%- for bucket in buckets %}{% do products.append("up_to_%d * weight_%d" % (bucket, bucket)) %}{% endfor -%}
+    {%- for bucket in buckets %}{% do products.append("up_to_" ~ bucket ~ " * weight_" ~ bucket) %}{% endfor -%}
 bootstrap_weights as (
     select replicate, bucket, {{ conq.cast_as("given_weights.weight", "float") }} as bucket_weight
     from {{ conq.from_item(weights or conq.weights_table(settings)) }} as given_weights

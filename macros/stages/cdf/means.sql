@@ -57,7 +57,7 @@
 {% macro mean_columns(thresholds) %}
     {% set columns = {} %}
     {% for name, statistic in conq.mean_statistics(thresholds).items() %}
-        {% set number = name.split("share_above_")[1:] | first | default(none) %}
+        {% set number = name.split("share_above_")[1:] | first | default("") %}
         {% set is_known = "max(bucket_threshold_" ~ number ~ ") is not null" if number else "max(bucket_overflows) = 0" if loop.first else "1 = 1" %}
         {% set scaled = "(" ~ name ~ "_residual / " ~ name ~ "_scale)" %}
         {# What is left of a residual that should be zero depends on the order of the rows. #}

@@ -27,7 +27,7 @@
 
 {# The filter on a scan's days: constants against bare columns, which a warehouse can prune by. #}
 {% macro days_to_read(scan) -%}
-    {%- set first_day = [scan.since, scan.first_day] | reject("none") | max | default(none) -%}
+    {%- set first_day = [scan.since, scan.first_day] | reject("none") | max | default(0) or none -%}
     {%- if first_day is none -%}
         1 = 1
     {%- else -%}

@@ -3,7 +3,7 @@
     {%- set control = conq.per_experiment(job, "control", "experiment") -%}
     case
             when variant = {{ control }} then 0
-            {%- for label in job.experiments.values() | map(attribute="control") | unique(true) if conq.label_spellings(label)[1:] %}
+            {%- for label in job.experiments.values() | map(attribute="control") | unique(case_sensitive=true) if conq.label_spellings(label)[1:] %}
             when {{ control }} = {{ conq.text_literal(label) }} and variant in {{ conq.text_list(conq.label_spellings(label)) }} then 1
             {%- endfor %}
             else 2

@@ -18,7 +18,7 @@
     {%- for twice in range(2, conq.limits().variants) %}{% do factorials.append(factorials[-2] * twice / 2) %}{% endfor -%}
     case
             when {{ twice_power }} >= 0 then exp(greatest({{ twice_power }} * ln(greatest({{ x }}, 1e-30)) / 2 - {{ x }}, -600))
-                / case {{ twice_power }}{% for value in factorials %} when {{ loop.index0 }} then {{ "%.12e" | format(value) }}{% endfor %} end
+                / case {{ twice_power }}{% for value in factorials %} when {{ loop.index0 }} then {{ conq.with_exponent(value) }}{% endfor %} end
             when {{ twice_power }} = -1 then {{ conq.chi_square_tail(x) }}
             else 0
         end

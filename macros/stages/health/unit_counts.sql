@@ -5,7 +5,7 @@
 {% macro unit_counts(job, staged, last_day) -%}
     {%- set closing_day = conq.unit_window(job, "experiment", "exposed_at_us").last_day -%}
     {%- set is_open = conq.is_open(job, staged, "cells.closing_day", "cells.experiment", "metric_names.metric", "horizons.last_day") if closing_day else "1 = 0" -%}
-    {%- set sources = job.scans | map(attribute="assigned_by") | unique(true) | list -%}
+    {%- set sources = job.scans | map(attribute="assigned_by") | unique(case_sensitive=true) | list -%}
     {%- set rows = [[sources[0], conq.all_label()]] if sources | length == 1 else [] -%}
     {%- for scan in job.scans if sources | length > 1 -%}
         {%- for metric in scan.metrics %}{% do rows.append([scan.assigned_by, metric.name]) %}{% endfor -%}

@@ -76,7 +76,7 @@
     {% endfor %}
     {% set of_exposures = [none] if not job.exposures else [] %}
     {% for spelling in (conq.spellings(exposures_spec) if job.exposures else []) %}
-        {% do of_exposures.append(conq.fingerprint([job.exposures.table.label, spelling | dictsort])) %}
+        {% do of_exposures.append(conq.fingerprint([job.exposures.table.label, spelling | dictsort | list])) %}
     {% endfor %}
     {% set digests = {} %}
     {% for scan in job.scans %}
@@ -84,8 +84,9 @@
             {% for spelling in conq.spellings(specs[(job.metrics | map(attribute="name") | list).index(metric.name)]) %}
                 {% set own = spelling | dictsort | rejectattr("0", "in", ["name", "better", "renamed_from", "thresholds"]) | list %}
                 {% for exposed in of_exposures %}
-                    {% for ended in [[], ends] %}
-                        {% set digest = conq.fingerprint([conq.fingerprint([scan.key, own, exposed]), job.settings.unit_checks, ended]) %}
+                    {% for ended, date in [[[], none], [ends, none], [[], spelling.get("since")], [ends, spelling.get("since")]] %}
+                        {% set of_metric = conq.fingerprint([conq.scan_key(spelling, scan.table, date), own, exposed], date) %}
+                        {% set digest = conq.fingerprint([of_metric, job.settings.unit_checks, ended]) %}
                         {% do digests.update({digest: {"metric": metric, "has_ends": ended | length > 0}}) %}
                     {% endfor %}
                 {% endfor %}

@@ -26,7 +26,7 @@
     {% do plan.scans.append(conq.replaced(scan, {
         "metrics": scan.metrics | selectattr("name", "in", needs) | list,
         "first_day": first_day,
-        "experiments_to_read": all_needs | map(attribute="experiment") | reject("eq", conq.all_label()) | unique(true) | list
+        "experiments_to_read": all_needs | map(attribute="experiment") | reject("eq", conq.all_label()) | unique(case_sensitive=true) | list
             if job.exposures else none,
     })) %}
 {% endmacro %}
@@ -51,7 +51,7 @@
         {% set names = conq.stored_experiments(stored, metric.name) + (run.experiments if scan.experiment else ["default"]) %}
         {# A new metric learns of the experiments from the others that read its table. #}
         {% for other in scan.metrics %}{% do names.extend(conq.stored_experiments(stored, other.name)) %}{% endfor %}
-        {% set names = names | unique(true) | reject("eq", everyone) | list %}
+        {% set names = names | unique(case_sensitive=true) | reject("eq", everyone) | list %}
     {% endif %}
     {% set needs = [] %}
     {% set running = [] %}
@@ -131,7 +131,7 @@
     {% set earliest = none if scan.since is none else (stored_days + [scan.since]) | min %}
     {% for from_day in ([] if first_day is none or job.settings.late_events else [first_day]) + [earliest] %}
         {% set has = source.events(scan, from_day) %}
-        {% set watermark = has | select | select("le", source.today) | max | default(none) %}
+        {% set watermark = has | select | select("le", source.today) | max | default(0) or none %}
         {% set sealed = {} %}
         {% set in_doubt = [] %}
         {% for metric in scan.metrics %}

@@ -10,7 +10,7 @@
     {% set all_finished = finished and not run.prune and not known | reject("in", finished + [everyone]) | reject("in", conq.retired_experiments(job, stored)) | list %}
     {# With no column of experiments no new one can appear, and once all have finished the table may be gone. #}
     {% set counts = {} if all_finished and not (job.overlapping and job.exposures.table.columns) else source.exposures(job) %}
-    {% set names = (known + counts | list) | unique(true) | sort(case_sensitive=true) %}
+    {% set names = (known + counts | list) | unique(case_sensitive=true) | sort(case_sensitive=true) %}
     {% for name in run.experiments if names and name not in names %}
         {% do conq.refuse("conq_run names the experiment '" ~ name ~ "', which has no exposures. " ~ conq.suggestion(name, names)) %}
     {% endfor %}
@@ -109,7 +109,7 @@
         {% do lost.append(day) if difference < 0 and day not in sealed %}
         {% do gained.append(day) if difference > 0 %}
     {% endfor %}
-    {% do return({"has_lost": lost | length > 0, "gained_from": gained | min | default(none)}) %}
+    {% do return({"has_lost": lost | length > 0, "gained_from": gained | min | default(0) or none}) %}
 {% endmacro %}
 
 
@@ -144,8 +144,8 @@
     {% set running = [conq.all_label()] %}
     {% for metric in job.metrics %}
         {% set terms = conq.metric_terms(job, metric, stamp) %}
-        {% for name in names if name not in running and not conq.is_finished(job, stored, metric.name, conq.for_experiment(job, terms, name), name) %}
-            {% do running.append(name) %}
+        {% for name in names | reject("in", running) | list %}
+            {% do running.append(name) if not conq.is_finished(job, stored, metric.name, conq.for_experiment(job, terms, name), name) %}
         {% endfor %}
     {% endfor %}
     {% do return(names | reject("in", running) | list) %}

@@ -23,7 +23,7 @@
         {% do conq.check_stamp(stored, stamp) %}
     {% endif %}
     {% set names = job.metrics | map(attribute="name") | list + (conq.stored_metrics(stored) if run.prune else []) %}
-    {% for name in run.metrics %}{% do conq.check_choice("A metric in conq_run", name, names | unique(true) | list) %}{% endfor %}
+    {% for name in run.metrics %}{% do conq.check_choice("A metric in conq_run", name, names | unique(case_sensitive=true) | list) %}{% endfor %}
     {% set plan = conq.empty_plan() %}
     {% do plan.update({"stored": conq.plan_renames(plan, job, run, stored, stamp)}) %}
     {% set experiments = conq.plan_exposures(plan, job, run, plan.stored, stamp, source) if job.exposures else none %}
@@ -112,7 +112,7 @@
 
 {# The experiments that a metric has a series or stored days for. #}
 {% macro stored_experiments(stored, metric) %}
-    {% do return((stored.series.get(metric, {}) | list + stored.held.get(metric, {}) | list) | unique(true) | list) %}
+    {% do return((stored.series.get(metric, {}) | list + stored.held.get(metric, {}) | list) | unique(case_sensitive=true) | list) %}
 {% endmacro %}
 
 

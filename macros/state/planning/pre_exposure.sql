@@ -18,7 +18,7 @@
     {% set narrowed = conq.replaced(scan, {
         "metrics": metrics,
         "first_day": all_needs | map(attribute="read_from") | min,
-        "experiments_to_read": all_needs | map(attribute="experiment") | unique(true) | list if job.exposures else none,
+        "experiments_to_read": all_needs | map(attribute="experiment") | unique(case_sensitive=true) | list if job.exposures else none,
     }) %}
     {% set seen = conq.look_at_source(job, stored, source, conq.under_pre_names(narrowed), needs | list, narrowed.first_day) %}
     {% for metric in metrics %}
@@ -48,7 +48,7 @@
     {% set names = experiments.first_days | list if job.exposures
         else plan.loads.get(metric.name, []) + conq.stored_experiments(stored, metric.name) + conq.stored_experiments(stored, name) %}
     {% set needs = [] %}
-    {% for experiment_name in names | unique(true) if not run.experiments or experiment_name in run.experiments %}
+    {% for experiment_name in names | unique(case_sensitive=true) if not run.experiments or experiment_name in run.experiments %}
         {% set experiment = conq.experiment_named(job, experiment_name) %}
         {% set wanted = conq.for_experiment(job, terms, experiment_name) %}
         {% set series = stored.series.get(name, {}).get(experiment_name) %}
@@ -110,7 +110,7 @@
     {% do plan.loads.update({name: ranges | list}) %}
     {# Without exposures, an experiment that is not known yet gets the days of "(all)". #}
     {% set has_new_ones = needs | selectattr("experiment", "eq", everyone) | list %}
-    {% for known in conq.stored_experiments(plan.stored, name) if has_new_ones and known not in ranges %}{% do ranges.update({known: []}) %}{% endfor %}
+    {% for known in conq.stored_experiments(plan.stored, name) if has_new_ones %}{% do ranges.setdefault(known, []) %}{% endfor %}
     {% do conq.add_spans(plan.events, name, ranges, and_others=has_new_ones) %}
 {% endmacro %}
 

@@ -6,7 +6,7 @@
     {% set everyone = conq.all_label() %}
     {% set wanted = job.metrics | map(attribute="name") | list + ([everyone] if job.exposures else []) %}
     {% for name in conq.cuped_metrics(job) %}{% do wanted.append(conq.pre_series(name)) %}{% endfor %}
-    {% for metric in (stored.held | list + stored.series | list) | unique(true) if not run.metrics or conq.owning_metric(metric) in run.metrics %}
+    {% for metric in (stored.held | list + stored.series | list) | unique(case_sensitive=true) if not run.metrics or conq.owning_metric(metric) in run.metrics %}
         {% set names = conq.stored_experiments(stored, metric) | select("in", run.experiments) | list if run.experiments
             else conq.stored_experiments(stored, metric) %}
         {% set gone = [] %}

@@ -4,7 +4,7 @@
     {% for old, new in plan.copies if not conq.is_pre_series(old) %}{% do lines.append("metric '" ~ new ~ "' takes over the stored days of '" ~ old ~ "'") %}{% endfor %}
     {% do lines.append("reads all exposures of " ~ job.exposures.table.label) if plan.exposures %}
     {% for scan in plan.scans %}
-        {% set first_day = [scan.first_day, scan.since] | reject("none") | max | default(none) %}
+        {% set first_day = [scan.first_day, scan.since] | reject("none") | max | default(0) or none %}
         {% do lines.append("reads " ~ ("all days" if first_day is none else "the days from " ~ conq.day_text(first_day)) ~ " of " ~ scan.table.label) %}
     {% endfor %}
     {% for scan in plan.pre_scans %}
@@ -37,7 +37,7 @@
 {# The refusal of a plan that has days at stake. `rows` has, by metric, the events or the exposures of those days. #}
 {% macro loss_refusal(plan, rows) %}
     {% set stakes = [] %}
-    {% for metric_name in plan.at_stake | map(attribute="metric") | unique(true) %}
+    {% for metric_name in plan.at_stake | map(attribute="metric") | unique(case_sensitive=true) %}
         {% set own = plan.at_stake | selectattr("metric", "eq", metric_name) | list %}
         {% do stakes.append(
             conq.series_words(metric_name) ~ " in " ~ conq.some_names(own | map(attribute="experiment")) ~ ": "
@@ -59,7 +59,7 @@
 
 
 {% macro gap_refusal(plan) %}
-    {% set names = plan.gaps | map(attribute="experiment") | unique(true) | sort %}
+    {% set names = plan.gaps | map(attribute="experiment") | unique(case_sensitive=true) | sort %}
     {% do return(
         "An experiment's start or end was moved outwards or removed, and days beyond it expired before they were stored. Nothing was changed. "
         ~ "The results of " ~ conq.some_names(names) ~ " would lack " ~ conq.days_words(plan.gaps | map(attribute="days") | sum(start=[])) ~ ". "

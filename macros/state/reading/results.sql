@@ -45,7 +45,7 @@
         {% do conq.add_spans(unread, metric.name, behind) %}
         {% for name in behind %}{% do watermarks.setdefault(metric.name, {}).update({name: all_series[name].watermark}) %}{% endfor %}
     {% endfor %}
-    {% set names = stored.held.values() | map("list") | sum(start=[]) | unique(true) | reject("in", retired + [everyone]) | list %}
+    {% set names = stored.held.values() | map("list") | sum(start=[]) | unique(case_sensitive=true) | reject("in", retired + [everyone]) | list %}
     {% do return(conq.stages_as_of(job, last_day, keep, {
         "manifest": store.manifest,
         "rows": rows,
