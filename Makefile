@@ -1,11 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
+NPM_ARCH := $(if $(filter aarch64,$(shell uname -m)),arm64,x64)
 export DO_NOT_TRACK := 1
 # The tests start many processes. Each would otherwise compile its imports again, and spin a thread for each core.
 unexport PYTHONDONTWRITEBYTECODE
-test test-slow test-release test-engines: export OPENBLAS_NUM_THREADS := 1
+test test-slow test-release test-engines test-versions: export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: setup demo bench calibration test test-slow test-release test-packaging test-airflow test-engines test-browser lint
+.PHONY: setup demo bench calibration test test-slow test-release test-packaging test-airflow test-engines test-versions test-browser lint
 
 setup: .venv/installed
 
@@ -61,6 +62,22 @@ test-engines: .venv-engines/installed
 	.venv-engines/bin/python -m pip install --quiet --constraint tests/engines/constraints.txt uv
 	.venv-engines/bin/uv pip install --quiet --python .venv-engines --editable . \
 		--requirement tests/engines/requirements.txt --constraint tests/engines/constraints.txt
+	touch $@
+
+# One project on dbt-core 1.11, dbt-core 1.12 and dbt 2. Needs npm, which has the DuckDB library for dbt 2.
+test-versions: setup .venv-dbt1.12/installed .venv-dbt2/installed
+	$(BIN)/pytest --quiet tests/versions
+
+.venv-dbt1.12/installed: tests/versions/requirements-1.12.txt
+	$(PYTHON) -m venv .venv-dbt1.12
+	.venv-dbt1.12/bin/python -m pip install --quiet --no-compile --no-deps --requirement $< --editable .
+	touch $@
+
+# Later builds of dbt 2 download their binary while they install.
+.venv-dbt2/installed:
+	$(PYTHON) -m venv .venv-dbt2
+	.venv-dbt2/bin/python -m pip install --quiet dbt==2.0.0rc196
+	cd .venv-dbt2 && tar -xzf "$$(npm pack --silent @duckdb/node-bindings-linux-$(NPM_ARCH)@1.5.6-r.1)" package/libduckdb.so
 	touch $@
 
 # Slow, and wants the machine to itself; see docs/performance.md.

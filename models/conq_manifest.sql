@@ -1,3 +1,3 @@
-{{ config(materialized="conq_stored", enabled=conq.needs_stage()) }}
+{{ config(materialized="conq_stored", enabled=conq.needs_stage(), meta=conq.vars_meta()) }}
 
 {{ conq.stored_model("conq_manifest") }}

@@ -1,5 +1,5 @@
 {{ config(materialized="table", enabled=conq.needs_stage(), **conq.table_storage()) }}
 
 {% if execute %}
-{{ conq.weights_table(conq.resolve_settings(var("conq_settings", none) or {})) }}
+{{ conq.whole_query(conq.weights_table(conq.resolve_settings(var("conq_settings", none) or {}))) }}
 {% endif %}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache, partial
-from typing import Any
+from typing import Any, TypeVar
 
 from conq_sql.job.renderer import Macro, renderer_for
 from conq_sql.job.types import Exposures, HealthMeasure, InputTable, Job, Scan, Settings, Stage, Staged
@@ -12,6 +12,7 @@ Config = Mapping[str, Any]
 # By experiment; see macros/state/timeline/schedules.sql.
 Schedules = Mapping[str, Mapping[str, Any]]
 Rows = Sequence[Sequence[Any]]
+Read = TypeVar("Read", Scan, Exposures)
 
 
 class Macros:
@@ -87,6 +88,16 @@ class Macros:
     def with_numeric_values(self, scan: Scan, types: Mapping[str, str]) -> Scan:
         return Scan.of(self._find("with_numeric_values")(scan, types))
 
+    def with_day_types(self, read: Read, types: Mapping[str, str]) -> Read:
+        return type(read).of(self._find("with_day_types")(read, types))
+
+    def day_sample(self, read: Scan | Exposures) -> str | None:
+        select: str | None = self._find("day_sample")(read)
+        return select or None
+
+    def check_day_sample(self, read: Scan | Exposures, rows: Rows) -> None:
+        self._find("check_day_sample")(read, rows)
+
     def milliseconds(self, duration: str) -> str:
         return self._sql("milliseconds", duration)
 
@@ -158,7 +169,7 @@ class Macros:
         return self._sql("aa_cdf", job, sketch, first, count, treatment_share)
 
     def standalone(self, job: Job, result: str) -> str:
-        return self._sql("standalone", job, result)
+        return self.whole_query(self._sql("standalone", job, result))
 
     def sketch_sizes(self, sketch: str) -> str:
         return self._sql("sketch_sizes", sketch)
@@ -201,6 +212,9 @@ class Macros:
         return self._sql("timeline_day", job, staged, day, dict.fromkeys(names, ""), warnings)
 
     # Pieces of SQL
+
+    def whole_query(self, select: str) -> str:
+        return self._sql("whole_query", select)
 
     def is_query(self, text: str) -> bool:
         return bool(self._find("is_query")(text))

@@ -39,6 +39,8 @@ class InputTable(Record):
     columns: tuple[str, ...] | None
     # What stands for it in the definition of stored rows.
     name: str | None = None
+    # The engine's name for each column's type, if it is in a database.
+    types: Mapping[str, str] | None = None
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,8 @@ class Settings(Record):
 class Experiment(Record):
     # As the user gave it.
     name: str
+    # Whether to warn if the data lack it. A registry also lists the experiments that have not begun.
+    is_expected: bool
     control: str
     split: Mapping[str, float] | None
     first_day: int | None
@@ -98,15 +102,23 @@ class Experiment(Record):
     # The primary, the guardrails and the accepted warnings, as JSON.
     rules: str | None
     accept: tuple[str, ...]
+    # None for all of them.
+    metrics: tuple[str, ...] | None
+    unit_type: str | None
 
 
 @dataclass(frozen=True)
 class Exposures(Record):
     table: InputTable
     unit: str
+    unit_type: str | None
     variant: str
     experiment: str | None
     time: str | None
+    time_kind: str | None
+    partition: str | None
+    partition_kind: str | None
+    since: int | None
     where: str | None
     dimensions: tuple[Dimension, ...]
     definition: str
@@ -116,6 +128,9 @@ class Exposures(Record):
 @dataclass(frozen=True)
 class Metric(Record):
     name: str
+    unit_type: str | None
+    # The names of the dimensions that it gets from the exposures.
+    unit_dimensions: tuple[str, ...]
     value: str
     where: str | None
     drop_zeros: bool
@@ -129,6 +144,8 @@ class Metric(Record):
     cuped_days: int
     # A digest of all that decides which events it counts, and their values.
     definition: str
+    # The same with each table of exposures in turn.
+    definitions: tuple[str, ...]
     renamed_from: str | None
     uses: tuple[Use, ...]
 
@@ -144,6 +161,9 @@ class Scan(Record):
     experiment: str | None
     time: str | None
     partition: str | None
+    # What those two columns hold, once their types are known; see `day_kind`.
+    time_kind: str | None
+    partition_kind: str | None
     since: int | None
     metrics: tuple[Metric, ...]
     dimensions: tuple[Dimension, ...]
@@ -161,9 +181,15 @@ class Scan(Record):
 @dataclass(frozen=True)
 class Job(Record):
     settings: Settings
+    # In dbt there can be several tables of them, and `exposed_in` has each experiment's place among all.
     exposures: Exposures | None
+    other_exposures: tuple[Exposures, ...]
+    exposed_in: Mapping[str, int]
     # By each spelling of its name. The name "*" stands for all the others.
     experiments: Mapping[str, Experiment]
+    # Whether a table holds their settings, and the experiments that a mistake in it has stopped.
+    has_registry: bool
+    stopped: Mapping[str, Mapping[str, str]]
     scans: tuple[Scan, ...]
     metrics: tuple[Metric, ...]
     # The dimensions that come from the exposures.

@@ -1,6 +1,9 @@
-{# A table to read: what goes after FROM, its label in messages, its column names if they are known, and its name in definitions. #}
-{% macro input_table(relation, label=none, columns=none, name=none) %}
-    {% do return({"relation": relation, "label": label or relation | string, "columns": columns or none, "name": name}) %}
+{#
+    A table to read: what goes after FROM, its label in messages, its column names if they are known, its name in definitions,
+    and the engine's names for its columns' `types` if it is in a database.
+#}
+{% macro input_table(relation, label=none, columns=none, name=none, types=none) %}
+    {% do return({"relation": relation, "label": label or relation | string, "columns": columns or none, "name": name, "types": types or none}) %}
 {% endmacro %}
 
 
@@ -33,9 +36,36 @@
 {% macro column_sql(table, name) %}
     {% if name is none %}
         {% do return(none) %}
+    {% elif conq.reaches_inside(table, name) %}
+        {% do return(conq.expression_sql(name) if name.startswith("(") else conq.field_sql(table, name)) %}
     {% endif %}
     {% set found = conq.required_column(table, name) %}
     {% do return(conq.quote_name(found if table.columns is not none else conq.stored_case(found))) %}
+{% endmacro %}
+
+
+{# Whether a name is no column of a database's table, but a field of a struct or some SQL in brackets. #}
+{% macro reaches_inside(table, name) %}
+    {% if name is not string or not (table.types or table.name) or (table.columns is not none and conq.find_column(table, name) is not none) %}
+        {% do return(false) %}
+    {% endif %}
+    {% do return(name.startswith("(") or ("." in name and conq.find_column(table, name.split(".")[0]) is not none)) %}
+{% endmacro %}
+
+
+{# A dotted name as SQL. A type that lists its fields must list these. #}
+{% macro field_sql(table, name) %}
+    {% set parts = name.split(".") %}
+    {% set type = (table.types or {}).get(conq.find_column(table, parts[0]), "") | string | lower %}
+    {% set fields = modules.re.findall("\\w+", type) if modules.re.search("(struct|row|tuple) ?[(<]", type) else [] %}
+    {% set of_column = "'" ~ parts[0] ~ "' in " ~ table.label %}
+    {% for word in modules.re.findall("\\w+", parts[1:] | join(" ") | lower) if fields and word not in fields %}
+        {% do conq.refuse("There is no field '" ~ parts[1:] | join(".") ~ "' in the column " ~ of_column ~ ". Its type is " ~ type[:400] ~ ".") %}
+    {% endfor %}
+    {% if modules.re.search("char|text|string|json|variant|object|super|array|map|\\[\\]$", type.split("(")[0].split("<")[0] ~ type[type | length - 2:]) %}
+        {% do conq.refuse("The column " ~ of_column ~ " is no struct, so '" ~ name ~ "' names nothing. Give SQL in brackets that takes the value out of it.") %}
+    {% endif %}
+    {% do return(conq.struct_field(conq.column_sql(table, parts[0]), parts[1:])) %}
 {% endmacro %}
 
 
@@ -74,7 +104,8 @@
     {% set uses = [] %}
     {% for key, role in roles.items() %}
         {% for text in conq.as_list(spec.get(key)) %}
-            {% do uses.append({"text": text | string if role == "sql" else conq.required_column(table, text), "role": role}) %}
+            {% set is_sql = role == "sql" or conq.reaches_inside(table, text) %}
+            {% do uses.append({"text": text | string, "role": "sql"} if is_sql else {"text": conq.required_column(table, text), "role": role}) %}
         {% endfor %}
     {% endfor %}
     {% do return(uses) %}

@@ -3,57 +3,83 @@
     Each of the `metrics` has a name, its `better` direction and its `thresholds`.
 #}
 {% macro decision_rules(spec, metrics, owner) %}
-    {% set rules = [conq.decision_rule(spec.primary, metrics, "the primary of " ~ owner, false)] if spec.get("primary") is not none else [] %}
-    {% for guardrail in conq.as_list(spec.get("guardrails")) %}
-        {% do rules.append(conq.decision_rule(guardrail, metrics, "guardrail " ~ loop.index ~ " of " ~ owner, true)) %}
+    {% do conq.refuse_any(conq.rules_fault(spec, metrics, owner)) %}
+    {% set rules = [] %}
+    {% for given in conq.given_rules(spec) %}
+        {% set metric = metrics | selectattr("name", "eq", conq.rule_metric(given, metrics)) | first %}
+        {% set usual_threshold = metric.thresholds[0] if given.get("statistic") == "share_above" else none %}
+        {% do rules.append({
+            "metric": metric.name,
+            "better": metric.better,
+            "quantile": given.quantile | round(12) if given.get("quantile") is not none else none,
+            "statistic": given.get("statistic"),
+            "threshold": usual_threshold if given.get("threshold") is none else given.threshold,
+            "margin": given.get("margin"),
+        }) %}
     {% endfor %}
     {% do return(conq.json_text({"rules": rules, "accept": conq.as_list(spec.get("accept"))}) if rules else none) %}
 {% endmacro %}
 
 
+{# Any primary, and then the guardrails. #}
+{% macro given_rules(spec) %}
+    {% do return(([] if spec.get("primary") is none else [spec.primary]) + conq.as_list(spec.get("guardrails"))) %}
+{% endmacro %}
+
+
+{% macro rule_metric(given, metrics) %}
+    {% do return(conq.given_label(given.metric) if given.get("metric") is not none else metrics[0].name) %}
+{% endmacro %}
+
+
 {% macro refuse_idle_accept() %}
-    {% do conq.refuse("accept lets a verdict stand despite a warning, and there is no verdict. Give a primary or guardrails too.") %}
+    {% do conq.refuse(conq.idle_accept_fault()) %}
 {% endmacro %}
 
 
-{# A primary has no margin. #}
-{% macro decision_rule(given, metrics, owner, is_guardrail) %}
-    {% set margin = ["margin"] if is_guardrail else [] %}
-    {% do conq.check_keys(given, ["metric", "quantile", "statistic", "threshold"] + margin, owner, (["metric"] if metrics[1:] else []) + margin) %}
-    {% set name = conq.given_label(given.metric) if given.get("metric") is not none else metrics[0].name %}
-    {% do conq.check_choice("The metric of " ~ owner, name, metrics | map(attribute="name") | list) %}
-    {% set metric = metrics | selectattr("name", "eq", name) | first %}
+{% macro idle_accept_fault() %}
+    {% do return("accept lets a verdict stand despite a warning, and there is no verdict. Give a primary or guardrails too.") %}
+{% endmacro %}
+
+
+{% macro rules_fault(spec, metrics, owner) %}
+    {% set faults = [] if spec.get("primary") is none else [conq.rule_fault(spec.primary, metrics, "the primary of " ~ owner, [])] %}
+    {% for guardrail in conq.as_list(spec.get("guardrails")) %}
+        {% do faults.append(conq.rule_fault(guardrail, metrics, "guardrail " ~ loop.index ~ " of " ~ owner, ["margin"])) %}
+    {% endfor %}
+    {% do return(conq.first_fault(faults)) %}
+{% endmacro %}
+
+
+{# `own_keys` are those that this kind of rule must have: a guardrail has a margin. #}
+{% macro rule_fault(given, metrics, owner, own_keys) %}
+    {% set fault = conq.keys_fault(given, ["metric", "quantile", "statistic", "threshold"] + own_keys, owner, (["metric"] if metrics[1:] else []) + own_keys)
+        or conq.choice_fault("The metric of " ~ owner, conq.rule_metric(given, metrics), metrics | map(attribute="name") | list) %}
+    {% if fault %}
+        {% do return(fault) %}
+    {% endif %}
+    {% set metric = metrics | selectattr("name", "eq", conq.rule_metric(given, metrics)) | first %}
     {% if not metric.better %}
-        {% do conq.refuse("Metric '" ~ name ~ "' is in " ~ owner ~ ", so a verdict must know which way is better. Give it better: lower or higher.") %}
+        {% do return("Metric '" ~ metric.name ~ "' is in " ~ owner ~ ", so a verdict must know which way is better. Give it better: lower or higher.") %}
     {% elif (given.get("quantile") is none) == (given.get("statistic") is none) %}
-        {% do conq.refuse("Give " ~ owner ~ " either a quantile, such as 0.9, or a statistic: mean, share_nonzero or share_above.") %}
-    {% elif given.get("quantile") is not none %}
-        {% do conq.check_range("The quantile of " ~ owner, given.quantile, [0.000001, 0.999999], whole=false) %}
-    {% else %}
-        {% do conq.check_choice("The statistic of " ~ owner, given.statistic, ["mean", "share_nonzero", "share_above"]) %}
+        {% do return("Give " ~ owner ~ " either a quantile, such as 0.9, or a statistic: mean, share_nonzero or share_above.") %}
     {% endif %}
-    {% do conq.check_range("The margin of " ~ owner ~ ", in percent,", given.margin, [0, 10000], whole=false) if is_guardrail %}
-    {% do return({
-        "metric": name,
-        "better": metric.better,
-        "quantile": given.quantile | round(12) if given.get("quantile") is not none else none,
-        "statistic": given.get("statistic"),
-        "threshold": conq.rule_threshold(given, metric, owner),
-        "margin": given.get("margin"),
-    }) %}
+    {% do return(conq.first_fault([
+        conq.range_fault("The quantile of " ~ owner, given.quantile, [0.000001, 0.999999], whole=false) if given.get("quantile") is not none
+            else conq.choice_fault("The statistic of " ~ owner, given.statistic, ["mean", "share_nonzero", "share_above"]),
+        own_keys and conq.range_fault("The margin of " ~ owner ~ ", in percent,", given.margin, [0, 10000], whole=false),
+        conq.threshold_fault(given, metric, owner),
+    ])) %}
 {% endmacro %}
 
 
-{% macro rule_threshold(given, metric, owner) %}
+{% macro threshold_fault(given, metric, owner) %}
     {% if given.get("statistic") != "share_above" %}
-        {% do conq.refuse("The threshold of " ~ owner ~ " needs statistic: share_above.") if given.get("threshold") is not none %}
+        {% do return(none if given.get("threshold") is none else "The threshold of " ~ owner ~ " needs statistic: share_above.") %}
+    {% elif given.get("threshold") in metric.thresholds or (given.get("threshold") is none and metric.thresholds | length == 1) %}
         {% do return(none) %}
-    {% elif given.get("threshold") is none and metric.thresholds | length == 1 %}
-        {% do return(metric.thresholds[0]) %}
-    {% elif given.get("threshold") not in metric.thresholds %}
-        {% do conq.refuse(
-            "Give " ~ owner ~ " a threshold that is among the thresholds of metric '" ~ metric.name ~ "', which has " ~ (metric.thresholds | join(", ") or "none") ~ "."
-        ) %}
     {% endif %}
-    {% do return(given.threshold) %}
+    {% do return(
+        "Give " ~ owner ~ " a threshold that is among the thresholds of metric '" ~ metric.name ~ "', which has " ~ (metric.thresholds | join(", ") or "none") ~ "."
+    ) %}
 {% endmacro %}

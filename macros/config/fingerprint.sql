@@ -11,7 +11,10 @@
 {# The columns that some keys name, as they are matched: whatever their case and stray spaces. #}
 {% macro canonical_columns(spec, keys) %}
     {% set names = [] %}
-    {% for key in keys %}{% do names.append(none if spec.get(key) is none else spec[key] | string | trim | lower) %}{% endfor %}
+    {% for key in keys %}
+        {% set name = none if spec.get(key) is none else spec[key] | string | trim %}
+        {% do names.append(name and (conq.canonical_value(name) if name.startswith("(") else name | lower)) %}
+    {% endfor %}
     {% do return(names) %}
 {% endmacro %}
 

@@ -3,12 +3,15 @@
     {% do return([
         "name", "model", "source", "unit", "variant", "experiment", "time", "partition", "since",
         "value", "expression", "where", "drop_zeros", "per_unit", "by", "better", "renamed_from", "thresholds", "cuped_days", "value_unit",
+        "unit_type",
     ]) %}
 {% endmacro %}
 
 
 {# The part of a metric that says what is measured. #}
-{% macro resolve_metric(spec, scan, exposures, settings, owner) %}
+{% macro resolve_metric(spec, scan, all_exposures, settings, owner) %}
+    {% set own_exposures = conq.own_exposures(spec, all_exposures, owner) %}
+    {% set exposures = own_exposures[0] if own_exposures else none %}
     {% set from_exposures = exposures.dimensions | map(attribute="name") | list if exposures else [] %}
     {% set by = conq.as_list(spec.get("by")) | map("string") | reject("in", from_exposures) | list %}
     {% do conq.check_choice("drop_zeros of " ~ owner, spec.get("drop_zeros") or false, [true, false]) %}
@@ -19,8 +22,19 @@
     {% set cuped_days = settings.cuped_days if spec.get("cuped_days") is none else spec.cuped_days %}
     {% do conq.check_range("cuped_days of " ~ owner, cuped_days, conq.limits().ranges.cuped_days) %}
     {% set measured = conq.metric_value(spec, scan.table, owner) %}
+    {% set counted = conq.canonical_columns(spec, ["unit", "variant", "experiment", "time"]) + [
+        scan.table.name,
+        scan.since,
+        conq.canonical_value(spec.get("value") if spec.get("expression") is none else spec.expression),
+        conq.canonical_sql(spec.get("where")),
+        spec.get("drop_zeros") == true and not spec.get("per_unit"),
+    ] %}
+    {% set definitions = [] %}
+    {% for table in all_exposures %}{% do definitions.append(conq.digest(counted + [table.definition])) %}{% endfor %}
     {% do return({
         "name": conq.metric_name(spec),
+        "unit_type": exposures.unit_type if exposures else none,
+        "unit_dimensions": from_exposures,
         "value": conq.column_sql(scan.table, measured.get("value")) or conq.expression_sql(measured.get("expression")) or "1",
         "where": conq.expression_sql(spec.get("where")),
         "drop_zeros": spec.get("drop_zeros") or false,
@@ -31,14 +45,8 @@
         "value_unit": spec.value_unit | string if spec.get("value_unit") is not none else "",
         "thresholds": conq.threshold_list(spec.get("thresholds"), owner),
         "cuped_days": cuped_days | int,
-        "definition": conq.digest(conq.canonical_columns(spec, ["unit", "variant", "experiment", "time"]) + [
-            scan.table.name,
-            scan.since,
-            conq.canonical_value(spec.get("value") if spec.get("expression") is none else spec.expression),
-            conq.canonical_sql(spec.get("where")),
-            spec.get("drop_zeros") == true and not spec.get("per_unit"),
-            exposures.definition if exposures else none,
-        ]),
+        "definition": conq.digest(counted + [exposures.definition if exposures else none]),
+        "definitions": definitions,
         "renamed_from": spec.renamed_from | string if spec.get("renamed_from") is not none else none,
         "uses": conq.table_uses(scan.table, dict(measured, where=spec.get("where"), by=by)),
     }) %}

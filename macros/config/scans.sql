@@ -3,14 +3,11 @@
     {% for key in ["variant", "experiment"] if exposures and spec.get(key) is not none %}
         {% do conq.refuse("Remove '" ~ key ~ "' from " ~ owner ~ ": with exposures, the " ~ key ~ " comes from them.") %}
     {% endfor %}
-    {% for key in ["partition", "since"] if spec.get(key) is not none and spec.get("time") is none %}
-        {% do conq.refuse("'" ~ key ~ "' in " ~ owner ~ " needs the key 'time' as well.") %}
-    {% endfor %}
     {% set read = {} %}
-    {% for key in ["unit", "variant", "experiment", "time", "partition"] %}
+    {% for key in ["unit", "variant", "experiment"] %}
         {% do read.update({key: conq.column_sql(table, spec.get(key))}) %}
     {% endfor %}
-    {% do read.update({"since": conq.day_number(spec.get("since"), "since of " ~ owner)}) %}
+    {% do read.update(conq.resolve_days(spec, table, owner)) %}
     {% set key = conq.scan_key(spec, table, spec.get("since")) %}
     {% set timed = read.time is not none and (not exposures or exposures.time is not none) %}
     {% do return(dict(
@@ -24,6 +21,21 @@
         first_day=none,
         experiments_to_read=none,
     )) %}
+{% endmacro %}
+
+
+{# The keys of a metric or of the exposures that say when a row happened, and which days are read. Their types are learnt later. #}
+{% macro resolve_days(spec, table, owner) %}
+    {% for key in ["partition", "since"] if spec.get(key) is not none and spec.get("time") is none %}
+        {% do conq.refuse("'" ~ key ~ "' in " ~ owner ~ " needs the key 'time' as well.") %}
+    {% endfor %}
+    {% do return({
+        "time": conq.column_sql(table, spec.get("time")),
+        "time_kind": none,
+        "partition": conq.column_sql(table, spec.get("partition")),
+        "partition_kind": none,
+        "since": conq.day_number(spec.get("since"), "since of " ~ owner),
+    }) %}
 {% endmacro %}
 
 

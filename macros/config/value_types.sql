@@ -16,3 +16,26 @@
     {% endfor %}
     {% do return(conq.replaced(scan, {"metrics": metrics})) %}
 {% endmacro %}
+
+
+{# What a time or a partition is, by the engine's name for its type: "number", "text", "timestamp", or none for a date or an unknown type. #}
+{% macro day_kind(type_name) %}
+    {% set patterns = {
+        "timestamp": "timestamp|datetime", "text": "char|text|string", "number": "int|numeric|decimal|number|double|float|real|long|fixed",
+    } %}
+    {% for kind, pattern in patterns.items() if modules.re.search(pattern, type_name | string | lower) %}{% do return(kind) %}{% endfor %}
+    {% do return(none) %}
+{% endmacro %}
+
+
+{# A copy of a scan or of the exposures that knows the `types` of its "time" and its "partition". #}
+{% macro with_day_types(input, types) %}
+    {% set kinds = {"time_kind": conq.day_kind(types.get("time")), "partition_kind": conq.day_kind(types.get("partition"))} %}
+    {% if kinds.time_kind == "text" %}
+        {% do conq.refuse(
+            "The time " ~ input.time ~ " of " ~ input.table.label ~ " is text. A time must be a date, a timestamp or a number since 1970, so cast it first. "
+            ~ "A day as YYYYMMDD can be the partition."
+        ) %}
+    {% endif %}
+    {% do return(conq.replaced(input, kinds)) %}
+{% endmacro %}

@@ -13,6 +13,13 @@
 {% endmacro %}
 
 
+{% macro given_labels(values) %}
+    {% set labels = [] %}
+    {% for value in conq.as_list(values) %}{% do labels.append(conq.given_label(value)) %}{% endfor %}
+    {% do return(labels) %}
+{% endmacro %}
+
+
 {# A copy of a job or of one of its parts, with some of its keys given other values. #}
 {% macro replaced(record, changes) %}
     {% set copy = dict(record) %}

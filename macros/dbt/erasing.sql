@@ -17,10 +17,25 @@
 {% endmacro %}
 
 
-{# Delete some units' rows from every table that holds ids. `ids` are as `id_text` spells them. #}
-{% macro erase_ids(job, ids) %}
+{# The stored experiments whose units are known to be of another type. A device can have the id of a user. #}
+{% macro experiments_of_other_units(job, unit_type) %}
+    {% set tables = conq.exposure_tables(job) %}
+    {% do conq.own_exposures({"unit_type": unit_type}, tables, "erase_units") %}
     {% set store = conq.own_store() %}
-    {% set is_listed = "unit in " ~ conq.text_list(ids) %}
+    {% set names = [] %}
+    {% if unit_type is not none and load_relation(store.relations.manifest) %}
+        {% for name, place in conq.with_stored_tables(job, conq.stored_state(store.manifest, conq.fetch_rows, false)).exposed_in.items() %}
+            {% do names.append(name) if tables[place].unit_type != conq.given_label(unit_type) %}
+        {% endfor %}
+    {% endif %}
+    {% do return(names) %}
+{% endmacro %}
+
+
+{# Delete some units' rows from every table that holds ids, but in the `spared` experiments. `ids` are as `id_text` spells them. #}
+{% macro erase_ids(job, ids, spared) %}
+    {% set store = conq.own_store() %}
+    {% set is_listed = "unit in " ~ conq.text_list(ids) ~ (" and experiment not in " ~ conq.text_list(spared) if spared else "") %}
     {% if load_relation(store.relations.manifest) %}
         {% do conq.recount_enrollment(job, store, is_listed) %}
         {% for table in ["unit_days", "exposures"] %}{% do conq.delete_from_history(table, is_listed, exact=true) %}{% endfor %}
@@ -42,7 +57,7 @@
 {% macro recount_enrollment(job, store, is_listed) %}
     {% set stored = conq.stored_state(store.manifest, conq.fetch_rows, false) %}
     {% set stamp = conq.current_stamp(job) %}
-    {% if not conq.has_enrollment(job) or stored.stamp != stamp or conq.outdated_series(job, stored, stamp) %}
+    {% if not conq.has_enrollment(job) or stored.stamp != stamp or conq.outdated_series(conq.served_job(job, stored, stamp), stored, stamp) %}
         {% do return(none) %}
     {% endif %}
     {% set storing = conq.storing_job(job) %}

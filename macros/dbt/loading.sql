@@ -14,6 +14,7 @@
     {% set run = conq.with_stored_labels(run, store.stored) %}
     {% set stamp = conq.current_stamp(job) %}
     {% set plan = conq.checked_plan(job, run, store, stamp) %}
+    {% set job = plan.job %}
     {% do conq.migrate(store, own) if store.needs_migration %}
 
     {% set stored = store.stored %}
@@ -84,7 +85,7 @@
 
 {# Whether dbt hands out empty or sampled tables, as under --empty and --sample. Their rows are not the real ones. #}
 {% macro is_sampling(job) %}
-    {% for input in job.scans + ([job.exposures] if job.exposures else []) if input.table.relation | string != input.table.relation.render() %}
+    {% for input in job.scans + conq.exposure_tables(job) if input.table.relation | string != input.table.relation.render() %}
         {% do return(true) %}
     {% endfor %}
     {% do return(invocation_args_dict.get("empty") == true or not not invocation_args_dict.get("sample")) %}

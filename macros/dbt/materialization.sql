@@ -42,7 +42,7 @@
     {% if existing and (existing.is_table or (name == "conq_units" and (conq.column_names(existing) or []) | map("lower") | list != columns)) %}
         {% do adapter.drop_relation(existing) %}
     {% endif %}
-    {% do conq.run_together([conq.view_ddl(relation, select)]) %}
+    {% do conq.run_together([conq.view_ddl(relation, conq.whole_query(select))]) %}
     {% do return(relation.incorporate(type="view")) %}
 {% endmacro %}
 

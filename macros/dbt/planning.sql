@@ -1,6 +1,7 @@
 {# The plan of this run over an opened store. It is refused here, before anything is written, if it would lose stored days. #}
-{% macro checked_plan(job, run, store, stamp, is_preview=false) %}
-    {% set plan = conq.plan_run(job, run, store.stored, stamp, conq.project_source()) %}
+{% macro checked_plan(given_job, run, store, stamp, is_preview=false) %}
+    {% set plan = conq.plan_run(conq.typed_job(given_job), run, store.stored, stamp, conq.project_source()) %}
+    {% set job = plan.job %}
     {% for line in conq.plan_lines(job, plan) if not (plan.at_stake or plan.gaps) or is_preview %}{% do log("conq: " ~ line, info=true) %}{% endfor %}
     {% if plan.at_stake %}
         {% set rows = {} %}
@@ -13,7 +14,10 @@
         {% do conq.check_results_are_current(job, plan.stored, stamp, skipped=plan.loads) %}
     {% endif %}
     {% do conq.check_nothing_is_left_behind(plan, store, run) %}
-    {% for scan in plan.scans if scan.first_day is none %}{% do conq.check_labels(scan) %}{% endfor %}
+    {% for scan in plan.scans %}
+        {% do conq.check_labels(scan) if scan.first_day is none %}
+        {% do conq.check_days(conq.replaced(scan, {"since": none})) if scan.first_day and scan.metrics | map(attribute="name") | reject("in", plan.stored.series) | list %}
+    {% endfor %}
     {% do return(plan) %}
 {% endmacro %}
 
@@ -29,23 +33,31 @@
 {% endmacro %}
 
 
-{# A scan's rows by day. #}
+{# A scan's rows by day. A run counts all days when it is the first, or when rows seem to be gone, as a wrong partition makes them. #}
 {% macro count_events(scan, first_day) %}
+    {% do conq.check_days(conq.replaced(scan, {"since": none})) if (first_day or 0) <= (scan.since or 0) %}
     {% set counts = {} %}
     {% for day, rows in conq.fetch_rows(conq.rows_by_day(scan, first_day)) %}{% do counts.update({day | int: rows | int}) %}{% endfor %}
     {% do return(counts) %}
 {% endmacro %}
 
 
-{# The exposures by experiment and day. #}
+{# For each table of exposures, its rows by experiment and day. #}
 {% macro count_exposures(job) %}
-    {% do conq.check_labels(job.exposures) %}
-    {% set counts = {} %}
-    {% for name, day, rows, usable, first_us in conq.fetch_rows(conq.exposure_counts_select(job)) %}
-        {% do counts.setdefault(name, {}).update({day | int: {"rows": rows | int, "usable": usable | int, "first_us": first_us | int}}) %}
+    {% set by_table = [] %}
+    {% for exposures in conq.exposure_tables(job) %}
+        {% do conq.check_days(exposures) %}
+        {% do conq.check_labels(exposures) %}
+        {% do by_table.append({}) %}
     {% endfor %}
-    {% do conq.check_size("experiments", counts | length, "The table of exposures") %}
-    {% do return(counts) %}
+    {% for place, name, day, rows, usable, first_us in conq.fetch_rows(conq.exposure_counts_select(job)) %}
+        {% do by_table[place | int].setdefault(name, {}).update({day | int: {"rows": rows | int, "usable": usable | int, "first_us": first_us | int}}) %}
+    {% endfor %}
+    {% for exposures in conq.exposure_tables(job) %}
+        {% do conq.check_days(conq.replaced(exposures, {"since": none})) if exposures.since and not by_table[loop.index0] %}
+    {% endfor %}
+    {% do conq.check_size("experiments", by_table | map("length") | max, "The table of exposures") %}
+    {% do return(by_table) %}
 {% endmacro %}
 
 
@@ -53,6 +65,13 @@
 {% macro check_labels(input) %}
     {% set sample = conq.label_sample(input) %}
     {% do conq.check_label_counts(input, conq.fetch_rows(sample)[0] | map("int") | list) if sample %}
+{% endmacro %}
+
+
+{# Refuse a time or a partition by which rows would be missed. #}
+{% macro check_days(input) %}
+    {% set sample = conq.day_sample(input) %}
+    {% do conq.check_day_sample(input, conq.fetch_rows(sample)) if sample %}
 {% endmacro %}
 
 

@@ -7,15 +7,20 @@
     {% set exposures = var("conq_exposures", none) if metrics else none %}
     {% set tables = [] %}
     {% for spec in metrics %}
-        {% do tables.append(conq.project_table(spec, "metric " ~ loop.index, reads, tables)) %}
+        {% do tables.append(conq.project_table(spec, conq.metric_keys(), "metric " ~ loop.index, reads, tables)) %}
     {% endfor %}
-    {% set exposures_table = conq.project_table(exposures, "conq_exposures", reads, []) if exposures is not none %}
+    {% set exposures_tables = [] %}
+    {% for spec in conq.as_list(exposures) %}
+        {% do exposures_tables.append(conq.project_table(spec, conq.exposure_keys(), "conq_exposures", reads, tables + exposures_tables)) %}
+    {% endfor %}
+    {% set registry = conq.project_registry() if metrics else none %}
     {% if not execute %}
         {% do return(none) %}
     {% endif %}
     {% do conq.check_var_names() %}
     {% do return(conq.resolve_job(
-        metrics, tables, exposures, exposures_table, var("conq_experiments", none) or {}, var("conq_settings", none) or {}, stored=true
+        metrics, tables, none if exposures is none else conq.as_list(exposures), exposures_tables,
+        var("conq_experiments", none) or {}, var("conq_settings", none) or {}, stored=true, registry=registry
     )) %}
 {% endmacro %}
 
@@ -36,7 +41,7 @@
 
 {# Refuse the likely slips in the vars' own names. dbt gives no way to list the vars that are set. #}
 {% macro check_var_names() %}
-    {% set homes = {"conq_as_of": "as_of in conq_run"} %}
+    {% set homes = {"conq_as_of": "as_of in conq_run", "conq_experiment_from": "conq_experiments_from"} %}
     {% for name in ["conq_metrics", "conq_exposures", "conq_experiments", "conq_settings"] %}
         {% do homes.update({name[:-1]: name}) %}
     {% endfor %}
@@ -50,13 +55,13 @@
 
 
 {# The input table that a `model` or `source` key names. One among `known` is not looked at again. #}
-{% macro project_table(spec, owner, is_read, known) %}
+{% macro project_table(spec, keys, owner, is_read, known) %}
     {% set model = conq.as_list(spec.get("model")) if spec is mapping else [] %}
     {% set source_name = conq.as_list(spec.get("source")) if spec is mapping else [] %}
     {% set names = model + source_name %}
     {% if [model | length, source_name | length] not in [[1, 0], [2, 0], [0, 2]] or names | reject("string") | list %}
         {% if execute %}
-            {% do conq.check_keys(spec, conq.metric_keys(), owner) %}
+            {% do conq.check_keys(spec, keys, owner) %}
             {% do conq.refuse("Give " ~ owner ~ " either model: NAME, or source: [SOURCE, TABLE].") %}
         {% endif %}
         {% do return({}) %}
@@ -71,5 +76,16 @@
     {% endif %}
     {# With the project named, dbt does not take a ref from a package for a mistake. #}
     {% set relation = source(*source_name) if source_name else ref(*([project_name] + model)[-2:]) %}
-    {% do return(conq.input_table(relation, label, conq.column_names(relation), name)) %}
+    {% if execute and relation.is_cte %}
+        {% do conq.refuse("The model " ~ label ~ " in " ~ owner ~ " is ephemeral, and conq must be able to query it by itself. Make it a view.") %}
+    {% endif %}
+    {% do return(conq.described_table(relation, label, name)) %}
+{% endmacro %}
+
+
+{# The config that makes a change to conq's vars a change to a model, for `state:modified`. #}
+{% macro vars_meta() %}
+    {% set given = [] %}
+    {% for name in ["metrics", "metric", "exposures", "experiments", "experiments_from", "settings"] %}{% do given.append(var("conq_" ~ name, none)) %}{% endfor %}
+    {% do return({"conq_vars": conq.fingerprint(given)}) %}
 {% endmacro %}

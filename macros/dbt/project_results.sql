@@ -7,37 +7,38 @@
 {% endmacro %}
 
 
-{# Where to read the stages, once they are known to be current. #}
+{# The job as the stored days serve it, and where to read its stages, once they are known to be current. #}
 {% macro current_stages(job, run, models) %}
     {% set relations = {} %}
     {% for table, name in conq.history_models().items() %}{% do relations.update({table: models[name]}) %}{% endfor %}
     {% set store = conq.store_at(relations) %}
     {% if not conq.is_running() %}
         {% set nothing_stored = conq.stored_state(store.manifest, conq.fetch_nothing, for_a_plan=false) %}
-        {% do return(conq.served_stages(job, store, nothing_stored, conq.format_stamp(job.settings), run.last_day)) %}
+        {% do return([job, conq.served_stages(job, store, nothing_stored, conq.format_stamp(job.settings), run.last_day)]) %}
     {% endif %}
     {% set old = {"sketch": models.conq_sketch, "unit_days": models.get("conq_unit_days"), "units": models.get("conq_units")} %}
     {% set store = conq.opened_store(job, store, old, for_a_plan=false) %}
-    {% do return(conq.served_stages(job, store, store.stored, conq.current_stamp(job), run.last_day)) %}
+    {% set stamp = conq.current_stamp(job) %}
+    {% set served = conq.served_job(job, store.stored, stamp) %}
+    {% do return([served, conq.served_stages(served, store, store.stored, stamp, run.last_day)]) %}
 {% endmacro %}
 
 
 {# The project's health table. #}
 {% macro project_health(whole_job, run, models) -%}
-    {%- set job = conq.with_ended_days(whole_job, conq.project_today()) -%}
-    {{ conq.health(job, conq.current_stages(job, run, models), run.last_day) }}
+    {%- set job, staged = conq.current_stages(conq.with_ended_days(whole_job, conq.project_today()), run, models) -%}
+    {{ conq.whole_query(conq.health(job, staged, run.last_day)) }}
 {%- endmacro %}
 
 
 {# The project's CDF table. A sketch too large for one query is worked through first, a batch at a time. #}
 {% macro project_cdf(whole_job, run, models, weights) -%}
-    {%- set job = conq.with_ended_days(whole_job, conq.project_today()) -%}
-    {%- set staged = conq.current_stages(job, run, models) -%}
+    {%- set job, staged = conq.current_stages(conq.with_ended_days(whole_job, conq.project_today()), run, models) -%}
     {%- set schedules = conq.project_schedules(whole_job, staged) -%}
     {%- do conq.note_missing_plans(job, staged) -%}
     {%- set current = staged.event_sketch -%}
     {%- if conq.is_running() -%}
-        {%- set sizes = run_query(conq.sketch_sizes(current)) -%}
+        {%- set sizes = run_query(conq.whole_query(conq.sketch_sizes(current))) -%}
         {%- for limit in sizes.column_names -%}
             {%- do conq.check_size(limit | lower, sizes.rows[0][loop.index0] | int, "The sketch") -%}
         {%- endfor -%}
@@ -48,9 +49,9 @@
     {%- set batches = conq.sketch_batches(whole, run_query(conq.sketch_rows_by_experiment(current)).rows)
         if conq.is_running() and conq.sketch_rows_per_query() else [whole] -%}
     {%- for batch in batches -%}
-        {%- set select = conq.job_cdf(job, batch, conq.counted_pre_sketch(job, staged), weights.render(), run.last_day, warnings, schedules) -%}
+        {%- set select = conq.job_cdf(job, batch, conq.counted_pre_sketch(job, staged), weights.render(), run.last_day or staged.history.last_day, warnings, schedules) -%}
         {%- if loop.length == 1 -%}
-            {{ select }}
+            {{ conq.whole_query(select) }}
         {%- else -%}
             {%- do run_query(("create temporary table conq_cdf_batches as " if loop.first else "insert into conq_cdf_batches ") ~ select) -%}
             {{- "select * from conq_cdf_batches" if loop.last -}}

@@ -1,12 +1,12 @@
-{# The rows of a SELECT, as lists. #}
-{% macro fetch_rows(select) %}
-    {% do return(run_query(select).rows | map("list") | list) %}
+{# The rows of a SELECT, as lists. `settings` are statements that last for those which are sent together. #}
+{% macro fetch_rows(select, settings=[]) %}
+    {% do return(run_query((settings + [conq.whole_query(select)]) | join(";\n")).rows | map("list") | list) %}
 {% endmacro %}
 
 
-{# The same for a SELECT that needs the planner's settings. They last for the statements that are sent together. #}
+{# The same for a SELECT that needs the planner's settings. #}
 {% macro fetch_planned_rows(select) %}
-    {% do return(conq.fetch_rows((conq.planner_settings() + [select]) | join(";\n"))) %}
+    {% do return(conq.fetch_rows(select, conq.planner_settings())) %}
 {% endmacro %}
 
 
@@ -44,7 +44,7 @@
 
 {% macro append(relation, columns, select) %}
     {# The planner's settings last for one transaction, and statements that are sent together are one. #}
-    {% do conq.run_together([(conq.planner_settings() + ["insert into " ~ relation ~ " (" ~ columns | join(", ") ~ ")\n" ~ select]) | join(";\n")]) %}
+    {% do conq.run_together([(conq.planner_settings() + ["insert into " ~ relation ~ " (" ~ columns | join(", ") ~ ")\n" ~ conq.whole_query(select)]) | join(";\n")]) %}
 {% endmacro %}
 
 

@@ -12,7 +12,7 @@
     {% set run = conq.project_run(job) %}
     {% set existing = (conq.column_names(load_relation(relation)) if load_relation(relation) else none) or [] %}
     {% set stored = conq.fetch_rows(conq.stored_bases_select(relation)) if existing else [] %}
-    {% set staged, schedules, bases = conq.wanted_timeline(job, run) if conq.any_experiment_has(job, "timeline") else [none, {}, {}] %}
+    {% set job, staged, schedules, bases = conq.wanted_timeline(job, run) if conq.any_experiment_has(job, "timeline") else [job, none, {}, {}] %}
     {% set wanted = [] %}
     {% for of_the_day in bases.values() %}{% do wanted.extend(of_the_day.values()) %}{% endfor %}
     {% set kept = [] if run.rebuild or run.full_refresh else stored | selectattr("1") | map("first") | select("in", wanted) | list %}
@@ -44,12 +44,12 @@
 {% endmacro %}
 
 
-{# The stages, the schedules and the bases of the whole timeline. `as_of` is applied when it is read. #}
+{# The job as it is served, and the stages, the schedules and the bases of the whole timeline. `as_of` is applied when it is read. #}
 {% macro wanted_timeline(job, run) %}
-    {% set staged = conq.current_stages(job, dict(run, last_day=none), conq.stored_refs()) %}
+    {% set job, staged = conq.current_stages(job, dict(run, last_day=none), conq.stored_refs()) %}
     {% set schedules = conq.project_schedules(job, staged) %}
     {% set versions = conq.fetch_rows(conq.day_versions_select(job, staged, schedules | list)) %}
-    {% do return([staged, schedules, conq.timeline_bases(job, staged, schedules, versions)]) %}
+    {% do return([job, staged, schedules, conq.timeline_bases(job, staged, schedules, versions)]) %}
 {% endmacro %}
 
 

@@ -51,6 +51,36 @@
 {%- endmacro %}
 
 
+{# A field of a struct, from the column's SQL and the names of the fields that lead to it. #}
+{% macro struct_field(column, fields) %}
+    {% set path = [] %}
+    {% for field in fields %}{% do path.append(conq.quote_name(field)) %}{% endfor %}
+    {% do return(adapter.dispatch("struct_field", "conq")(column, path | join("."))) %}
+{% endmacro %}
+
+{% macro default__struct_field(column, path) -%}
+    {{ column }}.{{ path }}
+{%- endmacro %}
+
+{% macro postgres__struct_field(column, path) -%}
+    ({{ column }}).{{ path }}
+{%- endmacro %}
+
+
+{# The columns that a table can have without listing them, each with its type. #}
+{% macro pseudocolumns() %}
+    {% do return(adapter.dispatch("pseudocolumns", "conq")()) %}
+{% endmacro %}
+
+{% macro default__pseudocolumns() %}
+    {% do return({}) %}
+{% endmacro %}
+
+{% macro bigquery__pseudocolumns() %}
+    {% do return({"_PARTITIONDATE": "DATE", "_PARTITIONTIME": "TIMESTAMP", "_TABLE_SUFFIX": "STRING"}) %}
+{% endmacro %}
+
+
 {# The likely stored spelling of a column whose table cannot be looked at. #}
 {% macro stored_case(name) %}
     {% do return(adapter.dispatch("stored_case", "conq")(name)) %}

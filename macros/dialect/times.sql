@@ -40,9 +40,10 @@
 {%- endmacro %}
 
 {% macro redshift__epoch_us(time) -%}
-    {#- The epoch of a TIMESTAMP has no fraction. -#}
+    {#- The epoch of a TIMESTAMP has no fraction, and its microsecond leaves out the milliseconds. -#}
+    {%- set clock = "cast(" ~ time ~ " as timestamp)" -%}
     (cast(extract(epoch from date_trunc('second', {{ time }})) as bigint) * 1000000
-    {#- #} + mod(extract(microsecond from cast({{ time }} as timestamp)), 1000000))
+    {#- #} + datediff(microsecond, date_trunc('second', {{ clock }}), {{ clock }}))
 {%- endmacro %}
 
 {% macro trino__epoch_us(time) -%}

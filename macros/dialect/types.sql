@@ -46,3 +46,33 @@
 {% macro trino__type_name(type) %}
     {% do return({"text": "varchar", "integer": "bigint", "float": "double", "date": "date"}[type]) %}
 {% endmacro %}
+
+
+{# An array, a struct or a map as text that reads as YAML or JSON. #}
+{% macro nested_text(value) %}
+    {% do return(adapter.dispatch("nested_text", "conq")(value)) %}
+{% endmacro %}
+
+{% macro default__nested_text(value) -%}
+    {{ conq.cast_as(value, "text") }}
+{%- endmacro %}
+
+{% macro duckdb__nested_text(value) -%}
+    {{ conq.cast_as("to_json(" ~ value ~ ")", "text") }}
+{%- endmacro %}
+
+{% macro spark__nested_text(value) -%}
+    to_json({{ value }})
+{%- endmacro %}
+
+{% macro clickhouse__nested_text(value) -%}
+    toJSONString({{ value }})
+{%- endmacro %}
+
+{% macro bigquery__nested_text(value) -%}
+    to_json_string({{ value }})
+{%- endmacro %}
+
+{% macro trino__nested_text(value) -%}
+    json_format(cast({{ value }} as json))
+{%- endmacro %}

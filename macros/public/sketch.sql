@@ -12,9 +12,9 @@
             "time": time, "cuped_days": cuped_days,
         } -%}
         {%- set settings = {"digits": digits, "buckets": buckets, "seed": seed, "hash": hash, "unit_checks": unit_checks} -%}
-        {%- set table = conq.input_table(relation, columns=conq.column_names(relation)) -%}
-        {%- set job = conq.resolve_job([metric], [table], experiments={"*": {"start": start}}, settings=settings) -%}
+        {%- set table = conq.described_table(relation) -%}
+        {%- set job = conq.typed_job(conq.resolve_job([metric], [table], experiments={"*": {"start": start}}, settings=settings)) -%}
         {%- do conq.check_choice("totals", totals, [true, false]) -%}
-        {{ conq.standalone(conq.replaced(job, {"scans": conq.numeric_scans(job.scans)}), "sketch", totals) }}
+        {{ conq.whole_query(conq.standalone(conq.replaced(job, {"scans": conq.numeric_scans(job.scans)}), "sketch", totals)) }}
     {%- endif -%}
 {%- endmacro %}

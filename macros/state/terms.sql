@@ -4,27 +4,34 @@
       layout      the settings and the kind of rows. Days of different layouts can never be read together
       features    a word for each thing that the day is broken down by, such as a dimension. A day may have more than are wanted
       rules       a word for each of the experiment's keys that decides which events are stored: its window, start and match_by_day
-    `stamp` has the values of `stamp_columns`.
+    With several tables of exposures, `by_table` has the terms with each. `stamp` has the values of `stamp_columns`.
 #}
 {% macro metric_terms(job, metric, stamp) %}
-    {% do return({
+    {% set terms = {
         "definition": metric.definition,
         "layout": conq.layout(stamp, metric.per_unit, metric.daily, job.exposures, job.settings.unit_checks),
-        "features": conq.features("event", metric.dimensions) + conq.features("unit", [] if metric.per_unit else job.unit_dimensions)
+        "features": conq.features("event", metric.dimensions) + conq.features("unit", [] if metric.per_unit else conq.unit_dimensions_of(job, metric))
             + conq.threshold_features(metric),
         "rules": "",
-    }) %}
+    } %}
+    {% set by_table = [] %}
+    {% for definition in metric.definitions if job.other_exposures %}{% do by_table.append(dict(terms, definition=definition)) %}{% endfor %}
+    {% do return(dict(terms, by_table=by_table) if by_table else terms) %}
 {% endmacro %}
 
 
 {# The terms of a metric's pre-exposure events. They are stored as a series of their own, by the day of the unit's exposure. #}
 {% macro pre_terms(job, metric, stamp) %}
-    {% do return({
-        "definition": metric.cuped_days ~ ":" ~ conq.digest([metric.definition, metric.per_unit, metric.drop_zeros]),
-        "layout": "pre_exposure " ~ conq.layout(stamp, false, true, job.exposures, false),
-        "features": conq.features("event", metric.dimensions) + conq.features("unit", job.unit_dimensions),
-        "rules": "",
-    }) %}
+    {% set all_terms = [] %}
+    {% for definition in [metric.definition] + (metric.definitions | list if job.other_exposures else []) %}
+        {% do all_terms.append({
+            "definition": metric.cuped_days ~ ":" ~ conq.digest([definition, metric.per_unit, metric.drop_zeros]),
+            "layout": "pre_exposure " ~ conq.layout(stamp, false, true, job.exposures, false),
+            "features": conq.features("event", metric.dimensions) + conq.features("unit", conq.unit_dimensions_of(job, metric)),
+            "rules": "",
+        }) %}
+    {% endfor %}
+    {% do return(dict(all_terms[0], by_table=all_terms[1:]) if all_terms[1:] else all_terms[0]) %}
 {% endmacro %}
 
 
@@ -47,7 +54,12 @@
 
 {# The terms of the stored exposures. #}
 {% macro exposure_terms(job) %}
-    {% do return({"definition": job.exposures.definition, "layout": "", "features": conq.features("unit", job.unit_dimensions), "rules": ""}) %}
+    {% set by_table = [] %}
+    {% for exposures in conq.exposure_tables(job) %}
+        {% set dimensions = job.unit_dimensions | selectattr("name", "in", exposures.dimensions | map(attribute="name") | list) %}
+        {% do by_table.append({"definition": exposures.definition, "layout": "", "features": conq.features("unit", dimensions), "rules": ""}) %}
+    {% endfor %}
+    {% do return(dict(by_table[0], by_table=by_table) if by_table[1:] else by_table[0]) %}
 {% endmacro %}
 
 
@@ -57,6 +69,7 @@
 #}
 {% macro for_experiment(job, terms, name) %}
     {% set experiment = job.experiments.get(name, job.experiments["*"]) %}
+    {% set terms = terms.by_table[job.exposed_in[name]] if "by_table" in terms and name in job.exposed_in else terms %}
     {% if not (experiment.window_us or experiment.first_day or experiment.match_by_day) or name == conq.all_label() %}
         {% do return(terms) %}
     {% elif not terms.layout %}

@@ -113,3 +113,22 @@ def test_the_health_tests(project, severity):
     else:
         with pytest.raises(DbtFailure, match="conq_sample_ratio"):
             project.dbt("build")
+
+
+def test_an_ephemeral_model_is_refused_by_name(tmp_path):
+    project = DbtProject(tmp_path)
+    project.write("models/fleeting.sql", "{{ config(materialized='ephemeral') }} select 1 as id")
+    project.configure(conq_metrics=[{"model": "fleeting", "unit": "id", "variant": "id", "value": "id"}])
+    with pytest.raises(DbtFailure, match="conq: The model fleeting in metric 1 is ephemeral.*Make it a view"):
+        project.dbt("run", "--select", "+conq_manifest")
+
+
+@pytest.mark.slow
+def test_a_change_to_the_vars_modifies_the_models(tmp_path):
+    project = DbtProject(tmp_path)
+    project.configure(conq_metrics=[METRIC])
+    project.afresh("parse", "--target-path", "state")
+    selection = ["ls", "--select", "state:modified+", "--state", str(tmp_path / "state"), "--output", "name"]
+    assert project.afresh(*selection).result == []
+    project.configure(conq_metrics=[METRIC | {"value": "mss"}])
+    assert {"conq_manifest", "conq_cdf"} <= set(project.afresh(*selection).result)

@@ -29,8 +29,8 @@ class Recorder(QuickWarehouse):
     def kind_of(self, name):
         return self._kept(("kind", name), super().kind_of(name))
 
-    def column_names(self, name):
-        return self._kept(name, super().column_names(name))
+    def column_types(self, name):
+        return self._kept(name, super().column_types(name))
 
     def answer(self, select):
         names, rows = super().answer(select)
@@ -53,7 +53,7 @@ class Parser:
     def kind_of(self, name):
         return self._next(("kind", name))
 
-    def column_names(self, name):
+    def column_types(self, name):
         return self._next(name)
 
     def answer(self, select):
@@ -142,6 +142,26 @@ def test_redshift_is_told_the_type_of_every_text_column():
     bare = [a for a in nodes("redshift", exp.Alias) if a.this.is_string or isinstance(a.this, exp.Null)]
     inner = [alias for alias in bare if isinstance(alias.parent.parent, exp.CTE | exp.Subquery)]
     assert not {alias.sql() for alias in inner}
+
+
+def test_no_with_stands_inside_another_query_on_redshift():
+    pasted = conq_sql.sql("shop.events", dialect="redshift", **scenario.PLAIN, stage="health")
+    statements = [
+        *parsed("redshift").queries,
+        *parsed("redshift").writes,
+        sqlglot.parse_one(pasted, "redshift"),
+    ]
+    withs = [list(statement.find_all(exp.With)) for statement in statements]
+    assert max(map(len, withs)) == 1
+    assert not [found for found in withs if found and found[0].find_ancestor(exp.Subquery)]
+
+
+def test_redshift_keeps_the_milliseconds_of_a_time():
+    select = f"select {renderer_for('redshift').epoch_us('seen')} from events"
+    [on_duckdb] = sqlglot.transpile(select, "redshift", "duckdb")
+    events = "with events as (select timestamp '1970-01-02 00:00:01.234567' as seen) "
+    assert QuickWarehouse().answer(events + on_duckdb)[1] == [(86_401_234_567,)]
+    assert "extract(microsecond" not in select
 
 
 @pytest.mark.parametrize("dialect", PARSED_ONLY)

@@ -89,7 +89,7 @@ class QuickPipeline(Pipeline):
     dialect = "duckdb"
 
     def column_names(self, name):
-        return self.warehouse.column_names(name)
+        return list(self.warehouse.column_types(name))
 
     def answer(self, select):
         return self.warehouse.answer(select)

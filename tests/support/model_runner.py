@@ -9,6 +9,8 @@ import itertools
 from functools import cache
 from types import SimpleNamespace
 
+import yaml
+
 from conq_sql.job.renderer import ENVIRONMENT, MACROS_DIR, Renderer
 
 SCHEMA = "shop"
@@ -41,7 +43,7 @@ class ModelRunner:
     """`warehouse` has a `dialect` and these methods:
 
     - `kind_of(name)`: "table", "view" or None
-    - `column_names(name)`
+    - `column_types(name)`: each column's name with that of its type
     - `type_of(select)`: the name of its one column's type
     - `answer(select)`: a result's names and rows
     - `write(statement)`
@@ -86,7 +88,8 @@ class ModelRunner:
             commit=lambda: None,
             drop_relation=lambda relation: warehouse.write(f"drop {relation.type} {relation}"),
             get_columns_in_relation=lambda relation: [
-                SimpleNamespace(name=name, dtype=None) for name in warehouse.column_names(relation.identifier)
+                SimpleNamespace(name=name, dtype=type_name)
+                for name, type_name in warehouse.column_types(relation.identifier).items()
             ],
             get_column_schema_from_query=lambda select: [SimpleNamespace(dtype=warehouse.type_of(select))],
         )
@@ -100,6 +103,7 @@ class ModelRunner:
             ),
             config=lambda **_: "",
             flags=SimpleNamespace(WHICH="build"),
+            fromyaml=_from_yaml,
             graph=SimpleNamespace(nodes=nodes),
             invocation_args_dict={"empty": empty},
             invocation_id=next(self._invocations),
@@ -117,6 +121,13 @@ class ModelRunner:
             var=variables.get,
         )
         return renderer
+
+
+def _from_yaml(text, default):
+    try:
+        return yaml.safe_load(text)
+    except (ValueError, yaml.YAMLError):
+        return default
 
 
 @cache

@@ -31,11 +31,12 @@ class QuickWarehouse:
         ).fetchall()
         return found[0][0] if found else None
 
-    def column_names(self, name):
+    def column_types(self, name):
         try:
-            return self.connection.sql(f"from {SCHEMA}.{name}").columns
+            rows = self.connection.sql(f"from {SCHEMA}.{name}")
         except duckdb.CatalogException:
-            return []
+            return {}
+        return dict(zip(rows.columns, map(str, rows.types), strict=True))
 
     def type_of(self, select):
         return str(self.connection.sql(select).types[0])

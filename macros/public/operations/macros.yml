@@ -10,3 +10,4 @@ macros:
     arguments:
       - {name: units, description: A list of ids.}
       - {name: query, description: "In place of units: a SELECT of one column of ids."}
+      - {name: unit_type, description: "The kind of unit that the ids are, where the exposures have several."}

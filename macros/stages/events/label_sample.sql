@@ -22,6 +22,7 @@ select
 from (
     select {% for label in labels %}{{ label.sql }} as label_{{ loop.index }}{{ ", " if not loop.last }}{% endfor %}
     from {{ conq.input_item(input.table) }}
+    where {{ conq.days_to_read(input) }}
     limit 50000
 ) as sampled
 {%- endmacro %}

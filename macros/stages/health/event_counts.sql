@@ -77,6 +77,7 @@ tallies as (
     select {{ everyone }} as experiment, metric, {{ everyone }} as variant, 'events' as measure, 0 as row_count
     from metric_names
     where metric not in (select metric from daily_tallies where measure = 'events')
+    {%- if conq.is_selective(job) and conq.unused_metrics(job) %} and metric not in {{ conq.text_list(conq.unused_metrics(job)) }}{% endif %}
 ),
 
 metric_rows as (

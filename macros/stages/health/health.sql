@@ -3,22 +3,23 @@
     `staged` says where to read each of the job's stages.
 #}
 {% macro health(job, staged, last_day=none) -%}
-    {%- for experiment in job.experiments.values() if experiment.accept %}{% do conq.check_accepted(experiment.accept) %}{% endfor -%}
+    {%- do conq.check_all_accepted(job) -%}
     {%- set is_timed = job.scans | selectattr("timed") | list | length > 0 -%}
+    {%- set has_entry_days = job.exposures.time if job.exposures else job.has_units and is_timed -%}
     {%- set counts = {
         "active_units": conq.active_units(job, staged, last_day) if job.settings.unit_checks,
         "exposure_counts": conq.exposure_counts(staged.history.exposure_rows if staged.history else conq.counted_exposures(job)) if job.exposures,
         "stale_units": conq.stale_units(job, staged) if conq.has_enrollment(job) and staged.history.series,
         "first_arm_units": conq.first_arm_units(staged.units, last_day) if job.keeps_first_arms,
         "history_notes": conq.history_notes(staged.history.notes) if staged.history and staged.history.notes,
-        "unseen_experiments": conq.unseen_experiments(job) if job.experiments | length > 1,
+        "unseen_experiments": conq.unseen_experiments(job) if (job.experiments.values() | selectattr("is_expected") | list)[1:],
         "caveats": conq.caveats(job),
     }.items() | selectattr("1") | list -%}
     {%- set checks = {
         "unequal_rates": conq.unequal_rates(job),
         "unequal_participation": conq.unequal_participation(job) if job.settings.unit_checks,
-        "split_changed": conq.split_changed(job) if (job.exposures.time if job.exposures else job.has_units and is_timed),
-        "entry_days": conq.entry_days() if (job.exposures.time if job.exposures else job.has_units and is_timed),
+        "split_changed": conq.split_changed(job) if has_entry_days,
+        "entry_days": conq.entry_days() if has_entry_days,
         "pre_exposure_bias": conq.pre_exposure_bias(job, staged) if staged.pre_sketch,
         "dominant_unit": conq.dominant_unit(job),
         "open_windows": conq.open_windows(job) if staged.horizons,
@@ -48,7 +49,7 @@ findings as (
     {%- endfor %}
 ),
 
-{{ conq.judged_findings() }}
+{{ conq.judged_findings(job) }}
 {%- endmacro %}
 
 
@@ -67,7 +68,7 @@ findings as (
 
 
 {# The last CTEs and the SELECT of the health table: each of the `findings` with its status and its words. #}
-{% macro judged_findings() -%}
+{% macro judged_findings(job) -%}
     {%- set measures = [] -%}
     {%- for name, measure in conq.health_measures().items() -%}
         {%- do measures.append([name, measure.usual_status, measure.note, measure.warning]) -%}
@@ -85,7 +86,7 @@ flagged as (
             {%- endfor %}
             else 0
         end as is_flagged
-    from (select findings.*, amount / nullif(out_of, 0) as fraction from findings) as measured
+    from (select findings.*, amount / nullif(out_of, 0) as fraction from findings{{ " where " ~ conq.is_paired(job) if conq.is_paired(job) }}) as measured
 ),
 
 judged as (
@@ -105,6 +106,9 @@ select
     case
         when status = 'ok' then ''
         when status = 'note' then note_words
+        {%- if job.stopped %}
+        when measure = 'stopped_experiment' then warning_words || '. ' || {{ conq.stopped_words(job) }}
+        {%- endif %}
         {%- for name, special in conq.special_warnings().items() %}
         when measure = '{{ name }}' and is_special_{{ name }} = 1 then {{ conq.text_literal(special.words) }}
         {%- endfor %}

@@ -53,6 +53,12 @@
             "finding": "this experiment is configured but is not in the data",
             "advice": "If it has begun, check its name",
         },
+        "stopped_experiment": {
+            "usual_status": "warn",
+            "title": "a stopped experiment",
+            "finding": "this experiment is stopped, and has no results until its settings are mended. Its stored days are kept",
+        },
+        "unused_metric": {"finding": "no experiment has this metric"},
         "zero_totals": {"counts": "unit", "left_out": true, "finding": "left out: a total of zero, as the metric asks"},
         "infinite_totals": {
             "usual_status": "warn",
@@ -192,8 +198,19 @@
 
 {# Refuse a name in `accept` that is no warning's. #}
 {% macro check_accepted(names) %}
-    {% set warnings = conq.health_measures().items() | selectattr("1.title") | map("first") | list %}
-    {% for name in names %}{% do conq.check_choice("A warning in accept", name, warnings) %}{% endfor %}
+    {% do conq.refuse_any(conq.accept_fault(names)) %}
+{% endmacro %}
+
+
+{% macro check_all_accepted(job) %}
+    {% do conq.check_accepted(job.experiments.values() | map(attribute="accept") | map("list") | sum(start=[])) %}
+{% endmacro %}
+
+
+{% macro accept_fault(names) %}
+    {% set warnings = conq.health_measures().items() | selectattr("1.title") | map("first") | list if names else [] %}
+    {% for name in names if name not in warnings %}{% do return(conq.choice_fault("A warning in accept", name, warnings)) %}{% endfor %}
+    {% do return(none) %}
 {% endmacro %}
 
 

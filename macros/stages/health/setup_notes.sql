@@ -13,6 +13,8 @@
             {%- do rows.append([everyone, metric.name, everyone, "untimed"]) -%}
         {%- endfor -%}
     {%- endfor -%}
+    {%- for name in (conq.unused_metrics(job) if conq.is_selective(job) else []) %}{% do rows.append([everyone, name, everyone, "unused_metric"]) %}{% endfor -%}
+    {%- for name in conq.stopped_names(job) %}{% do rows.append([name, everyone, everyone, "stopped_experiment"]) %}{% endfor -%}
     {%- for row in rows %}
     {{ "union all " if not loop.first }}select
         {%- for key in conq.health_key() %} {{ conq.cast_as(conq.text_literal(row[loop.index0]), "text") }} as {{ key }},{% endfor %}
@@ -21,11 +23,19 @@
 {%- endmacro %}
 
 
+{# SQL for why a row's experiment is stopped. #}
+{% macro stopped_words(job) %}
+    {% set words = {"*": ""} %}
+    {% for name in conq.stopped_names(job) %}{% do words.update({name: job.stopped[name].fault.rstrip(".")}) %}{% endfor %}
+    {% do return(conq.by_experiment(words, "experiment")) %}
+{% endmacro %}
+
+
 {# Experiments that the configuration names and the data lack: a misspelt name would leave their options unapplied. #}
 {% macro unseen_experiments(job) -%}
     {%- set everyone = conq.cast_as(conq.text_literal(conq.all_label()), "text") -%}
     {%- set rows = [] -%}
-    {%- for spelling, experiment in job.experiments.items() if spelling != "*" %}{% do rows.append([experiment.name, spelling]) %}{% endfor -%}
+    {%- for spelling, experiment in job.experiments.items() if spelling != "*" and experiment.is_expected %}{% do rows.append([experiment.name, spelling]) %}{% endfor -%}
     select
         configured.given_name as experiment, {{ everyone }} as metric, {{ everyone }} as variant,
         {{ conq.cast_as("'unseen_experiment'", "text") }} as measure, {{ conq.cast_as("null", "float") }} as amount, 0 as out_of

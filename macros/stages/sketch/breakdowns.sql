@@ -19,8 +19,11 @@
         {# A unit-level metric is binned later, from its units' totals. Here its events are only tallied. #}
         {% do rows.append([number, metric.name, 0, "overall", "in_unit_totals" if metric.per_unit else "events"]) %}
         {% do rows.append([number, metric.name, 0, "overall", "rows_read"]) if job.exposures %}
-        {% for dimension in metric.dimensions | list + job.unit_dimensions | list if not metric.per_unit %}
+        {% for dimension in metric.dimensions if not metric.per_unit %}
             {% do rows.append([number, metric.name, names.index(dimension.name), dimension.name, "events"]) %}
+        {% endfor %}
+        {% for place, dimension in conq.numbered_unit_dimensions(job, metric) if not metric.per_unit %}
+            {% do rows.append([number, metric.name, scan.dimensions | length + place, dimension.name, "events"]) %}
         {% endfor %}
     {% endfor %}
     {% do return({"rows": rows, "segments": segments, "columns": columns}) %}

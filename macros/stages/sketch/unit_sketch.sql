@@ -5,9 +5,9 @@
     {%- set amount = conq.unit_result(metric.per_unit, "days.events", "days.total", "days.largest") -%}
     {%- set dimensions = [[0, "overall"]] -%}
     {%- set segments = ["amounts.segment"] -%}
-    {%- for dimension in job.unit_dimensions -%}
+    {%- for place, dimension in conq.numbered_unit_dimensions(job, metric) -%}
         {%- do dimensions.append([loop.index, dimension.name]) -%}
-        {%- do segments.append("amounts.segment_" ~ loop.index) -%}
+        {%- do segments.append("amounts.segment_" ~ place) -%}
     {%- endfor -%}
     {%- set counts = conq.is_finite("amounts.amount") ~ (" and amounts.amount <> 0" if metric.drop_zeros else "") -%}
 with unit_totals as (

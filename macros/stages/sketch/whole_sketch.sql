@@ -11,7 +11,7 @@ where {{ conq.up_to("event_day", last_day) }}
             {%- do selects.append(conq.unit_sketch(job, scan, metric, staged, last_day)) -%}
         {%- endfor -%}
     {%- endfor -%}
-    {{ conq.union_all(selects) }}
+    {{ conq.paired_rows(job, conq.union_all(selects)) }}
 {%- endmacro %}
 
 

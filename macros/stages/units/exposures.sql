@@ -14,9 +14,16 @@
 
 {# Every row of the exposures under conq's names, with the reason it is left out, or NULL if it is not. Stored ones get `start` when they are read. #}
 {% macro exposure_rows(job) -%}
-    {%- set exposures = job.exposures -%}
+    {%- set selects = [] -%}
+    {%- for exposures in conq.exposure_tables(job) %}{% do selects.append(conq.rows_of_exposures(job, exposures, loop.index0)) %}{% endfor -%}
+    {{ conq.union_all(selects) }}
+{%- endmacro %}
+
+
+{# Those of the table that has this `number`. #}
+{% macro rows_of_exposures(job, exposures, number) -%}
     {%- set experiment = conq.experiment_label(exposures.experiment) -%}
-    {%- set time = conq.epoch_us(exposures.time) if exposures.time else conq.cast_as("null", "integer") -%}
+    {%- set time = conq.time_us(exposures) if exposures.time else conq.cast_as("null", "integer") -%}
     {%- set first_day = conq.per_experiment(job, "first_day", experiment) if not job.stored else none -%}
     {%- set last_day = conq.per_experiment(job, "last_day", experiment) -%}
     select
@@ -24,8 +31,12 @@
             {{ conq.unit_key(job, exposures.unit) }} as conq_unit,
             {{ conq.label(exposures.variant) }} as conq_variant,
             {{ time }} as conq_time,
-            {%- for dimension in exposures.dimensions %}
-            {{ conq.label(dimension.sql) }} as conq_segment_{{ loop.index }},
+            {%- if job.other_exposures %}
+            {{ number }} as conq_table,
+            {%- endif %}
+            {%- for dimension in job.unit_dimensions %}
+            {%- set own = exposures.dimensions | selectattr("name", "eq", dimension.name) | list %}
+            {{ conq.label(own[0].sql) if own else conq.cast_as("'(null)'", "text") }} as conq_segment_{{ loop.index }},
             {%- endfor %}
             case
                 {%- if exposures.where %}
@@ -48,6 +59,12 @@
                 {%- endif %}
             end as conq_left_out
         from {{ conq.input_item(exposures.table) }}
+        where {{ conq.days_to_read(exposures) }}
+        {%- set unit_type = conq.per_experiment(job, "unit_type", experiment) if job.other_exposures else none %}
+        {%- set own_type = conq.text_literal(exposures.unit_type) %}
+        {%- set elsewhere = job.exposed_in.items() | rejectattr("1", "eq", number) | map("first") | list %}
+        {{- " and coalesce(" ~ unit_type ~ ", " ~ own_type ~ ") = " ~ own_type if unit_type }}
+        {{- " and " ~ experiment ~ " not in " ~ conq.text_list(elsewhere) if elsewhere }}
 {%- endmacro %}
 
 

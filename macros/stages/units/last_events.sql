@@ -4,7 +4,7 @@
 #}
 {% macro units_by_last_event(job, scan, units) -%}
     {%- set keys = "unit, metric_number" if scan.metrics | length > 1 else "unit" -%}
-with {{ conq.placed_events(conq.replaced(job, {"exposures": none}), conq.replaced(scan, {"variant": "1", "partition": none}), none, binned=false) }},
+with {{ conq.placed_events(conq.replaced(job, {"exposures": none}), conq.replaced(scan, {"variant": "1"}), none, binned=false) }},
 
 last_events as (
     select {{ keys }}{{ ", max(time_us) as last_us" if scan.timed }}
@@ -32,7 +32,7 @@ where units.arms = 1{{ " and last_events.last_us >= " ~ conq.unit_window(job, "u
 {# Whether `units_by_last_event` will do: nothing is stored, summed per unit, or cut off by a start, an end or a window. #}
 {% macro last_event_is_enough(job, scan) %}
     {% do return(
-        job.exposures is not none and not job.stored and not scan.metrics | selectattr("per_unit") | list
+        job.exposures is not none and not job.stored and not scan.partition and not scan.metrics | selectattr("per_unit") | list
         and not conq.any_experiment_has(job, "first_day") and not conq.any_experiment_has(job, "last_day") and not conq.any_experiment_has(job, "window_us")
     ) %}
 {% endmacro %}

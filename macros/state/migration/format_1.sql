@@ -75,14 +75,14 @@
         {% do ends.append([name, experiment.last_day]) %}
     {% endfor %}
     {% set of_exposures = [none] if not job.exposures else [] %}
-    {% for spelling in (conq.spellings(exposures_spec) if job.exposures else []) %}
-        {% do of_exposures.append(conq.fingerprint([job.exposures.table.label, spelling | dictsort | list])) %}
+    {% for spelling in (conq.spellings(conq.as_list(exposures_spec)[0]) if job.exposures else []) %}
+        {% do of_exposures.append(conq.fingerprint([job.exposures.table.label, spelling | dictsort | rejectattr("0", "in", ["unit_type", "partition", "since"]) | list])) %}
     {% endfor %}
     {% set digests = {} %}
     {% for scan in job.scans %}
         {% for metric in scan.metrics %}
             {% for spelling in conq.spellings(specs[(job.metrics | map(attribute="name") | list).index(metric.name)]) %}
-                {% set own = spelling | dictsort | rejectattr("0", "in", ["name", "better", "renamed_from", "thresholds"]) | list %}
+                {% set own = spelling | dictsort | rejectattr("0", "in", ["name", "better", "renamed_from", "thresholds", "unit_type", "cuped_days", "value_unit"]) | list %}
                 {% for exposed in of_exposures %}
                     {% for ended, date in [[[], none], [ends, none], [[], spelling.get("since")], [ends, spelling.get("since")]] %}
                         {% set of_metric = conq.fingerprint([conq.scan_key(spelling, scan.table, date), own, exposed], date) %}

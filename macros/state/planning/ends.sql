@@ -24,7 +24,7 @@
 {# An end in the past finishes a series at once, so no load comes to note it. #}
 {% macro note_earlier_ends(plan, job, stored) %}
     {% for metric in job.metrics if conq.any_experiment_has(job, "last_day") %}
-        {% for name, series in stored.series.get(metric.name, {}).items() if series.watermark and name not in plan.loads.get(metric.name, []) %}
+        {% for name, series in stored.series.get(metric.name, {}).items() if series.watermark and name not in plan.loads.get(metric.name, []) and name not in job.stopped %}
             {% set last_day = conq.experiment_named(job, name).last_day %}
             {% if last_day is not none and (not series.ends_on or last_day < series.ends_on) %}
                 {% do plan.series.setdefault(metric.name, {}).update({name: dict(series, ends_on=last_day)}) %}

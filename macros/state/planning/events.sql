@@ -19,6 +19,12 @@
         {% endfor %}
         {% do plan.loads.update({metric: ranges | list}) %}
         {% do conq.leave_to_the_default(plan.series[metric], stored.series.get(metric, {})) if not job.exposures %}
+        {% for name in job.stopped if not job.exposures and not run.experiments %}
+            {# With no series of its own it would move on with "(all)", past days that it has not loaded. #}
+            {% set series = conq.stored_series(job, stored, metric, name) or conq.series_state(own[-1].wanted) %}
+            {% do plan.series[metric].update({name: series}) if name not in stored.series.get(metric, {}) %}
+            {% do ranges.update({name: []}) %}
+        {% endfor %}
         {% do conq.add_spans(plan.events, metric, ranges, and_others=not job.exposures and not run.experiments) %}
         {% do plan.sealed.update({metric: {conq.all_label(): seen.sealed[metric]}}) if seen.sealed[metric] %}
     {% endfor %}
@@ -46,12 +52,13 @@
     {% set everyone = conq.all_label() %}
     {% set terms = conq.metric_terms(job, metric, stamp) %}
     {% if job.exposures %}
-        {% set names = experiments.first_days | list %}
+        {% set names = conq.experiments_with(job, metric.name, experiments.first_days) %}
+        {% do return([]) if experiments.first_days and not names %}
     {% else %}
         {% set names = conq.stored_experiments(stored, metric.name) + (run.experiments if scan.experiment else ["default"]) %}
         {# A new metric learns of the experiments from the others that read its table. #}
         {% for other in scan.metrics %}{% do names.extend(conq.stored_experiments(stored, other.name)) %}{% endfor %}
-        {% set names = names | unique(case_sensitive=true) | reject("eq", everyone) | list %}
+        {% set names = names | unique(case_sensitive=true) | reject("eq", everyone) | reject("in", job.stopped) | list %}
     {% endif %}
     {% set needs = [] %}
     {% set running = [] %}

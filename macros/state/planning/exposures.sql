@@ -1,5 +1,5 @@
 {#
-    Adds the exposures' part to a plan. Each run reads them whole, and replaces every day that is not sealed.
+    Adds the exposures' part to a plan, and tells its job each experiment's table. Each run reads them whole, and replaces every day that is not sealed.
     It gives the experiments that are in the results, in `first_days`, each with its first day or none; those that are
     `retired` from them; those whose exposures have `shrunk` or gone; and in `gained_from`, each one's first day with new rows.
 #}
@@ -9,12 +9,14 @@
     {% set finished = conq.finished_experiments(job, stored, stamp, known) if not (run.rebuild or run.full_refresh) else [] %}
     {% set all_finished = finished and not run.prune and not known | reject("in", finished + [everyone]) | reject("in", conq.retired_experiments(job, stored)) | list %}
     {# With no column of experiments no new one can appear, and once all have finished the table may be gone. #}
-    {% set counts = {} if all_finished and not (job.overlapping and job.exposures.table.columns) else source.exposures(job) %}
+    {% set is_there = job.overlapping and conq.exposure_tables(job) | selectattr("table.columns") | list %}
+    {% set counts = {} if all_finished and not is_there else conq.place_experiments(plan, job, stored, source.exposures(job)) %}
+    {% set job = plan.job %}
     {% set names = (known + counts | list) | unique(case_sensitive=true) | sort(case_sensitive=true) %}
     {% for name in run.experiments if names and name not in names %}
         {% do conq.refuse("conq_run names the experiment '" ~ name ~ "', which has no exposures. " ~ conq.suggestion(name, names)) %}
     {% endfor %}
-    {% set table = conq.exposure_totals(stored, counts) %}
+    {% set tables = conq.table_totals(job, stored, counts) %}
     {% set found = {"first_days": {}, "retired": [], "shrunk": [], "gained_from": {}} %}
     {% set ranges = {} %}
     {% for name in names %}
@@ -22,12 +24,15 @@
         {% set had_units = stored.held.get(everyone, {}).get(name, []) | selectattr("has_rows") | list %}
         {% set days_with_units = counts.get(name, {}).items() | selectattr("1.usable") | map("first") | list %}
         {% set is_absent = name not in counts or (had_units and not days_with_units) %}
-        {% set is_chosen = not run.experiments or name in run.experiments %}
-        {% set retired = is_absent and had_units and (conq.has_disappeared(job, name, series, had_units, table) or (run.prune and run.experiments)) %}
+        {% set is_chosen = (not run.experiments or name in run.experiments) and name not in job.stopped %}
+        {% set table = tables[job.exposed_in.get(name, 0)] %}
+        {% set retired = is_absent and had_units and (
+            conq.has_disappeared(job, name, series, had_units, table) or (run.prune and run.experiments) or conq.stored_table(job, stored, name) is none
+        ) %}
         {% if not is_chosen %}
             {% set retired = series and series.retired %}
         {% elif retired %}
-            {% do plan.series.setdefault(everyone, {}).update({name: dict(series, retired=1)}) if series and not series.retired %}
+            {% do plan.series.setdefault(everyone, {}).update({name: dict(series, retired=1)}) if series and series.retired != 1 %}
         {% elif is_absent and not had_units %}
             {# Only tallies of rows left out are stored, and the table has been mended of those that have not expired. #}
             {% do ranges.update({name: conq.day_ranges(table.anchor, none)}) if table.anchor is not none and stored.held.get(everyone, {}).get(name) %}
@@ -47,6 +52,20 @@
     {% do plan.loads.update({everyone: run.experiments or names}) %}
     {% do conq.add_spans(plan.exposures, everyone, ranges) %}
     {% do return(found) %}
+{% endmacro %}
+
+
+{# Gives each experiment's counts in its own table, and tells the plan's job which that is. Only a registry lets the others go on past one that is ambiguous. #}
+{% macro place_experiments(plan, job, stored, by_table) %}
+    {% set found = conq.own_table_counts(job, by_table) %}
+    {% set placed = conq.replaced(job, {"exposed_in": found.exposed_in}) %}
+    {% for name in found.ambiguous if name not in job.stopped %}
+        {% do conq.refuse(conq.ambiguity_fault() | replace("NAME", name) ~ " Nothing was changed.") if not job.has_registry %}
+        {% set series = stored.series.get(conq.all_label(), {}).get(name) or conq.series_state(conq.for_experiment(placed, conq.exposure_terms(job), name)) %}
+        {% do plan.series.setdefault(conq.all_label(), {}).update({name: dict(series, retired=conq.ambiguous_mark())}) %}
+    {% endfor %}
+    {% do plan.update({"job": conq.with_stopped(placed, found.ambiguous, conq.ambiguity_fault())}) %}
+    {% do return(found.counts) %}
 {% endmacro %}
 
 
@@ -93,7 +112,7 @@
 
 {# Whether an experiment was last loaded while some exposures were missing, and the source has gained some since. #}
 {% macro awaits_exposures(job, stored, name, had, has) %}
-    {% for metric in job.metrics if stored.series[metric.name][name].reload_from %}
+    {% for metric_name in conq.metrics_of(job, name) if stored.series[metric_name][name].reload_from %}
         {% for day, rows in has.items() if rows > had.get(day, 0) %}{% do return(true) %}{% endfor %}
     {% endfor %}
     {% do return(false) %}
@@ -113,7 +132,20 @@
 {% endmacro %}
 
 
-{# The table of exposures as a whole: its first day as its `anchor`, whether that day `is_whole`, and its `last_day`. #}
+{# The `exposure_totals` of each table, since each has its own retention. #}
+{% macro table_totals(job, stored, counts) %}
+    {% set by_table = [] %}
+    {% for table in conq.exposure_tables(job) %}{% do by_table.append({}) %}{% endfor %}
+    {% for name, days in counts.items() if name != conq.all_label() or not job.other_exposures %}
+        {% do by_table[job.exposed_in.get(name, 0)].update({name: days}) %}
+    {% endfor %}
+    {% set totals = [] %}
+    {% for own in by_table %}{% do totals.append(conq.exposure_totals(stored, own)) %}{% endfor %}
+    {% do return(totals) %}
+{% endmacro %}
+
+
+{# A table of exposures as a whole: its first day as its `anchor`, whether that day `is_whole`, and its `last_day`. #}
 {% macro exposure_totals(stored, counts) %}
     {% set had = {} %}
     {% set has = {} %}
@@ -139,12 +171,13 @@
 {% endmacro %}
 
 
-{# Those of some experiments that have finished for every metric. #}
+{# Those of some experiments that have finished for every one of their metrics. #}
 {% macro finished_experiments(job, stored, stamp, names) %}
     {% set running = [conq.all_label()] %}
+    {% for name in names if conq.is_selective(job) and not conq.metrics_of(job, name) %}{% do running.append(name) %}{% endfor %}
     {% for metric in job.metrics %}
         {% set terms = conq.metric_terms(job, metric, stamp) %}
-        {% for name in names | reject("in", running) | list %}
+        {% for name in conq.experiments_with(job, metric.name, names | reject("in", running)) %}
             {% do running.append(name) if not conq.is_finished(job, stored, metric.name, conq.for_experiment(job, terms, name), name) %}
         {% endfor %}
     {% endfor %}

@@ -2,7 +2,7 @@
     What one run does, worked out from the manifest and from counts of the sources' rows. It writes nothing.
       run      what conq_run and the flags ask for
       stored   the result of `stored_state`
-      source   `exposures(job)` and `events(scan, first_day)` count rows, and `today` is the day of the run
+      source   `exposures(job)`, by table, and `events(scan, first_day)` count rows, and `today` is the day of the run
     A series is one metric in one experiment; the exposures are stored as the metric "(all)". The plan holds:
       exposures  the spans of the stored exposures that are replaced
       scans      the scans to read, each cut down to the metrics, experiments and days that are needed
@@ -17,8 +17,21 @@
       gaps       the days that an earlier start or a later end needs, and that expired unread. They too refuse the run
       lost       what it loses on the user's word, and `pruned` what it prunes
       stored     the stored state after any renames
+      job        the job, with each experiment's table of exposures and any more that are stopped
 #}
 {% macro plan_run(job, run, stored, stamp, source) %}
+    {% set plan = conq.plan_whole_run(job, run, stored, stamp, source) %}
+    {% if not job.has_registry or run.experiments %}
+        {% do return(plan) %}
+    {% endif %}
+    {# An edit to one row of a registry must not stop the other experiments. The days of a gap are counted as missing. #}
+    {% set changed = plan.at_stake | selectattr("is_own_change") | map(attribute="experiment") | list %}
+    {% set narrowed = conq.with_stopped(job, changed, conq.own_change_fault()) %}
+    {% do return(dict(conq.plan_whole_run(narrowed, run, stored, stamp, source) if changed else plan, gaps=[])) %}
+{% endmacro %}
+
+
+{% macro plan_whole_run(job, run, stored, stamp, source) %}
     {% if not ((run.rebuild or run.full_refresh) and not run.metrics and not run.experiments) %}
         {% do conq.check_stamp(stored, stamp) %}
     {% endif %}
@@ -26,7 +39,9 @@
     {% for name in run.metrics %}{% do conq.check_choice("A metric in conq_run", name, names | unique(case_sensitive=true) | list) %}{% endfor %}
     {% set plan = conq.empty_plan() %}
     {% do plan.update({"stored": conq.plan_renames(plan, job, run, stored, stamp)}) %}
-    {% set experiments = conq.plan_exposures(plan, job, run, plan.stored, stamp, source) if job.exposures else none %}
+    {% do plan.update({"job": conq.with_stored_tables(job, plan.stored)}) %}
+    {% set experiments = conq.plan_exposures(plan, plan.job, run, plan.stored, stamp, source) if job.exposures else none %}
+    {% set job = plan.job %}
     {% for scan in job.scans %}
         {% do conq.plan_scan(plan, job, run, plan.stored, stamp, source, scan, experiments) %}
         {% do conq.plan_pre_scan(plan, job, run, plan.stored, stamp, source, scan, experiments) %}
@@ -55,7 +70,7 @@
 
 {# The metrics, "(all)" for the exposures among them, of which the source has lost days since a plan was made. #}
 {% macro newly_sealed(job, run, plan, stamp, source) %}
-    {% set now = conq.empty_plan() %}
+    {% set now = dict(conq.empty_plan(), job=job) %}
     {% do conq.plan_exposures(now, job, run, plan.stored, stamp, source) if plan.exposures and plan.stored.exposure_rows %}
     {% for scan in conq.stored_scans(plan) if plan.stored.source_rows %}
         {% set names = scan.metrics | map(attribute="name") | list %}
@@ -96,6 +111,7 @@
             "metric": metric,
             "experiment": experiment,
             "days": fate[list_name],
+            "is_own_change": conq.is_own_change(plan.job, outdated, wanted),
             "can_be_kept": not outdated | rejectattr("layout", "eq", wanted.layout) | list,
         }) %}
     {% endfor %}

@@ -45,10 +45,10 @@
     {% set name = conq.pre_series(metric.name) %}
     {% set terms = conq.pre_terms(job, metric, stamp) %}
     {% set planned = plan.series.get(metric.name, {}) %}
-    {% set names = experiments.first_days | list if job.exposures
+    {% set names = conq.experiments_with(job, metric.name, experiments.first_days) if job.exposures
         else plan.loads.get(metric.name, []) + conq.stored_experiments(stored, metric.name) + conq.stored_experiments(stored, name) %}
     {% set needs = [] %}
-    {% for experiment_name in names | unique(case_sensitive=true) if not run.experiments or experiment_name in run.experiments %}
+    {% for experiment_name in names | unique(case_sensitive=true) | reject("in", job.stopped) if not run.experiments or experiment_name in run.experiments %}
         {% set experiment = conq.experiment_named(job, experiment_name) %}
         {% set wanted = conq.for_experiment(job, terms, experiment_name) %}
         {% set series = stored.series.get(name, {}).get(experiment_name) %}
@@ -110,7 +110,7 @@
     {% do plan.loads.update({name: ranges | list}) %}
     {# Without exposures, an experiment that is not known yet gets the days of "(all)". #}
     {% set has_new_ones = needs | selectattr("experiment", "eq", everyone) | list %}
-    {% for known in conq.stored_experiments(plan.stored, name) if has_new_ones %}{% do ranges.setdefault(known, []) %}{% endfor %}
+    {% for known in conq.stored_experiments(plan.stored, name) + job.stopped | list if has_new_ones %}{% do ranges.setdefault(known, []) %}{% endfor %}
     {% do conq.add_spans(plan.events, name, ranges, and_others=has_new_ones) %}
 {% endmacro %}
 

@@ -1,6 +1,7 @@
 {#
-    Adds to a plan what `prune` deletes: the metrics and pre-exposure events that are no longer configured, and the retired experiments, or only those
-    that conq_run names. A named experiment goes also if it has merely expired, but never while the source has it.
+    Adds to a plan what `prune` deletes: the metrics and pre-exposure events that are no longer configured, the metrics that an experiment no longer has,
+    and the retired experiments, or only those that conq_run names.
+    A named experiment goes also if it has merely expired, but never while the source has it.
 #}
 {% macro plan_pruning(plan, job, run, stored, experiments) %}
     {% set everyone = conq.all_label() %}
@@ -22,8 +23,11 @@
 
 
 {% macro is_prunable(plan, run, stored, experiments, metric, name) %}
-    {% if experiments %}
-        {% do return(name in experiments.retired or (name not in experiments.first_days and metric != conq.all_label())) %}
+    {% if name in plan.job.stopped %}
+        {% do return(false) %}
+    {% elif experiments %}
+        {% set is_wanted = name in experiments.first_days and metric in conq.metrics_of(plan.job, name) %}
+        {% do return(name in experiments.retired or not (is_wanted or metric == conq.all_label())) %}
     {% endif %}
     {% set sealed = plan.sealed.get(metric, {}).get(conq.all_label(), []) %}
     {% set last_day = stored.held.get(metric, {}).get(name, []) | map(attribute="last_day") | max | default(0) %}

@@ -2,7 +2,11 @@
 {% macro plan_lines(job, plan) %}
     {% set lines = [] %}
     {% for old, new in plan.copies if not conq.is_pre_series(old) %}{% do lines.append("metric '" ~ new ~ "' takes over the stored days of '" ~ old ~ "'") %}{% endfor %}
-    {% do lines.append("reads all exposures of " ~ job.exposures.table.label) if plan.exposures %}
+    {% for name in conq.stopped_names(job) %}{% do lines.append("stops experiment '" ~ name ~ "'. " ~ job.stopped[name].fault) %}{% endfor %}
+    {% for exposures in conq.exposure_tables(job) if plan.exposures %}
+        {% set days = "all exposures" if exposures.since is none else "the exposures from " ~ conq.day_text(exposures.since) %}
+        {% do lines.append("reads " ~ days ~ " of " ~ exposures.table.label ~ (" by " ~ exposures.unit_type if job.other_exposures else "")) %}
+    {% endfor %}
     {% for scan in plan.scans %}
         {% set first_day = [scan.first_day, scan.since] | reject("none") | max | default(0) or none %}
         {% do lines.append("reads " ~ ("all days" if first_day is none else "the days from " ~ conq.day_text(first_day)) ~ " of " ~ scan.table.label) %}

@@ -1,3 +1,15 @@
+{# A copy of a job that knows each stored experiment's table of exposures, and has those stopped that a run would have stopped. #}
+{% macro served_job(given_job, stored, stamp) %}
+    {% set job = conq.with_stored_tables(given_job, stored) %}
+    {% if not job.has_registry %}
+        {% do return(job) %}
+    {% endif %}
+    {% set ambiguous = stored.series.get(conq.all_label(), {}).items() | selectattr("1.retired", "eq", conq.ambiguous_mark()) | map("first") | list %}
+    {% set changed = conq.outdated_series(job, stored, stamp) | selectattr("is_own_change") | map(attribute="experiment") | list %}
+    {% do return(conq.with_stopped(conq.with_stopped(job, ambiguous, conq.ambiguity_fault()), changed, conq.own_change_fault())) %}
+{% endmacro %}
+
+
 {#
     The stages that the results are made from, once the stored days are known to serve the job. Their `history` holds:
       manifest       where to read it
@@ -8,14 +20,16 @@
       notes          rows for the health table
       loaded_by      by metric and experiment, the last run of a series that has fallen behind its exposures
       behind         by metric and experiment, the watermark of a series that a partial run has left behind
+      last_day       the last day that any result counts, or none
       unread         a filter for the days after those, which were read for other experiments only; or none
 #}
 {% macro served_stages(job, store, stored, stamp, last_day) %}
     {% do conq.check_stamp(stored, stamp) %}
     {% do conq.check_results_are_current(job, stored, stamp) %}
     {% set everyone = conq.all_label() %}
-    {% set retired = conq.retired_experiments(job, stored) %}
-    {% set keep = "experiment not in " ~ conq.text_list(retired) if retired else "1 = 1" %}
+    {% set retired = conq.retired_experiments(job, stored) | reject("in", job.stopped) | list %}
+    {% set left_out = retired + job.stopped | list %}
+    {% set keep = "experiment not in " ~ conq.text_list(left_out) if left_out else "1 = 1" %}
     {% set rows = dict(store.rows) %}
     {% set wanted = conq.text_list(conq.series_terms(job, job.metrics, stamp)) %}
     {% for table in ["sketch", "unit_days"] %}
@@ -25,11 +39,15 @@
     {% set loaded_by = {} %}
     {% set watermarks = {} %}
     {% set unread = [] %}
+    {% set last_days = [] %}
     {% for metric in job.metrics %}
         {% set terms = conq.metric_terms(job, metric, stamp) %}
         {% set all_series = stored.series.get(metric.name, {}) %}
         {% set behind = {} %}
-        {% for name, series in all_series.items() if name not in retired %}
+        {% for name in conq.experiments_with(job, metric.name, all_series | reject("in", left_out)) %}
+            {% set series = all_series[name] %}
+            {% set end = job.experiments.get(name, job.experiments["*"]).last_day %}
+            {% do last_days.append([series.watermark, end or series.watermark] | min) if series.watermark and not (job.exposures and name == everyone) %}
             {% if series.missing_days or series.late_rows or series.accepted_through %}
                 {% do notes.extend(conq.series_notes(job, stored, metric.name, name, conq.for_experiment(job, terms, name))) %}
             {% endif %}
@@ -38,14 +56,13 @@
                 {% do loaded_by.setdefault(metric.name, {}).update({name: series.loaded_by}) %}
             {% endif %}
             {% if exposed and series.watermark and series.watermark < (all_series.get(everyone, series).watermark or 0) %}
-                {% set end = conq.experiment_named(job, name).last_day %}
                 {% do behind.update({name: [[series.watermark + 1, none]]}) if end is none or series.watermark < end %}
             {% endif %}
         {% endfor %}
         {% do conq.add_spans(unread, metric.name, behind) %}
         {% for name in behind %}{% do watermarks.setdefault(metric.name, {}).update({name: all_series[name].watermark}) %}{% endfor %}
     {% endfor %}
-    {% set names = stored.held.values() | map("list") | sum(start=[]) | unique(case_sensitive=true) | reject("in", retired + [everyone]) | list %}
+    {% set names = stored.held.values() | map("list") | sum(start=[]) | unique(case_sensitive=true) | reject("in", left_out + [everyone]) | list %}
     {% do return(conq.stages_as_of(job, last_day, keep, {
         "manifest": store.manifest,
         "rows": rows,
@@ -54,6 +71,7 @@
         "notes": notes,
         "loaded_by": loaded_by,
         "behind": watermarks,
+        "last_day": last_days | max | default(0) or none,
         "unread": conq.within(unread) if unread else none,
     })) %}
 {% endmacro %}
@@ -81,22 +99,24 @@
 {% endmacro %}
 
 
-{# The first series, as a metric and an experiment, whose stored days cannot give the job's results; none if all can. #}
+{# The series whose stored days cannot give the job's results. #}
 {% macro outdated_series(job, stored, stamp, skipped={}) %}
     {% set everyone = conq.all_label() %}
     {% set retired = conq.retired_experiments(job, stored) %}
     {% set all_terms = {everyone: conq.exposure_terms(job)} if job.exposures else {} %}
     {% do all_terms.update(conq.series_terms(job, job.metrics, stamp)) %}
+    {% set found = [] %}
     {% for metric_name, terms in all_terms.items() %}
-        {% for name, held in stored.held.get(metric_name, {}).items() if name != everyone and name not in retired and name not in skipped.get(metric_name, {}) %}
+        {% set held = stored.held.get(metric_name, {}) %}
+        {% set names = held | reject("in", retired + [everyone]) | reject("in", job.stopped) | reject("in", skipped.get(metric_name, {})) %}
+        {% for name in (names if metric_name == everyone else conq.experiments_with(job, conq.owning_metric(metric_name), names)) %}
             {% set wanted = conq.for_experiment(job, terms, name) %}
             {% set series = stored.series.get(metric_name, {}).get(name) %}
-            {% if conq.outdated_stretches(held | selectattr("has_rows"), series, wanted, conq.experiment_named(job, name)) %}
-                {% do return([metric_name, name]) %}
-            {% endif %}
+            {% set outdated = conq.outdated_stretches(held[name] | selectattr("has_rows"), series, wanted, conq.experiment_named(job, name)) %}
+            {% do found.append({"metric": metric_name, "experiment": name, "is_own_change": conq.is_own_change(job, outdated, wanted)}) if outdated %}
         {% endfor %}
     {% endfor %}
-    {% do return(none) %}
+    {% do return(found) %}
 {% endmacro %}
 
 
@@ -105,7 +125,7 @@
     {% set outdated = conq.outdated_series(job, stored, stamp, skipped) %}
     {% if outdated %}
         {% do conq.refuse(
-            "The history holds " ~ conq.series_words(outdated[0]) ~ " of experiment '" ~ outdated[1] ~ "' under an earlier definition. "
+            "The history holds " ~ conq.series_words(outdated[0].metric) ~ " of experiment '" ~ outdated[0].experiment ~ "' under an earlier definition. "
             ~ "Run all of conq's models once, with no metrics or experiments chosen in conq_run."
         ) %}
     {% endif %}

@@ -51,8 +51,9 @@ group by metric, event_day
 {# The filter that leaves out the dimensions which a configured metric no longer has. #}
 {% macro is_wanted_dimension(job) -%}
     (dimension in ('overall', '') or metric not in {{ conq.text_list(job.metrics | map(attribute="name")) }}
-    {%- for metric in job.metrics if metric.dimensions or job.unit_dimensions %}
-        or (metric = {{ conq.text_literal(metric.name) }} and dimension in {{ conq.text_list((metric.dimensions + job.unit_dimensions) | map(attribute="name")) }})
+    {%- for metric in job.metrics %}
+        {%- set names = (metric.dimensions | list + conq.unit_dimensions_of(job, metric)) | map(attribute="name") | list %}
+        {{- "\n        or (metric = " ~ conq.text_literal(metric.name) ~ " and dimension in " ~ conq.text_list(names) ~ ")" if names }}
     {%- endfor %})
 {%- endmacro %}
 

@@ -26,7 +26,7 @@ group by experiment, event_day
     days up to it. A day with the same basis as before need not be worked out again.
 #}
 {% macro timeline_bases(job, staged, schedules, versions) %}
-    {% set usual = conq.replaced(job, {"experiments": {"*": conq.resolve_experiment("*", {}, job.settings, job.metrics)}, "keeps_first_arms": false}) %}
+    {% set usual = conq.replaced(job, {"experiments": {"*": conq.resolve_experiment(job, "*", {})}, "keeps_first_arms": false, "exposed_in": {}, "stopped": {}}) %}
     {% set sql = conq.timeline_day(usual, dict(staged, history=dict(staged.history, loaded_by={}, behind={})), 1, {}, []) %}
     {% set by_day = {} %}
     {% for name, day, last_run, checksum in versions %}
@@ -38,6 +38,7 @@ group by experiment, event_day
         {% set experiment = conq.experiment_named(job, name) %}
         {% set parts = [of_the_job] %}
         {% for key in ["first_day", "window_us", "complete_windows", "match_by_day", "two_arms"] %}{% do parts.append(experiment[key]) %}{% endfor %}
+        {% do parts.extend(conq.metrics_of(job, name)) if conq.metrics_of(job, name) | length < job.metrics | length %}
         {% for loaded_by in staged.history.loaded_by.values() %}{% do parts.append(loaded_by.get(name)) if name in loaded_by %}{% endfor %}
         {# Which windows have closed depends on the end, and on the source's rows. #}
         {% do parts.append(experiment.last_day) if experiment.complete_windows %}

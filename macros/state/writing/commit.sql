@@ -103,9 +103,10 @@ from (
 {% macro terms_of_the_day(job, terms) %}
     {% set choices = {"definition": {}, "layout": {}, "features": {}, "rules": {}} %}
     {% for metric_name, own in terms.items() %}
-        {% set values = {"definition": {"*": own.definition}, "layout": {"*": own.layout}, "features": {}, "rules": {}} %}
-        {% for name in job.experiments | list + [conq.all_label()] %}
+        {% set values = {"definition": {}, "layout": {"*": own.layout}, "features": {}, "rules": {}} %}
+        {% for name in job.experiments | list + job.exposed_in | list + [conq.all_label()] %}
             {% set of_experiment = conq.for_experiment(job, own, name) %}
+            {% do values.definition.update({name: of_experiment.definition}) %}
             {% do values.features.update({name: of_experiment.features | join(" ")}) %}
             {% do values.rules.update({name: of_experiment.rules}) %}
         {% endfor %}

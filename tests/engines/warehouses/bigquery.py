@@ -49,8 +49,9 @@ class BigQuery(Warehouse):
         rows = [types.TableData.Row(cell=[packed(v) for v in row.values()]) for row in table.to_pylist()]
         self.tables[f"{SCHEMA}.{name}"] = (columns, rows)
 
-    def column_names(self, name):
-        return list(self.tables.get(f"{SCHEMA}.{name}", [[]])[0])
+    def column_types(self, name):
+        columns = self.tables.get(f"{SCHEMA}.{name}", [{}])[0]
+        return {column: TypeKind(kind).name.removeprefix("TYPE_") for column, kind in columns.items()}
 
     def type_of(self, select):
         [kind] = self.evaluate(select)[0].values()
@@ -61,7 +62,7 @@ class BigQuery(Warehouse):
         return list(columns), [[unpacked(cell) for cell in row.cell] for row in rows]
 
     def kind_of(self, name):
-        return ("view" if name in self.views else "table") if self.column_names(name) else None
+        return ("view" if name in self.views else "table") if self.column_types(name) else None
 
     def write(self, statement):
         """The few statements that conq writes with. A view is worked out when it is made."""

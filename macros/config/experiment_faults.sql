@@ -1,0 +1,86 @@
+{# The first mistake in one experiment's keys, or none. #}
+{% macro experiment_fault(job, name, spec) %}
+    {% set owner = "the experiments" if name == "*" else "experiment '" ~ name ~ "'" %}
+    {% set faults = [
+        spec.get("window_days") is not none and conq.range_fault("window_days of " ~ owner, spec.window_days, [0.0001, 3650], whole=false),
+        conq.choice_fault("two_arms of " ~ owner, spec.get("two_arms") or "drop", ["drop", "first"]),
+        spec.get("planned_days") is not none and conq.range_fault("planned_days of " ~ owner, spec.planned_days, conq.limits().planned_days),
+    ] %}
+    {% for key in ["complete_windows", "match_by_day", "timeline"] if spec.get(key) %}
+        {% do faults.append(conq.choice_fault(key ~ " of " ~ owner, spec[key], [true, false])) %}
+    {% endfor %}
+    {% do return(
+        conq.first_fault(faults) or conq.dates_fault(spec, owner) or conq.split_fault(spec.get("split"), owner) or conq.metrics_fault(job, spec, owner)
+        or conq.rules_fault(spec, conq.chosen_metrics(job, spec), owner) or conq.misfit_fault(job, spec)
+    ) %}
+{% endmacro %}
+
+
+{% macro dates_fault(spec, owner) %}
+    {% set fault = conq.date_fault(spec.get("start"), "start of " ~ owner) or conq.date_fault(spec.get("end"), "end of " ~ owner) %}
+    {% if not fault and spec.get("start") and spec.get("end") and spec.start | string > spec.end | string %}
+        {% do return("The start of " ~ owner ~ ", " ~ spec.start ~ ", is after the end, " ~ spec.end ~ ". Correct one of them.") %}
+    {% endif %}
+    {% do return(fault) %}
+{% endmacro %}
+
+
+{% macro split_fault(split, owner) %}
+    {% if split is not none and (split is not mapping or split | length < 2) %}
+        {% do return("The split of " ~ owner ~ " must give each arm's share, as in {control: 95, treatment: 5}.") %}
+    {% endif %}
+    {% set faults = [] %}
+    {% for variant, share in (split or {}).items() %}
+        {% do faults.append(conq.range_fault("The share of '" ~ variant ~ "' in " ~ owner, share, [0.000001, 1000000], whole=false)) %}
+    {% endfor %}
+    {% do return(conq.first_fault(faults)) %}
+{% endmacro %}
+
+
+{# A mistake in an experiment's `unit_type` or `metrics`. #}
+{% macro metrics_fault(job, spec, owner) %}
+    {% set faults = [conq.unit_type_fault(spec, conq.exposure_tables(job), owner)] %}
+    {% set names = job.metrics | map(attribute="name") | list %}
+    {% for name in conq.given_labels(spec.get("metrics")) if name not in names %}{% do faults.append(conq.choice_fault("A metric of " ~ owner, name, names)) %}{% endfor %}
+    {% if not conq.chosen_metrics(job, spec) %}
+        {% do faults.append("No metric is left for " ~ owner ~ ". Name one of its own unit type in metrics, or remove that key to have all.") %}
+    {% endif %}
+    {% do return(conq.first_fault(faults)) %}
+{% endmacro %}
+
+
+{# An experiment's key that the tables or the settings cannot honour. #}
+{% macro misfit_fault(job, spec) %}
+    {% set sees_units = job.exposures or job.settings.unit_checks %}
+    {% for scan in job.scans if not (scan.timed and job.exposures) %}
+        {% set owner = "metric '" ~ scan.metrics[0].name ~ "'" %}
+        {% for key, word in {"start": "a start", "end": "an end"}.items() if scan.time is none and spec.get(key) is not none %}
+            {% do return("An experiment has " ~ word ~ ", so " ~ owner ~ " needs a time column.") %}
+        {% endfor %}
+        {% for key, words in {"window_days": "window_days runs from", "match_by_day": "match_by_day counts the whole day of"}.items() if spec.get(key) %}
+            {% do return(words ~ " each unit's first exposure, so it needs exposures, and a time column both in them and in " ~ owner ~ ".") %}
+        {% endfor %}
+        {% if not scan.timed and conq.wants_timeline(job, spec) %}
+            {% do return("planned_days and the timeline need counts by day, so " ~ owner ~ " needs a time column" ~ (", and the exposures one too." if job.exposures else ".")) %}
+        {% elif spec.get("two_arms") == "first" and not (job.exposures or scan).time %}
+            {% do return("two_arms: first must know which arm came first. Give " ~ ("the exposures" if job.exposures else owner) ~ " a time column.") %}
+        {% endif %}
+    {% endfor %}
+    {% if not sees_units and spec.get("split") %}
+        {% do return("split is checked against the counts of units, and without exposures those need unit_checks. Turn it on, or remove split.") %}
+    {% endif %}
+    {% do return("two_arms: first needs the pass over units. Turn unit_checks on." if not sees_units and spec.get("two_arms") == "first" else none) %}
+{% endmacro %}
+
+
+{# A key among some that are `given` that has no effect in any of the `specs` which it reaches. #}
+{% macro idle_key_fault(given, specs) %}
+    {% set used = {} %}
+    {% for spec in specs %}
+        {% for key, value in spec.items() if value %}{% do used.update({key: true}) %}{% endfor %}
+    {% endfor %}
+    {% if given.get("complete_windows") and "window_days" not in used %}
+        {% do return("complete_windows leaves out the units whose window is still open, so it needs window_days. Give that too.") %}
+    {% endif %}
+    {% do return(conq.idle_accept_fault() if given.get("accept") and "primary" not in used and "guardrails" not in used else none) %}
+{% endmacro %}

@@ -1,0 +1,53 @@
+{# The options of the experiment that has this name. #}
+{% macro experiment_named(job, name) %}
+    {% do return(job.experiments.get(name, job.experiments["*"])) %}
+{% endmacro %}
+
+
+{# Whether any experiment has an option set. #}
+{% macro any_experiment_has(job, key) %}
+    {% do return(job.experiments.values() | rejectattr(key, "none") | list | length > 0) %}
+{% endmacro %}
+
+
+{# SQL for one property of whichever experiment a row belongs to; none if no experiment has it. #}
+{% macro per_experiment(job, key, experiment) %}
+    {% set values = {} %}
+    {% for name, spec in job.experiments.items() %}{% do values.update({name: spec[key]}) %}{% endfor %}
+    {% do return(conq.by_experiment(values, experiment)) %}
+{% endmacro %}
+
+
+{# SQL for the value that a mapping has for a row's experiment, or else for "*"; none if all are none. #}
+{% macro by_experiment(values, experiment) %}
+    {% set usual = values["*"] %}
+    {% set branches = [] %}
+    {% for name, value in values.items() if value != usual %}
+        {% do branches.append("when " ~ conq.text_literal(name) ~ " then " ~ conq.constant(value)) %}
+    {% endfor %}
+    {% if not branches %}
+        {% do return(none if usual is none else conq.constant(usual)) %}
+    {% endif %}
+    {% do return("case " ~ experiment ~ " " ~ branches | join(" ") ~ " else " ~ conq.constant(usual) ~ " end") %}
+{% endmacro %}
+
+
+{# SQL for the start of a row's experiment, or the earliest start for a row that names none; none if no experiment has one. #}
+{% macro start_or_earliest(job, experiment) %}
+    {% set days = {} %}
+    {% for name, spec in job.experiments.items() %}{% do days.update({name: spec.first_day}) %}{% endfor %}
+    {% do days.update({conq.all_label(): days.values() | select | min | default(0) or none}) %}
+    {% do return(conq.by_experiment(days, experiment)) %}
+{% endmacro %}
+
+
+{# The filter for the rows of the experiments that have an option set; none if no experiment has it. #}
+{% macro experiment_has(job, key, experiment) %}
+    {% set is_usual = job.experiments["*"][key] is not none %}
+    {% set others = [] %}
+    {% for name, spec in job.experiments.items() if (spec[key] is not none) != is_usual %}{% do others.append(name) %}{% endfor %}
+    {% if not others %}
+        {% do return("1 = 1" if is_usual else none) %}
+    {% endif %}
+    {% do return(experiment ~ (" not in " if is_usual else " in ") ~ conq.text_list(others)) %}
+{% endmacro %}

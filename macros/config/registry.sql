@@ -1,0 +1,66 @@
+{# By key, the SQL of a registry's columns: those that `spec` names, and those that are named after a key. The experiment's name is first. #}
+{% macro registry_columns(spec, table) %}
+    {% set columns = {"experiment": conq.column_sql(table, spec.get("experiment") or "experiment")} %}
+    {% for key in conq.experiment_keys() %}
+        {% set name = spec.get(key, conq.find_column(table, key)) %}
+        {% do columns.update({key: conq.column_sql(table, name)}) if name is not none %}
+    {% endfor %}
+    {% if columns | length == 1 %}
+        {% do conq.refuse(
+            "No column of " ~ table.label ~ " is named after a key of an experiment. Name the columns in conq_experiments_from, as in start: started_on. "
+            ~ "The keys are: " ~ conq.experiment_keys() | join(", ") ~ "."
+        ) %}
+    {% endif %}
+    {% do return(columns) %}
+{% endmacro %}
+
+
+{# A registry's cells as text. Each follows a colon, so that no driver takes one for a number, a date or a NULL. #}
+{% macro registry_select(table, columns, types, where) -%}
+select
+    {%- for key, sql in columns.items() %}
+    {%- set type = types[key] | string | lower %}
+    {%- set is_nested = modules.re.search("array|struct|record|map|json|row|tuple|\\[\\]", type) %}
+    {%- set is_time = key in ["start", "end"] and conq.day_kind(type) in ["timestamp", "number"] %}
+    {%- set day = "case when " ~ sql ~ " is not null then " ~ conq.date_of_day(conq.day_of(conq.time_us({"time": sql, "time_kind": conq.day_kind(type)}))) ~ " end" %}
+    ':' || {{ conq.nested_text(sql) if is_nested else conq.cast_as(day if is_time else sql, "text") }} as cell_{{ loop.index }}{{ "," if not loop.last }}
+    {%- endfor %}
+from {{ conq.input_item(table) }}
+where {{ conq.expression_sql(where) or "1 = 1" }}
+{%- endmacro %}
+
+
+{# One row of that SELECT as an experiment's keys in `spec`, and any `fault` of the row itself. `parse` reads YAML. #}
+{% macro registry_row(name, keys, row, parse) %}
+    {% set spec = {} %}
+    {% for key in keys[1:] %}
+        {% set text = (row[loop.index] or "")[1:] | trim %}
+        {% set value = conq.registry_value(key, text, parse) if text else none %}
+        {% do spec.update({key: value}) if value is not none and value != [] and value != {} %}
+    {% endfor %}
+    {% do return({"spec": spec, "fault": conq.first_fault([
+        name == "(null)" and "A row of the registry has no experiment's name. Give it one, or leave it out with where.",
+        conq.day_text(0) in [spec.get("start"), spec.get("end")] and "Its start or end is no time after 1970. Correct it, or leave it empty.",
+    ])}) %}
+{% endmacro %}
+
+
+{% macro registry_value(key, text, parse) %}
+    {% if key in ["control", "two_arms", "unit_type"] %}
+        {% do return(text) %}
+    {% elif key in ["start", "end"] %}
+        {# A time in UTC, or without a zone, stands for its day. #}
+        {% do return(text[:10] if modules.re.fullmatch(".{10}[ T][0-9:.]+(Z| UTC|[+]00(:00)?)?", text) else text) %}
+    {% elif key in ["window_days", "planned_days"] %}
+        {% do return(text | float if conq.is_number_text(text) else text) %}
+    {% elif key in ["complete_windows", "match_by_day", "timeline"] %}
+        {% do return({"true": true, "1": true, "false": false, "0": false}.get(text | lower, text)) %}
+    {% elif key in ["metrics", "accept"] %}
+        {# PostgreSQL writes an array in braces. #}
+        {% set names = parse("[" ~ (text[1:-1] if text[0] in "[{" else text) ~ "]") if text != "null" else none %}
+        {% do return(text if names is string else names) %}
+    {% endif %}
+    {# DuckDB writes a map with equals signs, as the command line does a split. #}
+    {% set yaml = text if ":" in text else text | replace("=", ": ") %}
+    {% do return(parse(yaml if yaml[0] in "[{" or yaml == "null" else "{" ~ yaml ~ "}")) %}
+{% endmacro %}

@@ -1,0 +1,41 @@
+{#
+    A few rows of a scan or of the exposures by their partition and day, or none if there is nothing to check. A first run reads
+    every day, so it would not show a partition by which the later ones go wrong.
+#}
+{% macro day_sample(input) -%}
+    {%- if not (input.partition or input.time_kind == "number") %}{% do return(none) %}{% endif -%}
+    {%- set is_a_time = input.partition_kind not in ["number", "text"] -%}
+    {%- set partition = "''" if not input.partition else conq.date_of_day(conq.day_of(conq.epoch_us(input.partition))) if is_a_time else input.partition -%}
+select partition_text, day_number, count(*) as row_count, min(given_time) as a_time
+from (
+    select
+        {{ conq.cast_as(partition, "text") }} as partition_text, {{ conq.day_of(conq.time_us(input)) }} as day_number,
+        {{ conq.cast_as(input.time, "text") }} as given_time
+    from {{ conq.input_item(input.table) }}
+    where {{ conq.days_to_read(input) }} and {{ input.time }} is not null
+    limit 50000
+) as sampled
+group by partition_text, day_number
+{%- endmacro %}
+
+
+{# Refuse the rows that `day_sample` gave, if most of them have no usable time or lie in a partition that a daily run would skip. #}
+{% macro check_day_sample(input, rows) %}
+    {% set counts = {"undated": [], "misplaced": [], "sound": []} %}
+    {% for partition, day, count, time in rows %}
+        {% set parts = modules.re.match("(\\d{4})-?(\\d{2})-?(\\d{2})", partition or "") %}
+        {% set partition_day = conq.day_of_text(parts[1] ~ "-" ~ parts[2] ~ "-" ~ parts[3]) if parts else none %}
+        {% set is_misplaced = input.partition and partition is not none and (partition_day is none or partition_day < day | int - 1) %}
+        {% set kind = "misplaced" if is_misplaced else "undated" if input.time_kind == "number" and not day | int else "sound" %}
+        {% do counts[kind].append([count | int, partition, time]) %}
+    {% endfor %}
+    {% for kind in ["undated", "misplaced"] if counts[kind] | map("first") | sum > counts.sound | map("first") | sum %}
+        {% set count, partition, time = counts[kind] | sort(attribute="0") | last %}
+        {% do conq.refuse(
+            "The time " ~ input.time ~ " of " ~ input.table.label ~ " holds numbers such as " ~ time ~ ", which are not seconds, milliseconds, "
+            ~ "microseconds or nanoseconds since 1970. Cast it to a date or a timestamp first." if kind == "undated" else
+            "The partition " ~ input.partition ~ " of " ~ input.table.label ~ " is '" ~ partition ~ "' where the time is " ~ time ~ ", so a daily run "
+            ~ "would miss rows. It must be a date, YYYYMMDD or YYYY-MM-DD, and no more than a day before the time. Name another column, or remove it."
+        ) %}
+    {% endfor %}
+{% endmacro %}

@@ -1,0 +1,45 @@
+{#
+    The filter on the days of a scan or of the exposures, from a first day on or for all: constants against bare columns, which a
+    warehouse can prune by. A partition always has one, as BigQuery can require that.
+#}
+{% macro days_to_read(input, first_day=none) -%}
+    {%- set from_day = [input.since, first_day] | reject("none") | max | default(0) -%}
+    {#- Rows without a time belong to no day, so every run reads them again. -#}
+    {%- set filters = [
+        from_day and conq.is_from_day(input, from_day) ~ " or " ~ input.time ~ " is null" ~ (" or " ~ conq.is_too_early(input) if input.since is none else ""),
+        input.since is not none and conq.time_us(input) ~ " >= " ~ input.since * conq.day_us() ~ " or " ~ input.time ~ " is null",
+        input.partition and conq.is_in_partitions(input, from_day - 1 if from_day else none) ~ " or " ~ input.partition ~ " is null",
+    ] | select | list -%}
+    {{ "(" ~ filters | join(")\n        and (") ~ ")" if filters else "1 = 1" }}
+{%- endmacro %}
+
+
+{% macro is_from_day(input, day) -%}
+    {%- for least, limit, per_second in conq.epoch_ranges() if input.time_kind == "number" -%}
+        {{ " or " if not loop.first }}({{ input.time }} >= {{ [day * 86400 * per_second, least] | max }}{{ " and " ~ input.time ~ " < " ~ limit if not loop.last }})
+    {%- else -%}
+        {{ input.time }} >= {{ conq.day_start(day) }}
+    {%- endfor -%}
+{%- endmacro %}
+
+
+{% macro is_too_early(input) -%}
+    {{ input.time }} < {{ conq.epoch_ranges()[0][0] if input.time_kind == "number" else conq.day_start(3) }}
+{%- endmacro %}
+
+
+{# The filter for the partitions from a day on, or for all of them. GA4's intraday tables repeat the events of its daily ones. #}
+{% macro is_in_partitions(input, day) -%}
+    {%- set partition = input.partition -%}
+    {%- set date = conq.day_text(day or 0) -%}
+    {%- set digits = date | replace("-", "") -%}
+    {%- if input.partition_kind == "number" -%}
+        {{ partition }} >= {{ 0 if day is none else digits }}
+    {%- elif input.partition_kind == "text" and day is none -%}
+        {{ partition }} not like 'intraday%'
+    {%- elif input.partition_kind == "text" -%}
+        {{ partition }} between '{{ digits }}' and '99991231' or ({{ partition }} like '____-%' and {{ partition }} >= '{{ date }}')
+    {%- else -%}
+        {{ partition }} >= {{ conq.day_start(day or 0) if input.partition_kind else conq.day_constant(day or 0) }}
+    {%- endif -%}
+{%- endmacro %}

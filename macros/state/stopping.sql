@@ -1,0 +1,39 @@
+{# A copy of a job in which some more experiments are stopped. They are neither loaded nor in the results, and keep their stored days. #}
+{% macro with_stopped(job, names, fault) %}
+    {% set stopped = dict(job.stopped) %}
+    {% for name in names %}{% do stopped.setdefault(name, {"name": name, "fault": fault | replace("NAME", name)}) %}{% endfor %}
+    {% do return(conq.replaced(job, {"stopped": stopped})) %}
+{% endmacro %}
+
+
+{# Whether any of a series' outdated stretches is so for its experiment's own keys, rather than for a metric's or the settings. #}
+{% macro is_own_change(job, outdated, wanted) %}
+    {% set definitions = [wanted.definition] + conq.exposure_tables(job) | map(attribute="definition") | list %}
+    {% for stretch in outdated if stretch.terms.definition in definitions and stretch.terms.layout == wanted.layout %}
+        {% set lacking = conq.lacking(stretch.terms, wanted, "others") | join(" ") %}
+        {% do return(true) if stretch.terms.definition != wanted.definition or stretch.terms.rules != wanted.rules or "start=" in lacking or "cohorts" in lacking %}
+    {% endfor %}
+    {% do return(false) %}
+{% endmacro %}
+
+
+{% macro own_change_fault() %}
+    {% do return(
+        "Its settings have changed since its days were counted, and those days have not been counted again, as the source may lack them. "
+        ~ "Restore the settings, or keep the days as they were counted with the var conq_run: {experiments: [NAME], keep_sealed: true}."
+    ) %}
+{% endmacro %}
+
+
+{% macro ambiguity_fault() %}
+    {% do return(
+        "Experiment 'NAME' has units in several entries of conq_exposures, whose ids cannot be mixed. Give it a unit_type, "
+        ~ "or keep it to one entry with where."
+    ) %}
+{% endmacro %}
+
+
+{# What `retired` holds in the manifest for the exposures of such an experiment. Results never look at the source, so it is noted. #}
+{% macro ambiguous_mark() %}
+    {% do return(2) %}
+{% endmacro %}
