@@ -13,6 +13,9 @@ def unportable(tree):
     for node in tree.find_all(nodes.Filter):
         if problem := _filter_problem(node):
             yield node.lineno, problem
+    for node in tree.find_all(nodes.CondExpr):
+        if isinstance(node.expr1, nodes.Call) and _path(node.expr1.node) == "return":
+            yield node.lineno, "dbt 2 ignores an if after return. Put the return in a block."
     for loop in tree.find_all(nodes.For):
         if loop.test and (both := _changed(loop.body) & _read(loop.test)):
             yield (

@@ -35,7 +35,7 @@
             {% do levels.pop().text.append(token) %}
         {% elif words[1:] and words[1] in level.names and (words[0] in ["from", "join"] or (words[0] == "," and level.in_from)) %}
             {% set has_alias = modules.re.match("\\s+(\\w+)", tokens[loop.index:loop.index + 3] | join | lower) %}
-            {% do level.text.append(words[0] ~ " " ~ level.names[words[1]] ~ ("" if has_alias and has_alias[1] not in conq.clause_words() else " as " ~ words[1])) %}
+            {% do level.text.append(words[0] ~ " " ~ level.names[words[1]] ~ ("" if has_alias and has_alias.group(1) not in conq.clause_words() else " as " ~ words[1])) %}
             {% do level.update({"in_from": true}) %}
         {% else %}
             {% do level.text.append(token) %}

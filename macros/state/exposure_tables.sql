@@ -18,7 +18,7 @@
     {% set unit_type = conq.experiment_named(job, name).unit_type %}
     {% set definition = stored.series.get(conq.all_label(), {}).get(name, {}).get("definition") %}
     {% for table in tables %}
-        {% do return(loop.index0) if table.definition == definition and unit_type in [none, table.unit_type] %}
+        {% if table.definition == definition and unit_type in [none, table.unit_type] %}{% do return(loop.index0) %}{% endif %}
     {% endfor %}
     {% set unit_types = [unit_type] if unit_type else [] %}
     {% for metric in job.metrics if name in stored.held.get(metric.name, {}) %}{% do unit_types.append(metric.unit_type) %}{% endfor %}

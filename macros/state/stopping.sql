@@ -11,7 +11,7 @@
     {% set definitions = [wanted.definition] + conq.exposure_tables(job) | map(attribute="definition") | list %}
     {% for stretch in outdated if stretch.terms.definition in definitions and stretch.terms.layout == wanted.layout %}
         {% set lacking = conq.lacking(stretch.terms, wanted, "others") | join(" ") %}
-        {% do return(true) if stretch.terms.definition != wanted.definition or stretch.terms.rules != wanted.rules or "start=" in lacking or "cohorts" in lacking %}
+        {% if stretch.terms.definition != wanted.definition or stretch.terms.rules != wanted.rules or "start=" in lacking or "cohorts" in lacking %}{% do return(true) %}{% endif %}
     {% endfor %}
     {% do return(false) %}
 {% endmacro %}

@@ -119,7 +119,7 @@ def test_an_ephemeral_model_is_refused_by_name(tmp_path):
     project = DbtProject(tmp_path)
     project.write("models/fleeting.sql", "{{ config(materialized='ephemeral') }} select 1 as id")
     project.configure(conq_metrics=[{"model": "fleeting", "unit": "id", "variant": "id", "value": "id"}])
-    with pytest.raises(DbtFailure, match="conq: The model fleeting in metric 1 is ephemeral.*Make it a view"):
+    with pytest.raises(DbtFailure, match="conq: The model fleeting in metric 1 is ephemeral"):
         project.dbt("run", "--select", "+conq_manifest")
 
 

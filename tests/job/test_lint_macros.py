@@ -26,6 +26,7 @@ SOUND = {
         ("sql/a.sql", "{{ x | map('float', -1) }}", "float has no default"),
         ("sql/a.sql", "{{ '%e' | format(x) }}", "formats numbers"),
         ("sql/a.sql", "{% for x in y if x not in seen %}{% do seen.append(x) %}{% endfor %}", "changes seen"),
+        ("sql/a.sql", "{% do return(1) if x %}", "an if after return"),
         ("helpers/a.sql", "", "not among the layers"),
     ],
 )

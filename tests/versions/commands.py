@@ -1,6 +1,7 @@
 """Each version of dbt as the command that a user types, on a DuckDB file that all of them can open."""
 
 import os
+import re
 import shutil
 import subprocess
 
@@ -44,7 +45,8 @@ class AnyDbt(DbtPipeline):
             capture_output=True,
             text=True,
         )
-        self.log = ran.stdout + ran.stderr
+        # dbt 2 prints a stack with each error.
+        self.log = re.sub(r"(?m)^(\s+\d+: |\s+at |\s+Skipped).*\n", "", ran.stdout + ran.stderr)
         if ran.returncode:
             raise Refused(self.log)
         return self.log

@@ -13,7 +13,7 @@ from tests.support.history import EXPOSURES, QUICK, day
 from tests.support.releases import checkout
 from tests.versions.commands import ENVIRONMENTS, AnyDbt
 
-# What dbt 2 reads or spells otherwise than dbt 1: dates, small floats, quotes, capitals and names outside ASCII.
+# It has what dbt 2 reads or spells its own way: dates, small floats, quotes, capitals and accents.
 TRACKED = {"time": "seen_us", "partition": "dt", "since": datetime.date(2024, 4, 1), "unit_type": "user"}
 VARIABLES = {
     "conq_exposures": [
@@ -84,7 +84,7 @@ def test_dbt_2_goes_on_from_dbt_1(second_day, tmp_path):
     story.pipeline.project.configure(**VARIABLES)
     assert "nothing has been written" in story.pipeline.command("dbt", "run-operation", "conq.preview_run")
     assert_only_the_lookback_was_read(story.run(only="history").pipeline, 13)
-    assert story.stored_days("Taps") == 16
+    assert story.pipeline.value("select min(event_day) from conq_unit_days") == day(2).date()
 
     stored = story.pipeline.stored()
     story.pipeline.run(VARIABLES, "--empty", only="history")

@@ -24,7 +24,7 @@ group by partition_text, day_number
     {% set counts = {"undated": [], "misplaced": [], "sound": []} %}
     {% for partition, day, count, time in rows %}
         {% set parts = modules.re.match("(\\d{4})-?(\\d{2})-?(\\d{2})", partition or "") %}
-        {% set partition_day = conq.day_of_text(parts[1] ~ "-" ~ parts[2] ~ "-" ~ parts[3]) if parts else none %}
+        {% set partition_day = conq.day_of_text(parts.group(1) ~ "-" ~ parts.group(2) ~ "-" ~ parts.group(3)) if parts else none %}
         {% set is_misplaced = input.partition and partition is not none and (partition_day is none or partition_day < day | int - 1) %}
         {% set kind = "misplaced" if is_misplaced else "undated" if input.time_kind == "number" and not day | int else "sound" %}
         {% do counts[kind].append([count | int, partition, time]) %}

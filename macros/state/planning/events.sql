@@ -53,7 +53,7 @@
     {% set terms = conq.metric_terms(job, metric, stamp) %}
     {% if job.exposures %}
         {% set names = conq.experiments_with(job, metric.name, experiments.first_days) %}
-        {% do return([]) if experiments.first_days and not names %}
+        {% if experiments.first_days and not names %}{% do return([]) %}{% endif %}
     {% else %}
         {% set names = conq.stored_experiments(stored, metric.name) + (run.experiments if scan.experiment else ["default"]) %}
         {# A new metric learns of the experiments from the others that read its table. #}

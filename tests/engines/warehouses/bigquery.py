@@ -38,6 +38,8 @@ class BigQuery(Warehouse):
     def __init__(self):
         self.connection = self
         self.tables, self.views = {}, set()
+        # Tables with structs or arrays cannot be handed over, so each is a SELECT, with its columns' types.
+        self.nested = {}
         self.language = types.LanguageOptions.maximum_features()
         self.language.product_mode = types.ProductMode.PRODUCT_EXTERNAL
 
@@ -50,6 +52,8 @@ class BigQuery(Warehouse):
         self.tables[f"{SCHEMA}.{name}"] = (columns, rows)
 
     def column_types(self, name):
+        if name in self.nested:
+            return self.nested[name][1]
         columns = self.tables.get(f"{SCHEMA}.{name}", [{}])[0]
         return {column: TypeKind(kind).name.removeprefix("TYPE_") for column, kind in columns.items()}
 
@@ -91,6 +95,8 @@ class BigQuery(Warehouse):
 
     def evaluate(self, select):
         """The result's columns with their kinds, and its rows as ZetaSQL holds them."""
+        for name, (rows, _) in self.nested.items():
+            select = select.replace(f"{SCHEMA}.{name}", f"({rows})")
         functions = types.ZetaSQLBuiltinFunctionOptions(language_options=self.language)
         catalog, contents = CatalogBuilder("project").with_builtin_functions(functions), {}
         for name, (columns, rows) in self.tables.items():
