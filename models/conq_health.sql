@@ -2,8 +2,9 @@
 
 {% set job = conq.project_job() %}
 {% set models = conq.stored_refs() %}
+{% set steps = conq.step_refs(["summed_sketch", "health_counts"]) %}
 
 {% if execute %}
 {% set run = conq.project_run(job) %}
-{{ conq.project_health(job, run, models) }}
+{{ conq.project_health(job, run, models, steps) }}
 {% endif %}

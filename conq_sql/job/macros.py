@@ -152,6 +152,12 @@ class Macros:
     def whole_sketch(self, job: Job, staged: Staged) -> str:
         return self._sql("whole_sketch", job, staged)
 
+    def summed_sketch(self, job: Job, staged: Staged) -> str | None:
+        return self._sql("summed_sketch", job, staged) if self._find("sums_its_sketch")(job) else None
+
+    def packed_health_counts(self, job: Job, staged: Staged) -> str:
+        return self._sql("packed_health_counts", job, staged)
+
     def health(self, job: Job, staged: Staged) -> str:
         return self._sql("health", job, staged)
 

@@ -219,6 +219,9 @@ class Staged(Record):
     unit_days: str | None = None
     event_sketch: str | None = None
     pre_sketch: str | None = None
+    # These two only save work; see the macros `summed_sketch` and `health_counts`.
+    summed_sketch: str | None = None
+    health_counts: str | None = None
     # In dbt, what the manifest says of those stages; see `served_stages`.
     history: Mapping[str, Any] | None = None
 

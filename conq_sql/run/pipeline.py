@@ -1,5 +1,7 @@
 """Runs the SQL stages of one job in turn. Only the compact tables come back."""
 
+from dataclasses import replace
+
 from conq_sql.job.macros import Schedules
 from conq_sql.job.types import Staged
 from conq_sql.progress import Progress
@@ -17,7 +19,8 @@ def run_stages(bound: BoundJob, progress: Progress) -> Staged:
         staged = Staged.of({**staged, stage: table})
     for limit, size in sketch_sizes(bound, staged["event_sketch"]).items():
         macros.check_size(limit, size, "The data")
-    return staged
+    summed = macros.summed_sketch(job, staged)
+    return replace(staged, summed_sketch=engine.stage("summed_sketch", summed)) if summed else staged
 
 
 def sketch_sizes(bound: BoundJob, sketch: str) -> dict[str, int]:
@@ -27,7 +30,10 @@ def sketch_sizes(bound: BoundJob, sketch: str) -> dict[str, int]:
 
 
 def fetch_health(bound: BoundJob, staged: Staged) -> list[Row]:
-    return health_rows(bound.engine.fetch(bound.macros.health(bound.job, staged)))
+    counts = bound.engine.stage("health_counts", bound.macros.packed_health_counts(bound.job, staged))
+    return health_rows(
+        bound.engine.fetch(bound.macros.health(bound.job, replace(staged, health_counts=counts)))
+    )
 
 
 def fetch_cdf(bound: BoundJob, staged: Staged, schedules: Schedules, progress: Progress) -> Columns:
@@ -35,7 +41,7 @@ def fetch_cdf(bound: BoundJob, staged: Staged, schedules: Schedules, progress: P
     pre_sketch = macros.counted_pre_sketch(job, staged)
     batches = [macros.whole_sketch(job, staged)]
     if macros.sketch_rows_per_query():
-        sizes = engine.fetch(macros.sketch_rows_by_experiment(staged["event_sketch"]))
+        sizes = engine.fetch(macros.sketch_rows_by_experiment(staged.summed_sketch or staged["event_sketch"]))
         batches = macros.sketch_batches(batches[0], zip(sizes["experiment"], sizes["row_count"], strict=True))
     parts = []
     for done, batch in enumerate(batches):

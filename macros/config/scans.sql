@@ -59,3 +59,13 @@
     {% endfor %}
     {% do return(dict(scan, metrics=metrics, dimensions=dimensions)) %}
 {% endmacro %}
+
+
+{# Each metric's name, with what gives its units their arms. #}
+{% macro metric_sources(job) %}
+    {% set pairs = [] %}
+    {% for scan in job.scans %}
+        {% for metric in scan.metrics %}{% do pairs.append([metric.name, scan.assigned_by]) %}{% endfor %}
+    {% endfor %}
+    {% do return(pairs) %}
+{% endmacro %}

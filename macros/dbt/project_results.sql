@@ -24,19 +24,50 @@
 {% endmacro %}
 
 
+{# The same for the results, which read each of the `steps` that this invocation has built. One that it has not may be of another day. #}
+{% macro result_stages(whole_job, run, models, steps) %}
+    {% set job, staged = conq.current_stages(conq.with_ended_days(whole_job, conq.project_today()), run, models) %}
+    {% set built = {} %}
+    {% for stage, relation in steps.items() if "model.conq." ~ conq.model_of(stage) in selected_resources %}
+        {% do built.update({stage: relation.render()}) if stage != "summed_sketch" or conq.sums_its_sketch(job) %}
+    {% endfor %}
+    {% do return([job, conq.replaced(staged, built)]) %}
+{% endmacro %}
+
+
+{# The models of some steps between the history and the results, by stage. While dbt parses, this records the lineage. #}
+{% macro step_refs(stages) %}
+    {% set steps = {} %}
+    {% for stage in stages %}{% do steps.update({stage: conq.model_ref(conq.model_of(stage))}) %}{% endfor %}
+    {% do return(steps) %}
+{% endmacro %}
+
+
+{% macro project_summed_sketch(whole_job, run, models) -%}
+    {%- set job, staged = conq.result_stages(whole_job, run, models, {}) -%}
+    {{ conq.whole_query(conq.summed_sketch(job, staged, run.last_day)) if conq.sums_its_sketch(job) else conq.no_rows("sketch") }}
+{%- endmacro %}
+
+
+{% macro project_health_counts(whole_job, run, models, steps) -%}
+    {%- set job, staged = conq.result_stages(whole_job, run, models, steps) -%}
+    {{ conq.whole_query(conq.packed_health_counts(job, staged, run.last_day)) }}
+{%- endmacro %}
+
+
 {# The project's health table. #}
-{% macro project_health(whole_job, run, models) -%}
-    {%- set job, staged = conq.current_stages(conq.with_ended_days(whole_job, conq.project_today()), run, models) -%}
+{% macro project_health(whole_job, run, models, steps) -%}
+    {%- set job, staged = conq.result_stages(whole_job, run, models, steps) -%}
     {{ conq.whole_query(conq.health(job, staged, run.last_day)) }}
 {%- endmacro %}
 
 
 {# The project's CDF table. A sketch too large for one query is worked through first, a batch at a time. #}
-{% macro project_cdf(whole_job, run, models, weights) -%}
-    {%- set job, staged = conq.current_stages(conq.with_ended_days(whole_job, conq.project_today()), run, models) -%}
+{% macro project_cdf(whole_job, run, models, steps, weights) -%}
+    {%- set job, staged = conq.result_stages(whole_job, run, models, steps) -%}
     {%- set schedules = conq.project_schedules(whole_job, staged) -%}
     {%- do conq.note_missing_plans(job, staged) -%}
-    {%- set current = staged.event_sketch -%}
+    {%- set current = staged.summed_sketch or staged.event_sketch -%}
     {%- if conq.is_running() -%}
         {%- set sizes = run_query(conq.whole_query(conq.sketch_sizes(current))) -%}
         {%- for limit in sizes.column_names -%}

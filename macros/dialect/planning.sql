@@ -17,6 +17,12 @@
 {% endmacro %}
 
 
+{# Whether the engine may work out a CTE once for each use. #}
+{% macro inlines_ctes() %}
+    {% do return(adapter.type() not in ["duckdb", "postgres"]) %}
+{% endmacro %}
+
+
 {# What follows SELECT to have a small table copied to every worker, so that the large one is not shuffled. #}
 {% macro broadcast_hint(alias) %}
     {% do return(adapter.dispatch("broadcast_hint", "conq")(alias)) %}

@@ -63,3 +63,11 @@
     {% for name in names %}{% do columns.update({name: alias ~ "." ~ renamed.get(name, name)}) %}{% endfor %}
     {% do return(columns) %}
 {% endmacro %}
+
+
+{# A SELECT with the columns of a history table, and no rows. #}
+{% macro no_rows(table) -%}
+select {{ conq.select_list(conq.history_columns(table), {}) }}
+from (select 1 as one) as nothing
+where nothing.one = 0
+{%- endmacro %}

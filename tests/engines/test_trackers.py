@@ -57,8 +57,8 @@ def test_the_ga4_recipe(warehouse, monkeypatch):
 
     def export(name, time, category, parameters, table, suffix=""):
         return f"""select '{name}' as event_name, cast(user_id as string) as user_pseudo_id,
-            unix_micros(timestamp({time}, 'UTC')) as event_timestamp, struct({category} as category) as device,
-            [{", ".join(parameters)}] as event_params,
+            unix_micros(timestamp({time}, 'UTC')) as event_timestamp,
+            struct({category} as category) as device, [{", ".join(parameters)}] as event_params,
             '{suffix}' || format_datetime('%Y%m%d', {time}) as `_TABLE_SUFFIX` from shop.{table}"""
 
     viewed = [parameter("experiment_id", text="test"), parameter("variation_id", whole="variant")]

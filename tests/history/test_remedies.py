@@ -144,7 +144,9 @@ def test_daily_runs_give_the_checks_and_warnings_of_one_analysis(exposed):
     expected |= {"unequal_participation", "open_windows", "dates_against_times"} if exposed else set()
     assert {row["measure"] for row in warned} >= expected
     assert_same_rows(twins.daily.rows("select * from conq_health where status = 'warn'"), warned)
-    assert_same_rows(twins.daily.table("conq_cdf"), pd.DataFrame(result.cdf).to_dict("records"))
+    assert_same_rows(
+        twins.daily.table("conq_cdf"), pd.DataFrame(result.cdf).drop(columns="as_of").to_dict("records")
+    )
 
 
 def test_the_checks_read_no_events():

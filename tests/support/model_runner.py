@@ -15,7 +15,8 @@ from conq_sql.job.renderer import ENVIRONMENT, MACROS_DIR, Renderer
 
 SCHEMA = "shop"
 MODELS_DIR = MACROS_DIR.parent / "models"
-RESULTS = ("conq_timeline_cdf", "conq_weights", "conq_cdf", "conq_health")
+STEPS = ("conq_summed_sketch", "conq_health_counts")
+RESULTS = ("conq_timeline_cdf", "conq_weights", *STEPS, "conq_cdf", "conq_health")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -55,6 +56,7 @@ class ModelRunner:
 
     def build(self, variables, *, skipped=(), full_refresh=False, empty=False):
         """One `dbt build`."""
+        skipped = (*skipped, "conq_health_counts") if "conq_health" in skipped else skipped
         renderer = self.renderer(variables, full_refresh=full_refresh, empty=empty, skipped=skipped)
         if "conq_health" in skipped:
             # conq_cdf would work the checks out all the same, which is most of a small run's time.

@@ -1,5 +1,5 @@
 {#
-    CTEs from `arm_cells` to `bin_variances`, the variance over replicates of each bin's weighted cumulative share.
+    CTEs from `sketch_cells` to `bin_variances`, the variance over replicates of each bin's weighted cumulative share.
     Buckets become columns, so a replicate is one dot product; joining the long weights is several times slower.
 #}
 {% macro bootstrap_variance(settings, weights) -%}
@@ -34,23 +34,23 @@ replicate_weights as (
 replicate_sizes as (
     select{{ conq.broadcast_hint("weights") }}
         sizes.arm as arm, weights.replicate as replicate_number, sum(sizes.bucket_events * weights.bucket_weight) as replicate_events
-    from bucket_sizes as sizes
+    from (select {{ conq.arm_number() }} as arm, bucket, bucket_events from stamped_bucket_sizes) as sizes
     inner join bootstrap_weights as weights on weights.bucket = sizes.bucket
     group by sizes.arm, weights.replicate
 ),
 
 bins_by_bucket as (
     select
-        arm,
+        {{ conq.arm_number() }} as arm,
         bin,
         {%- for bucket in buckets %}
         sum(case when bucket = {{ bucket }} then cell_events else 0 end) as in_bucket_{{ bucket }},
         {%- endfor %}
         sum(cell_events) as bin_events,
-        min(cell_low) as bin_low,
-        max(cell_high) as bin_high
-    from arm_cells
-    group by arm, bin
+        min(low) as bin_low,
+        max(high) as bin_high
+    from (select sketch_cells.*, {{ conq.cast_as("events", "float") }} as cell_events from sketch_cells) as cells
+    group by {{ conq.arm_key() | join(", ") }}, bin
 ),
 
 cumulated_bins as (
@@ -65,8 +65,7 @@ cumulated_bins as (
 
 weighted_counts as (
     select{{ conq.broadcast_hint("replicate_weights") }}
-        arm,
-        bin,
+        arm, bin, bin_events, bin_low, bin_high, events_up_to,
         replicate_number,
         {#- Brackets keep the expression shallow enough for every parser. #}
         {%- for terms in products | batch(25) %}
@@ -76,23 +75,18 @@ weighted_counts as (
     cross join replicate_weights
 ),
 
-share_variances as (
+bin_variances as (
     select
         counts.arm as arm,
         counts.bin as bin,
+        {%- for name in ["bin_events", "bin_low", "bin_high", "events_up_to"] %}
+        min(counts.{{ name }}) as {{ name }},
+        {%- endfor %}
         -- A replicate that drew none of an arm's buckets has no share.
         {{ conq.population_variance("counts.weighted_up_to / nullif(sizes.replicate_events, 0)") }} as cdf_variance,
         count(*) as replicate_count
     from weighted_counts as counts
     inner join replicate_sizes as sizes on sizes.arm = counts.arm and sizes.replicate_number = counts.replicate_number
     group by counts.arm, counts.bin
-),
-
-bin_variances as (
-    select
-        bins.arm as arm, bins.bin as bin, bins.bin_events, bins.bin_low, bins.bin_high, bins.events_up_to,
-        variances.cdf_variance, variances.replicate_count
-    from cumulated_bins as bins
-    inner join share_variances as variances on variances.arm = bins.arm and variances.bin = bins.bin
 )
 {%- endmacro %}

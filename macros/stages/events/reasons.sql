@@ -34,6 +34,12 @@
 {% endmacro %}
 
 
+{# The filter for the placed events that show which arm their unit is in. One without a usable value does too. #}
+{% macro shows_its_arm() -%}
+    (bin_or_reason < {{ conq.reason_code() }} or bin_or_reason >= {{ conq.reason_code("filtered_out") }})
+{%- endmacro %}
+
+
 {# SQL for the reason that a code stands for. #}
 {% macro reason_name(code) -%}
     case {{ code }}{% for reason in conq.left_out_reasons() %} when {{ conq.reason_code(reason) }} then '{{ reason }}'{% endfor %} end

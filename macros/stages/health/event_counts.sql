@@ -1,14 +1,8 @@
-{#
-    CTEs that end in `event_counts`: the events counted and left out, as a part of their arm's rows or else of their metric's.
-    `unread` is a filter for the days that a partial run read for other experiments only.
-#}
-{% macro event_counts(job, whole_sketch, unread) -%}
-    {%- set everyone = conq.text_literal(conq.all_label()) -%}
+{# The whole sketch's rows by arm, day and measure. #}
+{% macro daily_tallies(job, staged, last_day) -%}
     {%- set per_unit = job.metrics | selectattr("per_unit") | map(attribute="name") | list -%}
-    {%- set of_units = "('unit_totals', 'zero_totals', 'infinite_totals')" -%}
-    {%- set last_day = conq.per_experiment(job, "last_day", "experiment") -%}
-    {%- set first_day = conq.per_experiment(job, "first_day", "experiment") -%}
-daily_tallies as (
+    {%- set of_units = ["select * from " ~ conq.from_item(conq.whole_sketch(job, staged)) ~ " as summed where metric in " ~ conq.text_list(per_unit)]
+        if per_unit and staged.summed_sketch else conq.unit_sketches(job, staged, last_day) -%}
     select
         experiment, metric, variant, event_day,
         case
@@ -19,11 +13,22 @@ daily_tallies as (
             else kind
         end as measure,
         sum(events + coalesce(tally, 0)) as row_count
-    from {{ conq.from_item(whole_sketch) }} as whole_sketch
+    from {{ conq.from_item(conq.union_all([conq.counted_event_sketch(job, staged, last_day)] + of_units)) }} as whole_sketch
     where dimension = 'overall'
     group by experiment, metric, variant, event_day, kind
-),
-{% if job.exposures %}
+{%- endmacro %}
+
+
+{#
+    CTEs from `daily_tallies` to `event_counts`: the events counted and left out, as a part of their arm's rows or else of their metric's.
+    `unread` is a filter for the days that a partial run read for other experiments only.
+#}
+{% macro event_counts(job, unread) -%}
+    {%- set everyone = conq.text_literal(conq.all_label()) -%}
+    {%- set of_units = "('unit_totals', 'zero_totals', 'infinite_totals')" -%}
+    {%- set last_day = conq.per_experiment(job, "last_day", "experiment") -%}
+    {%- set first_day = conq.per_experiment(job, "first_day", "experiment") -%}
+{%- if job.exposures %}
 rows_outside as (
     select experiment, metric, event_day, row_count
     from (
@@ -103,17 +108,5 @@ event_counts as (
     from summed_tallies as summed
     left join metric_rows on metric_rows.metric = summed.metric
     where summed.amount > 0 or summed.measure = 'events'
-)
-{%- endmacro %}
-
-
-{# The CTE `metric_names`: each metric, with what gives its units their arms. #}
-{% macro metric_names(job) -%}
-    {%- set names = [] -%}
-    {%- for scan in job.scans -%}
-        {%- for metric in scan.metrics %}{% do names.append([metric.name, scan.assigned_by]) %}{% endfor -%}
-    {%- endfor -%}
-metric_names as (
-    {{- conq.constant_rows(["metric", "assigned_by"], names) }}
 )
 {%- endmacro %}

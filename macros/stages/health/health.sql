@@ -6,11 +6,10 @@
     {%- do conq.check_all_accepted(job) -%}
     {%- set is_timed = job.scans | selectattr("timed") | list | length > 0 -%}
     {%- set has_entry_days = job.exposures.time if job.exposures else job.has_units and is_timed -%}
+    {%- set counted = conq.health_count_selects(job, staged, last_day) -%}
     {%- set counts = {
-        "active_units": conq.active_units(job, staged, last_day) if job.settings.unit_checks,
-        "exposure_counts": conq.exposure_counts(staged.history.exposure_rows if staged.history else conq.counted_exposures(job)) if job.exposures,
-        "stale_units": conq.stale_units(job, staged) if conq.has_enrollment(job) and staged.history.series,
-        "first_arm_units": conq.first_arm_units(staged.units, last_day) if job.keeps_first_arms,
+        "active_units": conq.active_units() if job.settings.unit_checks,
+        "first_arm_units": conq.first_arm_units() if job.keeps_first_arms and job.has_units,
         "history_notes": conq.history_notes(staged.history.notes) if staged.history and staged.history.notes,
         "unseen_experiments": conq.unseen_experiments(job) if (job.experiments.values() | selectattr("is_expected") | list)[1:],
         "caveats": conq.caveats(job),
@@ -25,22 +24,30 @@
         "open_windows": conq.open_windows(job) if staged.horizons,
         "dates_against_times": conq.dates_against_times() if job.exposures and is_timed,
     }.items() | selectattr("1") | list -%}
-with {{ conq.metric_names(job) }},
+with metric_names as (
+    {{- conq.constant_rows(["metric", "assigned_by"], conq.metric_sources(job)) }}
+),
+{% for name, select in counted.items() %}
+{{ name }} as (
+{{ select }}
+),
+{% endfor %}
 {% if job.has_units %}
-{{ conq.unit_counts(job, staged, last_day) }},
+{{ conq.unit_counts(job, staged) }},
 
 {{ conq.sample_ratio_test(job) }},
 {% endif %}
-{{ conq.event_counts(job, conq.whole_sketch(job, staged, last_day), staged.history and staged.history.unread) }},
+{{ conq.event_counts(job, staged.history and staged.history.unread) }},
 
-{{ conq.arm_buckets(job, staged) }},
+{{ conq.arm_buckets(job) }},
 {% for name, select in counts + checks %}
 {{ name }} as (
 {{ select }}
 ),
 {% endfor %}
 findings as (
-    {%- for part in ["event_counts"] + (["unit_counts", "sample_ratios"] if job.has_units else []) + counts | map("first") | list %}
+    {%- for part in ["event_counts"] + (["unit_counts", "sample_ratios"] if job.has_units else []) + counts | map("first") | list
+        + ["exposure_counts", "stale_units"] | select("in", counted) | list %}
     {{ "union all " if not loop.first }}select {{ conq.finding_row({}, part) }}
     from {{ part }}
     {%- endfor %}

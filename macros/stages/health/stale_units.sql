@@ -37,7 +37,9 @@
         0 as out_of
     from changed_cells as cells
     left join windows as own on own.metric = cells.metric and own.experiment = cells.experiment
+    {%- if not job.exposures %}
     left join windows as shared on shared.metric = cells.metric and shared.experiment = {{ everyone }}
+    {%- endif %}
     where cells.event_day > {{ conq.day_constant(0) }}
         and cells.event_day < case
             when own.is_known = 1 then own.opens_on

@@ -33,5 +33,8 @@
 
 {# Where to read the stages before any is built. #}
 {% macro nothing_staged() %}
-    {% do return({"horizons": none, "units": none, "unit_days": none, "event_sketch": none, "pre_sketch": none, "history": none}) %}
+    {% do return({
+        "horizons": none, "units": none, "unit_days": none, "event_sketch": none, "pre_sketch": none,
+        "summed_sketch": none, "health_counts": none, "history": none,
+    }) %}
 {% endmacro %}

@@ -1,7 +1,7 @@
-{# The sketch of all of a job's tables, each read once. #}
-{% macro job_sketch(job, units) -%}
+{# The sketch of all of a job's tables, each read once. Without `units` it can drop those in two arms, and then has no tallies. #}
+{% macro job_sketch(job, units, drops_two_arms=false) -%}
     {%- set selects = [] -%}
-    {%- for scan in job.scans %}{% do selects.append(conq.scan_sketch(job, scan, units)) %}{% endfor -%}
+    {%- for scan in job.scans %}{% do selects.append(conq.scan_sketch(job, scan, units, drops_two_arms)) %}{% endfor -%}
     {{ conq.union_all(selects) }}
 {%- endmacro %}
 
@@ -10,7 +10,7 @@
     One table's sketch, with a tally of each kind of row left out. Events are grouped by all dimensions
     at once, and only those few groups are copied to each breakdown.
 #}
-{% macro scan_sketch(job, scan, units) -%}
+{% macro scan_sketch(job, scan, units, drops_two_arms) -%}
     {%- set breakdowns = conq.breakdowns(job, scan, "cells") -%}
     {%- set by_number = {} -%}
     {%- for metric in scan.metrics %}{% do by_number.update({loop.index0: [] if metric.per_unit else metric.thresholds}) %}{% endfor -%}
@@ -27,7 +27,7 @@ with {{ conq.placed_events(job, scan, units, binned=true) }},
 cells as (
     select {{ keys | join(", ") }}, bucket, bin_or_reason, count(*) as event_count, min(amount) as smallest, max(amount) as largest,
         {{ conq.safe_sum("amount") }} as summed
-    from placed_events
+    from {{ conq.one_arm_events(job, scan) if drops_two_arms else "placed_events" }}
     group by {{ keys | join(", ") }}, bucket, bin_or_reason{{ ", " ~ event_side if event_side }}
 ),
 
@@ -58,4 +58,19 @@ select
         "closes_on": conq.date_of_day("merged.cohort_day") if by_cohort else conq.day_constant(0),
     }, {"second_arm_on": "merged.marked_on", "logged_variant": "merged.marked_as"} if job.stored else {}])) }}
 from merged_cells as merged
+{%- endmacro %}
+
+
+{# What goes after FROM for those of `placed_events` that count, and whose unit is in one arm. #}
+{% macro one_arm_events(job, scan) -%}
+    {%- set of_unit = "over (partition by " ~ (conq.experiment_label("experiment") ~ ", " if scan.experiment else "") ~ conq.id_text("unit") ~ ")" -%}
+    (
+        select *
+        from (
+            select placed_events.*, min({{ conq.label("variant") }}) {{ of_unit }} as lowest_arm, max({{ conq.label("variant") }}) {{ of_unit }} as highest_arm
+            from placed_events
+            where {{ conq.shows_its_arm() }}
+        ) as seen_events
+        where lowest_arm = highest_arm and bin_or_reason < {{ conq.reason_code() }}
+    ) as one_arm_events
 {%- endmacro %}

@@ -189,6 +189,9 @@ group by {{ conq.columns_of("binned", group).values() | join(", ") }}
 {# The rows of that sketch that count, or none without CUPED. `complete_windows` leaves out a day's units until all their windows have closed. #}
 {% macro counted_pre_sketch(job, staged) -%}
     {%- set is_chosen = conq.experiment_has(job, "complete_windows", "cells.experiment") -%}
+    {%- if staged.pre_sketch and staged.summed_sketch -%}
+        {%- do return("select * from " ~ conq.from_item(staged.summed_sketch) ~ " as summed_rows where kind = 'pre_exposure'") -%}
+    {%- endif -%}
     {%- if not (is_chosen and staged.pre_sketch) %}{% do return(staged.pre_sketch) %}{% endif -%}
     {%- set last_moment = "(" ~ conq.epoch_us("cells.event_day") ~ " + " ~ (conq.day_us() - 1) ~ ")" -%}
     {%- set last_day = conq.unit_window(job, "cells.experiment", last_moment).last_day -%}

@@ -1,79 +1,89 @@
-{# The sketch of a unit-level metric: each unit's sum, count, mean or max stands in for an event. #}
-{% macro unit_sketch(job, scan, metric, staged, last_day) -%}
-    {%- set loaded_by = staged.history.loaded_by.get(metric.name, {}) if staged.history else {} -%}
-    {%- set zero_filled = job.exposures and metric.per_unit in ["sum", "count"] -%}
-    {%- set amount = conq.unit_result(metric.per_unit, "days.events", "days.total", "days.largest") -%}
-    {%- set dimensions = [[0, "overall"]] -%}
+{# SELECTs of the sketch of the unit-level metrics. There are at most two, however many metrics there are. #}
+{% macro unit_sketches(job, staged, last_day) %}
+    {% set selects = [] %}
+    {% set metrics = job.metrics | selectattr("per_unit") | list %}
+    {% set zero_filled = metrics | selectattr("per_unit", "in", ["sum", "count"]) | list if job.exposures else [] %}
+    {% set others = metrics | rejectattr("name", "in", zero_filled | map(attribute="name") | list) | list %}
+    {% for group, fills_zeros in [[zero_filled, true], [others, false]] if group %}
+        {% do selects.append(conq.unit_sketch(job, group, fills_zeros, staged, last_day)) %}
+    {% endfor %}
+    {% do return(selects) %}
+{% endmacro %}
+
+
+{# The sketch of some unit-level metrics: each unit's sum, count, mean or max stands in for an event. #}
+{% macro unit_sketch(job, metrics, fills_zeros, staged, last_day) -%}
+    {%- set copies = [] -%}
     {%- set segments = ["amounts.segment"] -%}
-    {%- for place, dimension in conq.numbered_unit_dimensions(job, metric) -%}
-        {%- do dimensions.append([loop.index, dimension.name]) -%}
-        {%- do segments.append("amounts.segment_" ~ place) -%}
+    {%- for dimension in job.unit_dimensions %}{% do segments.append("amounts.segment_" ~ loop.index) %}{% endfor -%}
+    {%- for metric in metrics -%}
+        {%- do copies.append([metric.name, 0, "overall"]) -%}
+        {%- for place, dimension in conq.numbered_unit_dimensions(job, metric) %}{% do copies.append([metric.name, place, dimension.name]) %}{% endfor -%}
     {%- endfor -%}
-    {%- set counts = conq.is_finite("amounts.amount") ~ (" and amounts.amount <> 0" if metric.drop_zeros else "") -%}
+    {%- set dropping = metrics | selectattr("drop_zeros") | map(attribute="name") | list -%}
+    {%- set counts = conq.is_finite("amounts.amount") ~ (" and (amounts.amount <> 0 or amounts.metric not in " ~ conq.text_list(dropping) ~ ")" if dropping else "") -%}
+    {%- set side = conq.thresholds_passed(conq.thresholds_of(metrics, "binned.metric"), "binned.unit_amount") -%}
 with unit_totals as (
-    select days.experiment as experiment, days.unit as unit, days.dimension as dimension, days.segment as segment, {{ amount }} as amount
+    select
+        days.experiment as experiment, days.metric as metric, days.unit as unit, days.dimension as dimension, days.segment as segment,
+        case{% for kind in metrics | map(attribute="per_unit") | unique %}
+            when days.metric in {{ conq.text_list(metrics | selectattr("per_unit", "eq", kind) | map(attribute="name")) }} then {{ conq.unit_result(kind, "days.events", "days.total", "days.largest") }}
+        {%- endfor %}
+        end as amount
     from {{ conq.from_item(staged.unit_days) }} as days
-    where days.metric = {{ conq.text_literal(metric.name) }} and days.events > 0 and {{ conq.up_to("days.event_day", last_day) }}
-    group by days.experiment, days.unit, days.dimension, days.segment
+    where days.metric in {{ conq.text_list(metrics | map(attribute="name")) }} and days.events > 0 and {{ conq.up_to("days.event_day", last_day) }}
+    group by days.experiment, days.metric, days.unit, days.dimension, days.segment
 ),
 
 one_arm_units as (
-    select *
-    from {{ conq.from_item(staged.units) }} as all_units
-    where assigned_by = {{ conq.text_literal(scan.assigned_by) }} and arms = 1 and {{ conq.up_to("exposed_on", last_day) }}
-    {%- if conq.any_experiment_has(job, "complete_windows") %}
-        {%- set name = conq.text_literal(metric.name) %}
-        {%- set horizon = "(select last_day from " ~ conq.from_item(staged.horizons) ~ " as horizons where horizons.metric = " ~ name ~ ")" %}
-        and not ({{ conq.experiment_has(job, "complete_windows", "experiment") }}
-            and {{ conq.is_open(job, staged, conq.unit_window(job, "experiment", "exposed_at_us").last_day, "experiment", name, horizon) }})
-    {%- endif %}
-    {%- if loaded_by %}
-        -- A partial run stored these experiments' newest units without their events, which would make them zeros.
-        and stored_since <= case experiment
-            {%- for name, run_id in loaded_by.items() %} when {{ conq.text_literal(name) }} then {{ conq.text_literal(run_id) }}{% endfor %} else stored_since end
-    {%- endif %}
+    {{ conq.units_of_metrics(job, metrics, staged, last_day) }}
 ),
-{% if zero_filled %}
+{% if fills_zeros %}
 event_segments as (
-    select distinct experiment, dimension, segment
+    {#- Only an event's dimension takes a second look at the units and their totals. #}
+    {%- if metrics | selectattr("dimensions") | list %}
+    select distinct experiment, metric, dimension, segment
     from (
-        select experiment, dimension, segment from unit_totals
+        select experiment, metric, dimension, segment from unit_totals
         union all
-        select experiment, 'overall' as dimension, 'overall' as segment from one_arm_units
+        select experiment, metric, 'overall' as dimension, 'overall' as segment from one_arm_units
     ) as seen
+    {%- else %}
+        {{- conq.constant_rows(["dimension", "segment"], [["overall", "overall"]]) }}
+    {%- endif %}
 ),
 {% endif %}
 unit_amounts as (
     select
-        units.experiment as experiment,
-        units.variant as variant,
-        units.bucket as bucket,
+        {%- for name in ["experiment", "metric", "variant", "bucket"] %}
+        units.{{ name }} as {{ name }},
+        {%- endfor %}
         {%- for dimension in job.unit_dimensions %}
         units.segment_{{ loop.index }} as segment_{{ loop.index }},
         {%- endfor %}
-        {%- if zero_filled %}
+        {%- if fills_zeros %}
         event_segments.dimension as dimension,
         event_segments.segment as segment,
         coalesce(totals.amount, 0) as amount
     from one_arm_units as units
-    inner join event_segments on event_segments.experiment = units.experiment
+    {{ "inner join event_segments on event_segments.experiment = units.experiment and event_segments.metric = units.metric"
+        if metrics | selectattr("dimensions") | list else "cross join event_segments" }}
     left join unit_totals as totals
-        on totals.experiment = units.experiment
-        and totals.unit = units.unit
-        and totals.dimension = event_segments.dimension
-        and totals.segment = event_segments.segment
+        on totals.experiment = units.experiment and totals.metric = units.metric and totals.unit = units.unit
+        and totals.dimension = event_segments.dimension and totals.segment = event_segments.segment
         {%- else %}
         totals.dimension as dimension,
         totals.segment as segment,
         totals.amount as amount
     from one_arm_units as units
-    inner join unit_totals as totals on totals.experiment = units.experiment and totals.unit = units.unit
+    inner join unit_totals as totals on totals.experiment = units.experiment and totals.metric = units.metric and totals.unit = units.unit
         {%- endif %}
 ),
 
 binned_units as (
     select
         amounts.experiment as experiment,
+        amounts.metric as metric,
         amounts.variant as variant,
         case when breakdowns.dimension_number = 0 then amounts.dimension else breakdowns.dimension end as dimension_label,
         {{ conq.pick("breakdowns.dimension_number", segments) }} as segment_label,
@@ -82,15 +92,15 @@ binned_units as (
         case when {{ counts }} then {{ conq.finite_bin("amounts.amount", job.settings.digits) }} end as unit_bin,
         case when {{ counts }} then amounts.amount end as unit_amount
     from unit_amounts as amounts
-    cross join ({{ conq.constant_rows(["dimension_number", "dimension"], dimensions) }}
-    ) as breakdowns
+    inner join ({{ conq.constant_rows(["of_metric", "dimension_number", "dimension"], copies) }}
+    ) as breakdowns on breakdowns.of_metric = amounts.metric
     where breakdowns.dimension_number = 0 or amounts.dimension = 'overall'
 )
 
 select
     {{- conq.sketch_row(job.settings, {
         "experiment": "binned.experiment",
-        "metric": conq.text_literal(metric.name),
+        "metric": "binned.metric",
         "dimension": "binned.dimension_label",
         "segment": "binned.segment_label",
         "variant": "binned.variant",
@@ -105,11 +115,35 @@ select
     }) }}
 from binned_units as binned
 group by
-    binned.experiment, binned.dimension_label, binned.segment_label, binned.variant,
-    binned.kind, binned.unit_bucket, binned.unit_bin
-    {%- if metric.thresholds %},
-    {{ conq.thresholds_passed(conq.threshold_columns({0: metric.thresholds}, 0), "binned.unit_amount") }}
+    binned.experiment, binned.metric, binned.dimension_label, binned.segment_label, binned.variant,
+    binned.kind, binned.unit_bucket, binned.unit_bin{{ ", " ~ side if side }}
+{%- endmacro %}
+
+
+{# A row for each of some metrics and each unit that counts in it. #}
+{% macro units_of_metrics(job, metrics, staged, last_day) -%}
+    {%- set names = metrics | map(attribute="name") | list -%}
+    {%- set needs_closed = conq.experiment_has(job, "complete_windows", "experiment") -%}
+    select *
+    from (
+        select all_units.*, metric_names.of_metric as metric{{ ", horizons.last_day as horizon" if needs_closed }}
+        from {{ conq.from_item(staged.units) }} as all_units
+        inner join ({{ conq.constant_rows(["of_metric", "its_units"], conq.metric_sources(job) | selectattr("0", "in", names) | list) }}
+        ) as metric_names on metric_names.its_units = all_units.assigned_by
+        {%- if needs_closed %}
+        inner join (select metric as horizon_of, last_day from {{ conq.from_item(staged.horizons) }} as all_horizons) as horizons
+            on horizons.horizon_of = metric_names.of_metric
+        {%- endif %}
+    ) as metric_units
+    where arms = 1 and {{ conq.up_to("exposed_on", last_day) }}{{ " and " ~ conq.is_paired(job) if conq.is_paired(job) }}
+    {%- if needs_closed %}
+        and not ({{ needs_closed }} and {{ conq.is_open(job, staged, conq.unit_window(job, "experiment", "exposed_at_us").last_day, "experiment", "metric", "horizon") }})
     {%- endif %}
+    {%- for name, loaded_by in (staged.history.loaded_by if staged.history else {}).items() if name in names %}
+        -- A partial run stored these experiments' newest units without their events, which would make them zeros.
+        and (metric <> {{ conq.text_literal(name) }} or stored_since <= case experiment
+            {%- for experiment, run_id in loaded_by.items() %} when {{ conq.text_literal(experiment) }} then {{ conq.text_literal(run_id) }}{% endfor %} else stored_since end)
+    {%- endfor %}
 {%- endmacro %}
 
 

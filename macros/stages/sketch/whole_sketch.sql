@@ -1,17 +1,48 @@
-{# A sketch of events together with that of the unit-level metrics, up to a last day. #}
+{# A sketch of events together with that of the unit-level metrics, up to a last day. Once it is summed, it has no tallies of events. #}
 {% macro whole_sketch(job, staged, last_day=none) -%}
-    {%- set of_events -%}
+    {%- if staged.summed_sketch -%}
+        {%- do return("select * from " ~ conq.from_item(staged.summed_sketch) ~ " as summed_rows where kind <> 'pre_exposure'") -%}
+    {%- endif -%}
+    {%- set of_events = [conq.counted_event_sketch(job, staged, last_day)] if staged.event_sketch else [] -%}
+    {{ conq.paired_rows(job, conq.union_all(of_events + conq.unit_sketches(job, staged, last_day))) }}
+{%- endmacro %}
+
+
+{% macro counted_event_sketch(job, staged, last_day) -%}
 select {{ conq.history_columns("sketch") | join(", ") }}
 from {{ conq.from_item(conq.complete_windows_only(job, staged)) }} as event_sketch
 where {{ conq.up_to("event_day", last_day) }}
-    {%- endset -%}
-    {%- set selects = [of_events] -%}
-    {%- for scan in job.scans -%}
-        {%- for metric in scan.metrics if metric.per_unit -%}
-            {%- do selects.append(conq.unit_sketch(job, scan, metric, staged, last_day)) -%}
-        {%- endfor -%}
+{%- endmacro %}
+
+
+{# Whether summing a job's sketch saves work. Otherwise it would be a copy. #}
+{% macro sums_its_sketch(job) %}
+    {% do return(not not (job.scans | selectattr("daily") | list or job.metrics | selectattr("per_unit") | list)) %}
+{% endmacro %}
+
+
+{#
+    The whole sketch and the pre-exposure events, summed over the days, which the CDF and the checks then read several times at little
+    cost. A cell whose mean or share is guessed from its edges keeps its day, since wider edges would give another guess.
+#}
+{% macro summed_sketch(job, staged, last_day=none) -%}
+    {%- set thresholds = conq.thresholds_of(job.metrics, "all_cells.metric") -%}
+    {%- set side = conq.thresholds_passed(thresholds, "all_cells.low") -%}
+    {%- set is_guessed = "total is null" ~ (" or " ~ side ~ " <> " ~ conq.thresholds_passed(thresholds, "all_cells.high") if side else "") -%}
+    {%- set given = conq.columns_of("cells", conq.arm_key() + ["kind", "bucket", "bin", "format_version"] + conq.stamp_columns() | list) -%}
+    {%- set keys = given.values() | list + ["cells.own_day", "cells.side"] -%}
+    {%- for name, merge in {"events": "sum", "low": "min", "high": "max", "tally": "sum", "total": "sum"}.items() -%}
+        {%- do given.update({name: merge ~ "(cells." ~ name ~ ")"}) -%}
     {%- endfor -%}
-    {{ conq.paired_rows(job, conq.union_all(selects)) }}
+select {{ conq.select_list(conq.history_columns("sketch"), given) }}
+from (
+    select
+        all_cells.*, {{ side or 0 }} as side,
+        case when kind = 'events' and ({{ is_guessed }}) then event_day else {{ conq.day_constant(0) }} end as own_day
+    from {{ conq.from_item(conq.with_pre_sketch(conq.whole_sketch(job, staged, last_day), conq.counted_pre_sketch(job, staged))) }} as all_cells
+    where kind in ('events', 'zero_totals', 'infinite_totals', 'pre_exposure')
+) as cells
+group by {{ keys | join(", ") }}
 {%- endmacro %}
 
 

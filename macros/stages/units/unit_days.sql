@@ -28,11 +28,7 @@ unit_activity as (
         {%- endif %}
         count(case when bin_or_reason = 0 then 1 end) as event_count
     from {{ "segmented_events" if breakdowns.rows else "placed_events" }}
-    where bin_or_reason = 0
-    {%- if not job.exposures %}
-        -- An event without a usable value still shows which arm its unit is in.
-        or bin_or_reason >= {{ conq.reason_code("filtered_out") }}
-    {%- endif %}
+    where {{ "bin_or_reason = 0" if job.exposures else conq.shows_its_arm() }}
     group by {{ keys | join(", ") }}
 )
 

@@ -50,14 +50,6 @@ where old.assigned_by = 'exposures' and copies.copy_number <= old.arms
 {%- endmacro %}
 
 
-{# A SELECT with the columns of a history table and no rows. #}
-{% macro no_rows(table) -%}
-select {{ conq.select_list(conq.history_columns(table), {}) }}
-from (select 1 as one) as nothing
-where nothing.one = 0
-{%- endmacro %}
-
-
 {# The manifest's rows for the days of format 1, under the terms of their series. The source's rows follow from the tallies. #}
 {% macro format_1_day_rows(tables, series_rows, run_id) -%}
     {%- set everyone = conq.text_literal(conq.all_label()) -%}

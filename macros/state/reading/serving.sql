@@ -18,6 +18,8 @@ group by metric, event_day
         "unit_days": unit_days if job.settings.unit_checks else none,
         "event_sketch": event_sketch,
         "pre_sketch": conq.served_pre_sketch(job, rows.sketch, last_day, keep) if conq.cuped_metrics(job) else none,
+        "summed_sketch": none,
+        "health_counts": none,
         "history": none,
     }) %}
 {% endmacro %}

@@ -31,8 +31,7 @@
     {% for table in ["sketch", "unit_days", "exposures"] %}
         {% set selects = [] %}
         {% for of_table, relation in built if of_table == table %}{% do selects.append("select * from " ~ conq.from_item(relation) ~ " as part_rows") %}{% endfor %}
-        {% set nothing = "select " ~ conq.select_list(conq.history_columns(table), {}) ~ "\nfrom (select 1 as one) as nothing where 1 = 0" %}
-        {% do rows.update({table: conq.union_all(selects or [nothing])}) %}
+        {% do rows.update({table: conq.union_all(selects or [conq.no_rows(table)])}) %}
     {% endfor %}
     {% do return(rows) %}
 {% endmacro %}

@@ -1,0 +1,44 @@
+{# By metric and arm, the units that have a counted event. #}
+{% macro active_counts(job, staged, last_day) -%}
+    {%- set needs_closed = conq.experiment_has(job, "complete_windows", "all_units.experiment") -%}
+    {%- set is_left_out = "all_units.arms > 1" ~ (" or (" ~ needs_closed ~ " and " ~ conq.is_open(
+        job, staged, conq.unit_window(job, "all_units.experiment", "all_units.exposed_at_us").last_day, "all_units.experiment", "metric_names.metric", "horizons.last_day"
+    ) ~ ")" if needs_closed else "") -%}
+    {#- Without exposures, a unit that is kept in its first arm has days that were logged in its second. -#}
+    {%- set moves = job.keeps_first_arms and not job.exposures -%}
+    {%- set one_row_each = job.same_id_type and not job.scans | selectattr("daily") | list and not moves -%}
+    {%- set variant = "case when mixed.second_arm_day > 0 then mixed.variant else days.variant end" if moves else "days.variant" -%}
+    select
+        days.experiment as experiment, days.metric as metric, {{ variant }} as arm,
+        count({{ "*" if one_row_each else "distinct days.unit" }}) as unit_count
+    from {{ conq.from_item(staged.unit_days) }} as days
+    left join (
+        select all_units.experiment as experiment, all_units.unit as unit, metric_names.metric as metric,
+            case when {{ is_left_out }} then 1 else 0 end as is_left_out
+            {{- ", all_units.variant as variant, all_units.second_arm_day as second_arm_day" if moves }}
+        from {{ conq.from_item(staged.units) }} as all_units
+        inner join ({{ conq.constant_rows(["metric", "assigned_by"], conq.metric_sources(job)) }}
+        ) as metric_names on metric_names.assigned_by = all_units.assigned_by
+        {%- if needs_closed %}
+        inner join {{ conq.from_item(staged.horizons) }} as horizons on horizons.metric = metric_names.metric
+        {%- endif %}
+        where {{ is_left_out }}{{ " or all_units.second_arm_day > 0" if moves }}
+    ) as mixed on mixed.experiment = days.experiment and mixed.metric = days.metric and mixed.unit = days.unit
+    where days.events > 0 and days.dimension = 'overall' and coalesce(mixed.is_left_out, 0) = 0
+        and {{ conq.up_to("days.event_day", last_day) }}
+    group by days.experiment, days.metric, {{ variant }}
+{%- endmacro %}
+
+
+{# Those units as a part of their arm. #}
+{% macro active_units() -%}
+    select
+        sizes.experiment as experiment,
+        sizes.metric as metric,
+        sizes.variant as variant,
+        {{ conq.cast_as("'units_with_events'", "text") }} as measure,
+        coalesce(active.unit_count, 0) as amount,
+        sizes.counted_units as out_of
+    from metric_arms as sizes
+    left join active_counts as active on active.experiment = sizes.experiment and active.metric = sizes.metric and active.arm = sizes.variant
+{%- endmacro %}

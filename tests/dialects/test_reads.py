@@ -1,0 +1,85 @@
+"""How often a query reads a large table, on an engine that works out a CTE for each use."""
+
+from collections import Counter
+
+import duckdb
+import pytest
+import sqlglot
+from sqlglot import exp
+from sqlglot.optimizer.scope import Scope, build_scope
+
+import conq_sql
+from conq_sql.job.renderer import renderer_for
+from tests.history.pipelines import QuickPipeline
+from tests.history.story import EVENTS, OWN_ARMS, VARS, Story
+from tests.support.events import assert_same_rows
+from tests.support.model_runner import STEPS
+
+COLUMNS = {"unit": "user_id", "variant": "variant", "value": "ms"}
+
+
+def reads(select, dialect="duckdb"):
+    def within(scope):
+        counts = Counter()
+        for inner in [*scope.set_operation_scopes, *scope.subquery_scopes]:
+            counts += within(inner)
+        for _, source in scope.selected_sources.values():
+            counts += within(source) if isinstance(source, Scope) else Counter([source.name])
+        return counts
+
+    return within(build_scope(sqlglot.parse_one(select, read=dialect).find(exp.Query)))
+
+
+def test_every_use_is_counted():
+    select = "with a as (from t union all from t) select (select 1 from a) from a join (from t) as b on true"
+    assert reads(select) == {"t": 5}
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"variance": "linearized", "by": "device"}, {"exposures": "exposed"}]
+)
+def test_the_pasted_query_reads_the_events_three_times(options):
+    assert reads(conq_sql.sql("events", dialect="trino", **COLUMNS, **options), "trino")["events"] == 3
+
+
+def test_a_window_finds_the_same_units_in_two_arms_as_the_join(monkeypatch):
+    events = EVENTS.copy()
+    events.loc[:9, "variant"], events.loc[:4, "ms"], events.loc[20:24, "variant"] = "other", None, None
+    options = COLUMNS | {"experiment": "test", "by": "device", "where": "ms > 40", "variance": "linearized"}
+    connection = duckdb.connect()
+    connection.register("events", events)
+    by_join = conq_sql.sql("events", **options)
+    monkeypatch.setattr(renderer_for("duckdb"), "inlines_ctes", lambda: True)
+    by_window = conq_sql.sql("events", **options)
+    assert (reads(by_join)["events"], reads(by_window)["events"]) == (6, 3)
+    assert_same_rows(*(connection.sql(select).df().to_dict("records") for select in (by_window, by_join)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("variables", [VARS, OWN_ARMS], ids=["exposures", "own arms"])
+def test_no_result_model_reads_a_stored_table_more_than_four_times(variables):
+    load, total = variables["conq_metrics"]
+    metrics = [load | {"cuped_days": 2 * ("conq_exposures" in variables)}]
+    metrics += [
+        total | {"name": kind, "per_unit": kind, "by": "device"} for kind in ("sum", "count", "mean", "max")
+    ]
+    story = Story(QuickPipeline(), variables | {"conq_metrics": metrics}).arrive(6).run()
+    built = {}
+    for statement in story.pipeline.warehouse.statements:
+        if statement.startswith("create or replace table shop.conq_"):
+            name, _, select = statement.partition("shop.")[2].partition(" as ")
+            built[name] = max(
+                [count for table, count in reads(select).items() if table.endswith("_history")] or [0]
+            )
+    assert [built[name] for name in ("conq_cdf", "conq_health")] == [0, 0]
+    assert 1 <= min(built[name] for name in STEPS) <= max(built.values()) <= 4
+
+
+@pytest.mark.slow
+def test_steps_that_are_not_selected_are_not_read():
+    story = Story(QuickPipeline()).arrive(6).run()
+    story.pipeline.unchecked = STEPS
+    story.arrive(9).run().assert_true()
+    without_steps = story.pipeline.table("conq_health")
+    story.pipeline.unchecked = ()
+    assert_same_rows(story.run().pipeline.table("conq_health"), without_steps)
