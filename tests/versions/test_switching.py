@@ -89,7 +89,8 @@ def test_dbt_2_goes_on_from_dbt_1(second_day, tmp_path):
     stored = story.pipeline.stored()
     story.pipeline.run(VARIABLES, "--empty", only="history")
     assert story.pipeline.stored() == stored
-    story.change({"where": "ms > 1"}).refused("conq: The configuration has changed", only="history")
+    story.variables["conq_metrics"][2]["where"] = "ms > 1"
+    story.refused("conq: The configuration has changed", only="history")
     story.pipeline.command(
         "dbt", "run-operation", "conq.erase_units", "--args", "{units: [5], unit_type: user}"
     )
