@@ -1,6 +1,6 @@
-{# Whether a text is a SELECT, rather than the name of something. #}
+{# Whether a text is a SELECT, which comments may precede, rather than the name of something. #}
 {% macro is_query(text) %}
-    {% do return(modules.re.match("(?i)\\s*(select|with)\\s", text) is not none) %}
+    {% do return(modules.re.match("(?i)(\\s|--.*\\n|/[*]([^*]|[*]+[^*/])*[*]+/)*(select[\\s(*]|with\\s)", text) is not none) %}
 {% endmacro %}
 
 
