@@ -1,6 +1,5 @@
 """DuckDB, on the user's connection or on one of our own."""
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 from conq_sql.engines.base import Engine, unique_name
 from conq_sql.errors import ConqError, is_interruption
 from conq_sql.tables.columns import Columns
+from conq_sql.temporary import private_duckdb
 
 
 class DuckDBEngine(Engine):
@@ -19,15 +19,7 @@ class DuckDBEngine(Engine):
 
     def __init__(self, connection: duckdb.DuckDBPyConnection | None = None) -> None:
         self._cleanup = ExitStack()
-        self.connection = connection or self._connect()
-
-    def _connect(self) -> duckdb.DuckDBPyConnection:
-        spill = self._cleanup.enter_context(tempfile.TemporaryDirectory(prefix="conq-"))
-        connection = duckdb.connect(config={"temp_directory": spill, "autoinstall_known_extensions": False})
-        self._cleanup.callback(connection.close)
-        # Its own bar would go to standard output, among the results.
-        connection.execute("set enable_progress_bar = false")
-        return connection
+        self.connection = connection or self._cleanup.enter_context(private_duckdb())
 
     def columns(self, relation: str) -> dict[str, str]:
         with _translated():

@@ -5,7 +5,6 @@ import os
 import re
 import shutil
 import sys
-import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +13,7 @@ from typing import TextIO
 
 from conq_sql.errors import ConqError
 from conq_sql.tables.columns import Columns, to_rows
+from conq_sql.temporary import removed_on_exit, temporary_folder
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _SIGNED_NUMBER = re.compile(r"[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?%?")
@@ -44,8 +44,7 @@ def _swapped_in(target: Path) -> Iterator[Path]:
         raise ConqError(f"Cannot write {target}: the folder {real.parent} does not exist. Create it first.")
     if real.exists() and not os.access(real, os.W_OK):
         raise ConqError(f"Cannot write {target}: it is read-only. Choose another path.")
-    draft = real.with_name(f".conq-{uuid.uuid4().hex[:12]}{target.suffix}")
-    try:
+    with removed_on_exit(real.with_name(f".conq-{uuid.uuid4().hex[:12]}{target.suffix}")) as draft:
         draft.touch(exist_ok=False)
         if real.exists():
             shutil.copymode(real, draft)
@@ -53,15 +52,13 @@ def _swapped_in(target: Path) -> Iterator[Path]:
         with draft.open("rb+") as written:
             os.fsync(written.fileno())
         draft.replace(real)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 @contextmanager
 def _copied_to_stream(target: Path) -> Iterator[Path]:
     """A device or a pipe cannot be swapped, so it gets the finished bytes instead."""
-    with tempfile.TemporaryDirectory(prefix="conq-") as folder:
-        draft = Path(folder, f"draft{target.suffix}")
+    with temporary_folder() as folder:
+        draft = folder / f"draft{target.suffix}"
         draft.touch()
         yield draft
         with draft.open("rb") as written:

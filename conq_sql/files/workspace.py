@@ -1,6 +1,5 @@
 """What one open source may use, and what must be cleared away after it."""
 
-import tempfile
 import uuid
 from contextlib import ExitStack, suppress
 from functools import cached_property
@@ -11,6 +10,7 @@ import duckdb
 
 from conq_sql.files.options import ReadOptions
 from conq_sql.files.sql_text import literal
+from conq_sql.temporary import private_duckdb, temporary_folder
 
 _MEBIBYTES = {"MiB": 1, "GiB": 2**10, "TiB": 2**20}
 
@@ -58,23 +58,19 @@ class Workspace:
     @cached_property
     def private(self) -> duckdb.DuckDBPyConnection:
         """A connection for reads that may fail, which would abort a transaction on the caller's."""
-        config = self._limits | {
-            "autoinstall_known_extensions": False,
-            "temp_directory": str(self.new_path()),
-        }
-        connection = self.cleanup.enter_context(duckdb.connect(config=config))
-        connection.execute("set enable_progress_bar = false; set enable_external_file_cache = false")
+        connection = self.cleanup.enter_context(private_duckdb(**self._limits))
+        connection.execute("set enable_external_file_cache = false")
         return connection
 
     @cached_property
     def _limits(self) -> dict[str, Any]:
-        query = "select name, value from duckdb_settings() where name in ('threads', 'memory_limit')"
-        return dict(self.connection.execute(query).fetchall())
+        query = "select current_setting('threads'), current_setting('memory_limit')"
+        [(threads, memory_limit)] = self.connection.execute(query).fetchall()
+        return {"threads": threads, "memory_limit": memory_limit}
 
     @cached_property
     def _folder(self) -> Path:
-        folder = tempfile.TemporaryDirectory(prefix="conq-", ignore_cleanup_errors=True)
-        return Path(self.cleanup.enter_context(folder))
+        return self.cleanup.enter_context(temporary_folder())
 
 
 def unique_name() -> str:

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import os
+import signal
 import subprocess
 import sys
 
@@ -182,3 +183,48 @@ def test_the_demos_band_holds_its_truth(cuped_days):
     assert true_pct_diff(0.5, "slow") == pytest.approx(-15, abs=0.01)
     assert "slower at P20" in result.summary()
     assert conq_sql.infer(result.cdf).to_dicts() == result.to_dicts()
+
+
+TERMINATED_RUN = """
+import os, signal, sys, conq_sql
+
+def terminate(step, done, total):
+    if step == "Sketching the events":
+        assert len(os.listdir(os.environ["TMPDIR"])) > 1
+        os.kill(os.getpid(), signal.SIGTERM)
+
+conq_sql.analyze(sys.argv[1], unit="user_id", variant="variant", value="ms", progress=terminate)
+"""
+
+
+def test_sigterm_leaves_no_copy_of_the_events(file, tmp_path):
+    ran = subprocess.run(
+        [sys.executable, "-c", TERMINATED_RUN, file], env={**os.environ, "TMPDIR": str(tmp_path)}
+    )
+    assert ran.returncode == -signal.SIGTERM
+    assert list(tmp_path.iterdir()) == [file]
+
+
+def test_signal_handlers_are_left_as_they_were(file):
+    def own(number, frame):
+        pass
+
+    earlier = signal.signal(signal.SIGHUP, own)
+    during = set()
+    try:
+        analyze(file, progress=lambda *_: during.add(signal.getsignal(signal.SIGHUP)))
+    finally:
+        signal.signal(signal.SIGHUP, earlier)
+    assert (during, signal.getsignal(signal.SIGTERM)) == ({own}, signal.SIG_DFL)
+
+
+ANALYSED = """
+import sys, conq_sql
+conq_sql.analyze(sys.argv[1], unit="user_id", variant="variant", value="ms").plot()
+print(*{"vl_convert", "sqlglot", "openpyxl", "scipy.stats", "ibis", "sqlalchemy", "IPython"} & set(sys.modules))
+"""
+
+
+def test_an_analysis_loads_only_what_it_uses(file):
+    ran = subprocess.run([sys.executable, "-c", ANALYSED, file], capture_output=True, check=True)
+    assert ran.stdout.strip() == b""

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import vl_convert
-
 from conq_sql.display.charts import palette
 from conq_sql.display.charts.data import points
 from conq_sql.display.charts.effect import effect_chart, natural_scale
@@ -38,9 +36,13 @@ class Figure:
     spec: VegaSpec
 
     def to_svg(self) -> str:
+        import vl_convert  # Large, and needed only to draw.
+
         return vl_convert.vegalite_to_svg(self.spec)
 
     def to_png(self, scale: float = 2) -> bytes:
+        import vl_convert
+
         return vl_convert.vegalite_to_png(self.spec, scale=scale)
 
     def save(self, path: str | os.PathLike[str], *, scale: float = 2) -> Path:
