@@ -130,3 +130,24 @@ def test_nothing_is_left_behind_and_a_transaction_survives(save, tmp_path, monke
         source.relation(ROLES)
     assert connection.execute(state).fetchall() == before
     assert list(scratch.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("x" * 3_000_000, "line 1 is longer than 2 MB"),
+        ("1," * 1_500_000, "line 1 is longer than 2 MB"),
+        (CLEAN * 100 + "1,a," + "é" * 1_200_000 + "\n", "line 401 is longer than 2 MB"),
+        ('{"user": "' + "x" * 40_000_000 + '"}\n', "a record of more than 16 MB"),
+    ],
+    ids=range(4),
+)
+def test_a_line_past_the_limit_is_refused_by_name(save, content, message):
+    with pytest.raises(ConqError, match=message):
+        read(save(content))
+
+
+def test_long_lines_within_the_limits_are_read(save):
+    assert read(save(f"user,arm,ms,{'x' * 200_000}\n1,a,2,{'y' * 1_500_000}\n")) == [("1", "a", 2)]
+    on_one_line = json.dumps(RECORDS * 20_000).encode("utf-16")
+    assert len(read(save(on_one_line))) == 60_000

@@ -22,6 +22,7 @@ _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 # Western words have an accent or two in a row; a longer run is another alphabet.
 _LONGEST_ACCENT_RUN = 3
 _BLOCK = 1 << 16
+LONGEST_LINE = 2_000_000  # in bytes, as in DuckDB
 
 
 def encoding_of(file: InputFile, workspace: Workspace) -> str:
@@ -37,13 +38,13 @@ def encoding_of(file: InputFile, workspace: Workspace) -> str:
 
 
 def text_blocks(file: InputFile, workspace: Workspace) -> Iterator[str]:
-    """The text in blocks of whole lines, each line ending in a plain newline."""
+    """The text with plain newlines, in blocks. Only a line past the limit is split between two."""
     encoding = encoding_of(file, workspace)
     may_guess = encoding == "utf-8" and not workspace.options.encoding
     with file.open() as stream:
         text = io.TextIOWrapper(stream, encoding, errors="surrogateescape" if may_guess else "strict")
         try:
-            block = (text.read(_BLOCK) + text.readline()).lstrip("\ufeff")
+            block = (text.read(_BLOCK) + text.readline(LONGEST_LINE)).lstrip("\ufeff")
             while block:
                 block = block.rstrip("\0")
                 if "\0" in block:
@@ -52,7 +53,7 @@ def text_blocks(file: InputFile, workspace: Workspace) -> Iterator[str]:
                         "Export it again, or name its encoding with --encoding."
                     )
                 yield _with_code_page(block, file, workspace) if may_guess and not block.isascii() else block
-                block = text.read(_BLOCK) + text.readline()
+                block = text.read(_BLOCK) + text.readline(LONGEST_LINE)
         except UnicodeError as error:
             raise ConqError(
                 f"{file.name} is not {encoding} text, or is damaged. Name its encoding with --encoding."
@@ -60,8 +61,16 @@ def text_blocks(file: InputFile, workspace: Workspace) -> Iterator[str]:
 
 
 def text_lines(file: InputFile, workspace: Workspace) -> Iterator[str]:
+    count = 0
     for block in text_blocks(file, workspace):
-        yield from io.StringIO(block)
+        lines = io.StringIO(block).readlines()
+        count += len(lines)
+        if lines and len(lines[-1].encode()) >= LONGEST_LINE:
+            raise ConqError(
+                f"{file.name}, line {count:,} is longer than {LONGEST_LINE // 10**6} MB, the most that a row "
+                "can hold. Check that the file has a row to a line, or save it as Parquet."
+            )
+        yield from lines
 
 
 def write_utf8(pieces: Iterable[str], workspace: Workspace) -> Path:

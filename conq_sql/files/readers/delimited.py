@@ -13,14 +13,13 @@ from conq_sql.errors import ConqError
 from conq_sql.files.input_file import InputFile
 from conq_sql.files.readers.decoding import encoding_of, text_lines, write_utf8
 from conq_sql.files.readers.headers import position, span
-from conq_sql.files.readers.layout import detect_layout
+from conq_sql.files.readers.layout import detect_layout, long_fields
 from conq_sql.files.readers.staging import PlainCsv, csv_line
 from conq_sql.files.workspace import Workspace
 from conq_sql.job.types import Role
 
 # The csv module reads "" and nothing alike, so a quoted empty field passes through it as this mark.
 _QUOTED_EMPTY = "\0"
-_LONGEST_LINE = 2_000_000  # as in DuckDB
 
 
 class DelimitedFile:
@@ -79,20 +78,18 @@ class DelimitedFile:
             strict=True,
             escapechar=None if self._escape == '"' else self._escape,
         )
-        usual_limit = csv.field_size_limit(_LONGEST_LINE)
         line = skipped + 1
         try:
-            for row in reader:
-                if row:
-                    yield line, row
-                line = skipped + reader.line_num + 1
+            with long_fields():
+                for row in reader:
+                    if row:
+                        yield line, row
+                    line = skipped + reader.line_num + 1
         except csv.Error as error:
             raise ConqError(
                 f"{self.name}, line {line:,}: a quote is left open or out of place ({error}). "
                 'Put the whole field in quotes, and write a quote inside it as "".'
             ) from error
-        finally:
-            csv.field_size_limit(usual_limit)
 
     def _mended_lines(self) -> Iterator[str]:
         """Rows of the header's width, as long as no filled field has to go."""

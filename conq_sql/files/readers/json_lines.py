@@ -62,7 +62,12 @@ class JsonFile:
         query = f"select distinct json_keys(json) from {self._objects} order by 1"
         try:
             shapes = self._workspace.private.execute(query).fetchall()
-        except duckdb.InvalidInputException:
+        except duckdb.InvalidInputException as error:
+            if "maximum_object_size" in str(error):
+                raise ConqError(
+                    f"{self.name} has a record of more than 16 MB, the most that a row can hold. "
+                    "Give one object to a line, or one list of objects."
+                ) from error
             return None
         return list(dict.fromkeys(key for (keys,) in shapes for key in keys or ()))
 

@@ -3,12 +3,13 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 
 from conq_sql.files.input_file import InputFile
 from conq_sql.files.raw_rows import Conventions
-from conq_sql.files.readers.decoding import text_lines
+from conq_sql.files.readers.decoding import LONGEST_LINE, text_lines
 from conq_sql.files.readers.headers import SAMPLE_ROWS, Rows, clean_names, header_index, likely_header, span
 from conq_sql.files.workspace import Workspace
 
@@ -47,12 +48,22 @@ def detect_layout(file: InputFile, workspace: Workspace) -> Layout:
     return Layout(delimiter, clean_names(header), header_lines, Conventions(has_commas, is_quoted))
 
 
+@contextmanager
+def long_fields() -> Iterator[None]:
+    usual_limit = csv.field_size_limit(LONGEST_LINE)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(usual_limit)
+
+
 def _records(lines: Iterable[str], delimiter: str) -> Iterator[tuple[list[str], int]]:
     """Each row, with the line that it ends on."""
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ")
     try:
-        for row in reader:
-            yield row, reader.line_num
+        with long_fields():
+            for row in reader:
+                yield row, reader.line_num
     except csv.Error:
         return  # the rows so far are sample enough, and the full read reports the fault
 
