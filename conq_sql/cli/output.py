@@ -1,5 +1,6 @@
 """Results go to standard output; progress and warnings go to standard error."""
 
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -22,19 +23,30 @@ _MOST_REMARKS = 20
 # Beside verdicts, more notes than this are left to the report.
 _FEW_NOTES = 3
 _EXIT_CODES = {"worse": 1, "check_health": 3}
+_FORMATS = ("csv", "json", "parquet")
+_ENDINGS = "End the name in .csv, .json or .parquet."
+# A file with such a name and the terminal's table in it would be of no use.
+_OTHER_FORMATS = re.compile(
+    "arrow|avro|db|duckdb|feather|jsonl|ndjson|ods|orc|pkl|pq|sqlite|tsv|xlsx?|xml"
+    "|html?|pdf|png|svg|bz2|gz|xz|zip|zst"
+)
 
 table_options = group(
-    click.option("--format", "form", type=click.Choice(["table", "csv", "json"]), help="[default: table]"),
-    click.option("--output", metavar="FILE", help="Write the results here; .csv and .json set the format."),
-    click.option("--means", metavar="FILE", help="Also write the means and shares, as .csv or .json."),
+    click.option("--format", "form", type=click.Choice(["table", *_FORMATS]), help="[default: table]"),
+    click.option(
+        "--output", metavar="FILE", help="Write the results here; .csv, .json or .parquet sets the format."
+    ),
+    click.option(
+        "--means", metavar="FILE", help="Also write the means and shares, as .csv, .json or .parquet."
+    ),
     click.option("--all-levels", is_flag=True, help="Show every level in the table."),
 )
 output_options = group(
     table_options, click.option("--report", metavar="FILE", help="Also write an HTML report.")
 )
 verdict_options = group(
-    click.option("--timeline-output", metavar="FILE", help="Also write the timeline, as .csv or .json."),
-    click.option("--decisions", metavar="FILE", help="Also write the verdicts, as .csv or .json."),
+    click.option("--timeline-output", metavar="FILE", help="Also write the timeline, in the same formats."),
+    click.option("--decisions", metavar="FILE", help="Also write the verdicts, in the same formats."),
     click.option("--fail-on-worse", is_flag=True, help="Exit 1 if a verdict is worse, or 3 on check_health."),
 )
 
@@ -57,8 +69,14 @@ class Output:
             "--decisions": self.decisions,
         }
         for flag, name in tables.items():
-            if name and not name.lower().endswith((".csv", ".json")):
-                raise click.UsageError(f"{flag} {name!r} has no known format. End the name in .csv or .json.")
+            if name and _suffix(name) not in _FORMATS:
+                raise click.UsageError(f"{flag} {name!r} has no known format. {_ENDINGS}")
+        if not self.form and _OTHER_FORMATS.fullmatch(_suffix(self.output)):
+            raise click.UsageError(
+                f"--output {self.output!r} cannot be written in that format. {_ENDINGS} --report writes HTML."
+            )
+        if self.form == "parquet" and not self.output:
+            raise click.UsageError("--format parquet needs --output, with a file's name or - for a pipe.")
         flags: dict[Path, str] = {}
         for flag, name in ({"--output": self.output, "--report": self.report} | tables).items():
             if name and (other := flags.setdefault(Path(name).resolve(), flag)) != flag:
@@ -91,13 +109,21 @@ class Output:
                 sys.exit(code)
 
     def write(self, table: "Columns", blocks: Iterable["Block"]) -> bool:
-        """The table as CSV or JSON, or else the blocks that sum it up. It tells whether it was the blocks."""
-        from conq_sql.files.output import replacing
+        """The table in its format, or else the blocks that sum it up. It tells whether it was the blocks."""
+        from conq_sql.files.output import replacing, write_parquet
 
         if not self.output:
             return self._write(table, blocks, sys.stdout)
-        with replacing(self.output) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
-            return self._write(table, blocks, stream)
+        with replacing(self.output) as partial:
+            if self._format == "parquet":
+                write_parquet(table, partial)
+                return False
+            with partial.open("w", encoding="utf-8", newline="") as stream:
+                return self._write(table, blocks, stream)
+
+    @property
+    def _format(self) -> str:
+        return self.form or _suffix(self.output)
 
     def _write(self, table: "Columns", blocks: Iterable["Block"], stream: TextIO) -> bool:
         from rich.console import Console
@@ -105,12 +131,15 @@ class Output:
         from conq_sql.display.text.terminal import print_blocks
         from conq_sql.files.output import write_csv, write_json
 
-        form = self.form or (self.output or "").rpartition(".")[2].lower()
-        if writer := {"csv": write_csv, "json": write_json}.get(form):
+        if writer := {"csv": write_csv, "json": write_json}.get(self._format):
             writer(table, stream)
             return False
         print_blocks(blocks, Console(file=stream), lambda text: say(text, "Warning: ", "yellow"))
         return True
+
+
+def _suffix(name: str | None) -> str:
+    return Path(name or "").suffix[1:].lower()
 
 
 def write_table(table: "Columns", file: str | None) -> None:

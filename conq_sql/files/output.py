@@ -1,4 +1,4 @@
-"""Writing results: CSV, JSON, and files that are replaced only once complete."""
+"""Writing results: CSV, JSON, Parquet, and files that are replaced only once complete."""
 
 import json
 import os
@@ -12,12 +12,14 @@ from pathlib import Path
 from typing import TextIO
 
 from conq_sql.errors import ConqError
+from conq_sql.files.sql_text import literal, path_list
 from conq_sql.tables.columns import Columns, to_rows
-from conq_sql.temporary import removed_on_exit, temporary_folder
+from conq_sql.temporary import private_duckdb, removed_on_exit, temporary_folder
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _SIGNED_NUMBER = re.compile(r"[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?%?")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^\s|\s$|^$')
+_PARQUET_TYPES = {"f": "double", "i": "bigint", "b": "boolean"}
 _STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1")
 
 
@@ -94,3 +96,14 @@ def write_json(columns: Columns, stream: TextIO) -> None:
     for index, row in enumerate(to_rows(columns)):
         stream.write((",\n" if index else "\n") + json.dumps(row, allow_nan=False, default=str))
     stream.write("\n]\n")
+
+
+def write_parquet(columns: Columns, path: Path) -> None:
+    """By way of JSON, as DuckDB needs pandas or pyarrow to take text from Python."""
+    types = {name: _PARQUET_TYPES.get(values.dtype.kind, "varchar") for name, values in columns.items()}
+    with temporary_folder() as folder, private_duckdb() as connection:
+        with (folder / "rows.json").open("w", encoding="utf-8") as stream:
+            write_json(columns, stream)
+        rows = f"read_json({path_list([folder / 'rows.json'])}, format = 'array', columns = $types)"
+        target = f"{literal(str(path))} (format parquet, use_tmp_file false)"
+        connection.execute(f"copy (from {rows}) to {target}", {"types": types})

@@ -162,7 +162,7 @@ def test_the_command_line_writes_the_means(tmp_path):
     conq_table(events, tmp_path, "--thresholds", "100,250.5", "--means", tmp_path / "means.json")
     expected = analyze(tmp_path / "events.csv", thresholds=[100, 250.5]).means
     assert json.loads((tmp_path / "means.json").read_text()) == [pytest.approx(row) for row in expected]
-    assert "End the name in .csv or .json" in conq_table(events, tmp_path, "--means", "means.txt")
+    assert "End the name in .csv, .json or .parquet" in conq_table(events, tmp_path, "--means", "means.txt")
     assert "without thousands separators" in conq_table(events, tmp_path, "--thresholds", "2,500")
 
 
