@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from conq_sql.errors import ConqError
+from conq_sql.errors import ConqError, ConqWarning
 
 if TYPE_CHECKING:
     from conq_sql.api import aa, analyze, infer, sql
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.2.0"
 
-__all__ = ["AAResult", "ConqError", "ReadOptions", "Result", "aa", "analyze", "infer", "sql"]
+__all__ = ["AAResult", "ConqError", "ConqWarning", "ReadOptions", "Result", "aa", "analyze", "infer", "sql"]
 
 # Imported on first use, so that `conq --help` does not wait for numpy and DuckDB.
 _HOMES = {

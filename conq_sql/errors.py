@@ -11,6 +11,10 @@ class MissingColumnError(ConqError):
     """A table lacks a column that the job names."""
 
 
+class ConqWarning(UserWarning):
+    """Something to know before a result exists that could carry it as a note."""
+
+
 def is_interruption(error: BaseException) -> bool:
     """Whether Ctrl-C caused this. During a query, DuckDB turns it into an error of its own."""
     names = ("KeyboardInterrupt", "InterruptException")

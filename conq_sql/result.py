@@ -4,6 +4,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from conq_sql.errors import ConqError
 from conq_sql.tables.results import AATables, ResultTables
 
 if TYPE_CHECKING:
@@ -24,8 +25,11 @@ class Result(ResultTables):
 
         Where there are several, choose by `experiment`, `metric`, `treatment`, `dimension` or `segment`.
         """
-        from conq_sql.display.charts.figure import figure
+        from conq_sql.display.charts.figure import CHOICES, figure
 
+        for name in which.keys() - CHOICES:
+            choices = ", ".join(f"{choice}=" for choice in CHOICES)
+            raise ConqError(f"plot has no {name!r}. Choose with {choices}; a `by` column is a dimension.")
         return figure(self, **which)
 
     def report(self, path: str | PathLike[str]) -> Path:

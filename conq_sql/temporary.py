@@ -47,7 +47,10 @@ def private_duckdb(**config: Any) -> Iterator["duckdb.DuckDBPyConnection"]:
     import duckdb
 
     config |= {"autoinstall_known_extensions": False}
-    with temporary_folder() as spill, duckdb.connect(config=config | {"temp_directory": str(spill)}) as opened:
+    with (
+        temporary_folder() as spill,
+        duckdb.connect(config=config | {"temp_directory": str(spill)}) as opened,
+    ):
         # Its bar would go among the results. In Jupyter without ipywidgets it is off, and cannot be set.
         if opened.execute("select current_setting('enable_progress_bar')").fetchall() == [(True,)]:
             opened.execute("set enable_progress_bar = false")

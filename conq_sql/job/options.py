@@ -90,7 +90,8 @@ class ExperimentOptions(ControlOptions, DecisionOptions, total=False):
     ]
     end: Annotated[str | datetime.date | None, Option("experiments", "DATE", "The last UTC day that counts.")]
     window_days: Annotated[
-        float | None, Option("experiments", "N", "Count events for this long after exposure.")
+        float | datetime.timedelta | None,
+        Option("experiments", "N", "Count events for this long after exposure."),
     ]
     complete_windows: Annotated[
         bool | None, Option("experiments", "", "Count only the units whose window has closed.")
@@ -107,7 +108,12 @@ class ExperimentOptions(ControlOptions, DecisionOptions, total=False):
         str | None, Option("exposures", "COLUMN", "The exposures' unit, if its name differs.")
     ]
     exposure_time: Annotated[
-        str | None, Option("exposures", "COLUMN", "When the unit was exposed. Earlier events do not count.")
+        str | None,
+        Option(
+            "exposures",
+            "COLUMN",
+            "When the unit was exposed, or ''. Earlier events do not count.",
+        ),
     ]
     exposure_by: Annotated[
         Names, Option("exposures", "COLUMN", "Break down by this column of the exposures.")

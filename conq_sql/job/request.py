@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import UTC, datetime, time, timedelta
 from typing import Any
 
 from conq_sql.errors import ConqError
@@ -19,6 +19,8 @@ class Request:
     settings: Config
     # Without arms, as in an A/A check, the variant column is not read.
     has_arms: bool = True
+    # On how the arguments were understood.
+    remarks: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, *, unit: str, variant: str, value: Any, has_exposures: bool, options: Config) -> "Request":
@@ -43,15 +45,21 @@ class Request:
             {**metric, "thresholds": _thresholds(metric["thresholds"])} if "thresholds" in metric else metric
             for metric in metrics
         ]
-        request = cls(metrics, exposures, _experiments(**parts["experiments"]), parts["settings"])
+        remarks: list[str] = []
+        metrics = [_in_days(metric, remarks) for metric in metrics]
+        experiments = {
+            name: _in_days(keys, remarks) for name, keys in _experiments(**parts["experiments"]).items()
+        }
+        request = cls(metrics, exposures, experiments, parts["settings"], remarks=tuple(remarks))
         request._refuse_what_has_no_effect()
         return request
 
     @property
     def notes(self) -> list[str]:
-        """On options that change nothing and can mislead nobody."""
+        """The remarks, and any on options that change nothing and can mislead nobody."""
         unused = "replicates" in self.settings and self.settings.get("variance") == "linearized"
-        return ["replicates has no effect, since the linearized variance draws none."] if unused else []
+        idle = ["replicates has no effect, since the linearized variance draws none."] if unused else []
+        return [*dict.fromkeys(self.remarks), *idle]
 
     def _refuse_what_has_no_effect(self) -> None:
         for key in ("model", "source", "renamed_from"):
@@ -64,7 +72,7 @@ class Request:
         if rules - {None} and not self.exposures and self.settings.get("unit_checks") is False:
             raise ConqError("two_arms needs the pass over units. Turn unit_checks on.")
         is_timed = any(metric.get("time") for metric in self.metrics)
-        if self.exposures and "time" in self.exposures and not is_timed and "first" not in rules:
+        if self.exposures and self.exposures.get("time") and not is_timed and "first" not in rules:
             raise ConqError(
                 "exposure_time leaves out the events from before an exposure, so it needs the events' "
                 "time too. Give that column as time (--time)."
@@ -113,15 +121,34 @@ class Request:
         wanted = [name for metric in self.metrics for name in macros.as_list(metric.get("by"))]
         theirs = [n for n in wanted if not macros.find_column(events, n) and macros.find_column(exposures, n)]
         config["by"] = [*macros.as_list(config.get("by")), *theirs]
-        time = self.metrics[0].get("time") if self.metrics else None
-        if time and macros.find_column(exposures, time):
-            config.setdefault("time", time)
-        return config
+        column = self.metrics[0].get("time") if self.metrics else None
+        if column and macros.find_column(exposures, column):
+            config.setdefault("time", column)
+        return config | {"time": config.get("time") or None}
 
 
 def plain(option: Any) -> Any:
     """numpy's arrays and scalars as Python's own."""
+    kind = getattr(getattr(option, "dtype", None), "kind", None)
+    if kind in ("M", "m") and type(option).__module__ == "numpy":
+        option = option.astype(f"{kind}8[us]")  # Nanoseconds would become bare integers.
     return option.tolist() if hasattr(option, "tolist") else option
+
+
+def _in_days(keys: Config, remarks: list[str]) -> Config:
+    """Timestamps as their UTC dates, and a window's duration in days."""
+    days = {key: plain(keys[key]) for key in ("start", "end", "since", "window_days") if key in keys}
+    for key, given in days.items():
+        if given is None and keys[key] is not None:
+            days[key] = str(keys[key])  # numpy's NaT, for the macros to refuse
+        elif isinstance(given, timedelta):
+            days[key] = given / timedelta(days=1) if key == "window_days" else given
+        elif isinstance(given, datetime) and given == given:
+            moment = given.astimezone(UTC) if given.tzinfo else given
+            days[key] = moment.date()
+            if moment.time() != time():
+                remarks.append(f"{key} is {given}, and the whole UTC day {days[key]} counts.")
+    return {**keys, **days}
 
 
 def _thresholds(given: Any) -> list[Any]:

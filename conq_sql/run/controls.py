@@ -42,9 +42,10 @@ def find_controls(variants: Variants, wanted: Mapping[str, str]) -> tuple[dict[s
         )
         if control not in labels:
             detail = (
-                f"the control {control!r} does not occur. {macros_for().suggestion(control, sorted(labels))}"
+                f"the control {control!r} does not occur. The arms are {listing(sorted(labels))}. "
+                "Say which is the control with control (--control)"
             )
-            warnings.append(warning(experiment, "no_control", detail.removesuffix(".")))
+            warnings.append(warning(experiment, "no_control", detail))
         if len(labels) == 1:
             detail = (
                 f"there is only one arm, {listing(labels)}, so nothing to compare. Check the variant column"

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
+from glob import glob
 from typing import Any
 
 from conq_sql.engines import engine_for, session_of
@@ -13,7 +14,7 @@ from conq_sql.errors import ConqError
 from conq_sql.files.options import ReadOptions
 from conq_sql.files.source import Source, open_source
 from conq_sql.job.macros import macros_for
-from conq_sql.job.table_names import names_files, table_sql
+from conq_sql.job.table_names import is_select, names_files, table_sql
 from conq_sql.job.types import InputTable, Role
 
 
@@ -46,6 +47,8 @@ class Opener:
             raise ConqError(
                 f"On {engine.dialect}, give {label} as a table's name. Files are read without a connection."
             )
+        if isinstance(source, str) and is_select(macros, source) and not glob(source):  # noqa: PTH207
+            raise ConqError(f"What is given as {label} is a query. Give the connection to run it on too.")
         file = self.cleanup.enter_context(open_source(engine.connection, source, self.options))
         name = os.fspath(source) if isinstance(source, str | os.PathLike) and source != "-" else label
         return OpenTable(InputTable(None, name, tuple(file.columns) or None), file)

@@ -1,7 +1,9 @@
 """The whole job as one query, to paste into a warehouse."""
 
+import warnings
+
 from conq_sql.engines.formatting import formatted
-from conq_sql.errors import ConqError
+from conq_sql.errors import ConqError, ConqWarning
 from conq_sql.job.expressions import checked_roles
 from conq_sql.job.macros import Macros
 from conq_sql.job.request import Request
@@ -22,4 +24,14 @@ def query_to_paste(macros: Macros, request: Request, names: list[str], result: s
     advice = f"-- Much quicker after:{steps}\n" if steps else ""
     if for_later := [name for name in ("quantiles", "alpha", "method") if name in request.settings]:
         advice += f"-- This query does not depend on {', '.join(for_later)}. Give the same to infer.\n"
+    assumed = (
+        request.metrics[0].get("time") if request.exposures and "time" not in request.exposures else None
+    )
+    if assumed:
+        remark = (
+            f"This query assumes that the exposures have the column {assumed!r} too. Name their time with "
+            "exposure_time (--exposure-time), or give that as '' if they have none."
+        )
+        warnings.warn(remark, ConqWarning, stacklevel=3)
+        advice += f"-- {remark}\n"
     return advice + formatted(macros.standalone(job, result), macros.dialect)

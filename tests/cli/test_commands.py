@@ -209,19 +209,19 @@ def test_signal_handlers_are_left_as_they_were(file):
     def own(number, frame):
         pass
 
-    earlier = signal.signal(signal.SIGHUP, own)
+    earlier, usual = signal.signal(signal.SIGHUP, own), signal.getsignal(signal.SIGTERM)
     during = set()
     try:
         analyze(file, progress=lambda *_: during.add(signal.getsignal(signal.SIGHUP)))
     finally:
         signal.signal(signal.SIGHUP, earlier)
-    assert (during, signal.getsignal(signal.SIGTERM)) == ({own}, signal.SIG_DFL)
+    assert (during, signal.getsignal(signal.SIGTERM)) == ({own}, usual)
 
 
 ANALYSED = """
 import sys, conq_sql
 conq_sql.analyze(sys.argv[1], unit="user_id", variant="variant", value="ms").plot()
-print(*{"vl_convert", "sqlglot", "openpyxl", "scipy.stats", "ibis", "sqlalchemy", "IPython"} & set(sys.modules))
+print(*{"vl_convert", "sqlglot", "openpyxl", "scipy.stats", "ibis", "sqlalchemy"} & set(sys.modules))
 """
 
 

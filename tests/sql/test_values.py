@@ -121,7 +121,7 @@ def test_nothing_to_compare(events):
         analyze(events.assign(ms=np.nan))
     with pytest.raises(ConqError, match="only one arm, 'control'"):
         analyze(events[events.variant == "control"])
-    with pytest.raises(ConqError, match=r"'ctrl' does not occur.*control, treatment"):
+    with pytest.raises(ConqError, match=r"'ctrl' does not occur.*'control', 'treatment'"):
         analyze(events, control="ctrl")
 
 

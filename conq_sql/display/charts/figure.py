@@ -24,6 +24,7 @@ from conq_sql.job.macros import macros_for
 from conq_sql.tables.results import ResultTables
 from conq_sql.tables.warnings import Warnings
 
+CHOICES = ("experiment", "metric", "treatment", "dimension", "segment")
 _WIDTH = 700
 _MOST_CHARTS = 12
 _MOST_WARNINGS = 3
