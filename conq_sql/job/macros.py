@@ -234,6 +234,9 @@ class Macros:
     def stored_case(self, name: str) -> str:
         return self._sql("stored_case", name)
 
+    def id_text(self, sql: str) -> str:
+        return self._sql("id_text", sql)
+
     def text_literal(self, text: str) -> str:
         return self._sql("text_literal", text)
 
