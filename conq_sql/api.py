@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
+from conq_sql.display.page.progress_bar import given_or_bar
 from conq_sql.errors import ConqError
 from conq_sql.files.options import ReadOptions
 from conq_sql.job.dialects import DIALECTS
 from conq_sql.job.macros import macros_for
 from conq_sql.job.options import AAOptions, AnalysisOptions, Names, Quantiles, Rule, Rules, options_of, takes
 from conq_sql.job.request import Request, plain
-from conq_sql.progress import Progress, silent
+from conq_sql.job.stand_ins import FILE_COLUMN, ROW_COLUMN, column_or_stand_in
+from conq_sql.progress import Progress
 from conq_sql.result import AAResult, Result
 from conq_sql.run import daily, pipeline
 from conq_sql.run.aa_check import check_splits
@@ -42,45 +44,56 @@ _TREATMENT_SHARES = (0.05, 0.95)
 def analyze(
     events: Any,
     *,
-    unit: str,
-    variant: str,
+    unit: str | None = None,
+    variant: str | None = None,
     value: Value = None,
+    independent_rows: bool = False,
+    variant_from_file: bool = False,
     exposures: Any = None,
     connection: Any = None,
     dialect: str | None = None,
     read: Read = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
     **options: Unpack[AnalysisOptions],
 ) -> Result:
     """The effect of each treatment at every quantile, with confidence intervals, from raw events.
 
     Arguments:
-        events: A path or glob, a pandas, Polars or Arrow table, or a table or a SELECT on `connection`.
+        events: A path or glob, a pandas, Polars, Arrow or Ibis table, or a table or a SELECT on `connection`.
         unit: The column of the randomization unit, such as a user id.
         variant: The column of the arm. With exposures, it and `experiment` are columns of theirs.
         value: A column, a SQL expression or a mapping of metric keys; or a list of those.
+        independent_rows: In place of `unit`: no two rows come from one unit.
+        variant_from_file: In place of `variant`: each file's name is its arm, and its ids are its own.
         exposures: Who was put in which arm, in any form that the events can take.
-        connection: A DuckDB or DB-API connection, or a SparkSession.
+        connection: A DuckDB or DB-API connection, a SQLAlchemy engine, an Ibis backend or a SparkSession.
         dialect: The warehouse, by its dbt adapter's name, if the connection does not tell.
         read: How to read a file.
-        progress: Receives a step's name, its parts done and its parts in all.
+        progress: Receives a step's name, its parts done and its parts in all. A notebook shows a bar.
     """
     request = Request.of(
-        unit=unit, variant=variant, value=value, has_exposures=exposures is not None, options=options
+        unit=column_or_stand_in("unit", unit, ROW_COLUMN, independent_rows),
+        variant=column_or_stand_in("variant", variant, FILE_COLUMN, variant_from_file),
+        value=value,
+        has_exposures=exposures is not None,
+        options=options,
     )
-    progress("Reading the input", 0, 0)
-    with bound_job(request, events, exposures, connection=connection, dialect=dialect, read=read) as bound:
-        today = daily.today()
-        ended = replace(bound, job=bound.macros.with_ended_days(bound.job, today))
-        staged = pipeline.run_stages(ended, progress)
-        health = pipeline.fetch_health(ended, staged)
-        schedules, days = daily.fetch_timeline(bound, today, progress)
-        cdf = checked_cdf(pipeline.fetch_cdf(ended, staged, schedules, progress))
-    check_experiments_occur(bound.job, cdf, health)
-    result = result_of(
-        cdf, None, bound.job.settings, health, bound.notes, progress, None, by_experiment(days)
-    )
-    return replace(result, timeline_cdf=days)
+    with given_or_bar(progress) as tell:
+        tell("Reading the input", 0, 0)
+        with bound_job(
+            request, events, exposures, connection=connection, dialect=dialect, read=read
+        ) as bound:
+            today = daily.today()
+            ended = replace(bound, job=bound.macros.with_ended_days(bound.job, today))
+            staged = pipeline.run_stages(ended, tell)
+            health = pipeline.fetch_health(ended, staged)
+            schedules, days = daily.fetch_timeline(bound, today, tell)
+            cdf = checked_cdf(pipeline.fetch_cdf(ended, staged, schedules, tell))
+        check_experiments_occur(bound.job, cdf, health)
+        result = result_of(
+            cdf, None, bound.job.settings, health, bound.notes, tell, None, by_experiment(days)
+        )
+    return replace(result, timeline_cdf=days, assumptions=request.assumptions)
 
 
 def infer(
@@ -101,7 +114,7 @@ def infer(
     connection: Any = None,
     dialect: str | None = None,
     read: Read = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
 ) -> Result:
     """The effects from a CDF table that SQL has already made.
 
@@ -116,18 +129,23 @@ def infer(
         {"quantiles": plain(quantiles), "alpha": alpha, "method": method}
     )
     reader = TableReader(connection, dialect, read)
-    table = checked_cdf(reader.read(cdf, "the CDF table", cdf_roles))
-    checks = [] if health is None else health_rows(reader.read(health, "the health table", health_roles))
-    days = (
-        {} if timeline_cdf is None else reader.read(timeline_cdf, "the timeline's CDF table", timeline_roles)
-    )
+    with given_or_bar(progress) as tell:
+        tell("Reading the input", 0, 0)
+        table = checked_cdf(reader.read(cdf, "the CDF table", cdf_roles))
+        checks = [] if health is None else health_rows(reader.read(health, "the health table", health_roles))
+        days = (
+            {}
+            if timeline_cdf is None
+            else reader.read(timeline_cdf, "the timeline's CDF table", timeline_roles)
+        )
     reader.refuse_unused_options()
     given = {"planned_days": planned_days, "day": day, "primary": primary, "guardrails": guardrails}
     table = with_given_plan(table, given | {"accept": accept, "better": better})
     if row_count(days) and not any(schedule.first_day for schedule in schedules_of(table).values()):
         raise ConqError("This CDF table was made without a timeline, so timeline_cdf does not go with it.")
     notes = [] if checks or "warnings" in table else [_UNCHECKED]
-    result = result_of(table, control, settings, checks, notes, progress, None, by_experiment(days))
+    with given_or_bar(progress) as tell:
+        result = result_of(table, control, settings, checks, notes, tell, None, by_experiment(days))
     return replace(result, timeline_cdf=days)
 
 
@@ -171,14 +189,15 @@ def sql(
 def aa(
     events: Any,
     *,
-    unit: str,
+    unit: str | None = None,
     value: Value = None,
+    independent_rows: bool = False,
     splits: int = 200,
     treatment_share: float = 0.5,
     connection: Any = None,
     dialect: str | None = None,
     read: Read = None,
-    progress: Progress = silent,
+    progress: Progress | None = None,
     **options: Unpack[AAOptions],
 ) -> AAResult:
     """The false-positive rate on random splits of these units, and the minimum detectable effect.
@@ -187,9 +206,10 @@ def aa(
         events: As for `analyze`. They need no variant, and are read once however many splits there are.
         unit: The column of the randomization unit, such as a user id.
         value: A column, a SQL expression or a mapping of metric keys; or a list of those.
+        independent_rows: In place of `unit`: no two rows come from one unit.
         splits: How many random splits to try.
         treatment_share: The share of the units in the second arm.
-        connection: A DuckDB or DB-API connection, or a SparkSession.
+        connection: As for `analyze`.
         dialect: The warehouse, by its dbt adapter's name, if the connection does not tell.
         read: How to read a file.
         progress: Receives a step's name, its parts done and its parts in all.
@@ -198,6 +218,7 @@ def aa(
     macros.check_keys(options, list(options_of(AAOptions)), "the options")
     macros.check_range("splits", splits, _SPLITS)
     macros.check_range("treatment_share", treatment_share, _TREATMENT_SHARES, whole=False)
+    unit = column_or_stand_in("unit", unit, ROW_COLUMN, independent_rows)
     # The unit stands in for the variant, which the check does not read.
     request = Request.of(unit=unit, variant=unit, value=value, has_exposures=False, options=options)
     uses_cuped = any(one.get("cuped_days") for one in [request.settings, *request.metrics])
@@ -207,6 +228,7 @@ def aa(
         raise ConqError("In an A/A check, time has no effect without a start. Give that too, or remove it.")
     needs_units = uses_cuped or any(metric.get("per_unit") for metric in request.metrics)
     request = replace(request, settings={**request.settings, "unit_checks": needs_units}, has_arms=False)
-    progress("Reading the input", 0, 0)
-    with bound_job(request, events, connection=connection, dialect=dialect, read=read) as bound:
-        return check_splits(bound, int(splits), treatment_share, progress)
+    with given_or_bar(progress) as tell:
+        tell("Reading the input", 0, 0)
+        with bound_job(request, events, connection=connection, dialect=dialect, read=read) as bound:
+            return check_splits(bound, int(splits), treatment_share, tell)

@@ -13,6 +13,8 @@ from conq_sql.cli.repeats import Command
 
 @click.command(cls=Command)
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@options.unit_or_rows_options
+@options.variant_or_file_options
 @options.metric_options
 @options.experiment_options
 @options.inference_options

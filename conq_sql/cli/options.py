@@ -110,22 +110,36 @@ def _rules(ctx: click.Context, option: click.Parameter, texts: tuple[str, ...]) 
     return tuple(_rule(ctx, option, text) for text in texts)
 
 
-metric_options = group(
+def unit_option(*, required: bool) -> Decorator:
+    return click.option(
+        "--unit", metavar="COLUMN", required=required, help="The randomization unit, such as a user id."
+    )
+
+
+def variant_option(*, required: bool) -> Decorator:
+    words = "The arm; a column of the exposures if there are any."
+    return click.option("--variant", metavar="COLUMN", required=required, help=words)
+
+
+unit_or_rows_options = group(
+    unit_option(required=False),
     click.option(
-        "--unit", metavar="COLUMN", required=True, help="The randomization unit, such as a user id."
+        "--independent-rows", is_flag=True, help="In place of --unit: no two rows come from one unit."
     ),
+)
+variant_or_file_options = group(
+    variant_option(required=False),
+    click.option(
+        "--variant-from-file", is_flag=True, help="In place of --variant: each file's name is its arm."
+    ),
+)
+metric_options = group(
     click.option("--value", metavar="COLUMN", multiple=True, help="What to measure. Repeatable."),
     click.option("--expression", metavar="SQL", multiple=True, help="A value worked out in SQL. Repeatable."),
     _flags(options.MetricOptions),
     _flags(options.TimeOptions),
 )
 experiment_options = group(
-    click.option(
-        "--variant",
-        metavar="COLUMN",
-        required=True,
-        help="The arm; a column of the exposures if there are any.",
-    ),
     click.option("--exposures", metavar="TABLE", help="Who was put in which arm, and when."),
     _flags(options.ExperimentOptions),
 )

@@ -16,6 +16,14 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "thousands": {"metavar": "CHAR", "help": "The thousands separator, or none."},
     "date_order": {"type": click.Choice(CHOICES["date_order"]), "help": "How to read 01/02/2024."},
     "header_row": {"type": int, "metavar": "N", "help": "The row of column names, counted from 1."},
+    "no_header": {
+        "is_flag": True,
+        "help": "There is no such row. The columns are column1, column2 and so on.",
+    },
+    "columns": {
+        "metavar": "NAMES",
+        "help": "There is no such row, and these are the names, as in user,arm,ms.",
+    },
     "sheet": {"metavar": "NAME", "help": "The sheet of a workbook; or write FILE::NAME."},
     "table": {"metavar": "NAME", "help": "The table of a DuckDB file; or write FILE::NAME."},
     "null_values": {"multiple": True, "metavar": "TEXT", "help": "Text that means missing. Repeatable."},

@@ -20,6 +20,8 @@ from conq_sql.cli.repeats import Command
     "--dialect", metavar="NAME", help="The warehouse, by its dbt adapter's name.  [default: duckdb]"
 )
 @click.option("--stage", metavar="NAME", help="What the query makes: cdf, sketch or health.  [default: cdf]")
+@options.unit_option(required=True)
+@options.variant_option(required=True)
 @options.metric_options
 @options.experiment_options
 @options.sketch_options

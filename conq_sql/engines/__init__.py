@@ -3,7 +3,7 @@
 from typing import Any
 
 from conq_sql.engines.base import Engine
-from conq_sql.engines.detection import dialect_of, is_spark_frame, is_spark_session
+from conq_sql.engines.detection import comes_from, dialect_of, is_spark_frame, is_spark_session
 from conq_sql.errors import ConqError
 from conq_sql.job.dialects import DIALECTS
 from conq_sql.job.macros import macros_for
@@ -22,6 +22,8 @@ def engine_for(connection: Any, dialect: str | None = None) -> Engine:
         macros_for().check_choice("dialect", dialect, list(DIALECTS))
     # A pool, such as SQLAlchemy's, wraps the driver's own connection.
     connection = getattr(connection, "driver_connection", connection)
+    if comes_from(connection, "duckdb_engine") or comes_from(connection, "duckdb_sqlalchemy"):
+        connection = connection.execute("select 1")  # DuckDB returns its own connection.
     if connection is None or isinstance(connection, duckdb.DuckDBPyConnection):
         if dialect not in (None, "duckdb"):
             raise ConqError(f"dialect={dialect!r} needs a connection to that warehouse. Give one too.")
@@ -30,8 +32,8 @@ def engine_for(connection: Any, dialect: str | None = None) -> Engine:
         return SparkEngine(connection)
     if not callable(getattr(connection, "cursor", None)):
         raise ConqError(
-            f"conq cannot use a connection of type {type(connection).__name__}. Give a SparkSession, or a "
-            "DB-API connection: one with a cursor(), such as SQLAlchemy's engine.raw_connection()."
+            f"conq cannot use a connection of type {type(connection).__name__}. Give a SQLAlchemy engine, "
+            "an Ibis backend, a SparkSession, or a DB-API connection: one with a cursor()."
         )
     dialect = dialect or dialect_of(connection)
     return PostgresEngine(connection) if dialect == "postgres" else DbApiEngine(connection, dialect)

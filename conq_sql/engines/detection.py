@@ -9,7 +9,7 @@ from conq_sql.job.dialects import DIALECTS
 
 def dialect_of(connection: Any) -> str:
     for dialect, known in DIALECTS.items():
-        if any(_comes_from(connection, driver) for driver in known.drivers):
+        if any(comes_from(connection, driver) for driver in known.drivers):
             return "redshift" if dialect == "postgres" and _is_redshift(connection) else dialect
     kind = type(connection)
     raise ConqError(
@@ -19,14 +19,14 @@ def dialect_of(connection: Any) -> str:
 
 
 def is_spark_session(thing: Any) -> bool:
-    return _comes_from(thing, "pyspark.sql") and hasattr(type(thing), "createDataFrame")
+    return comes_from(thing, "pyspark.sql") and hasattr(type(thing), "createDataFrame")
 
 
 def is_spark_frame(thing: Any) -> bool:
-    return _comes_from(thing, "pyspark.sql") and hasattr(type(thing), "createOrReplaceTempView")
+    return comes_from(thing, "pyspark.sql") and hasattr(type(thing), "createOrReplaceTempView")
 
 
-def _comes_from(thing: Any, package: str) -> bool:
+def comes_from(thing: Any, package: str) -> bool:
     return any(f"{kind.__module__}.".startswith(f"{package}.") for kind in type(thing).__mro__)
 
 

@@ -12,6 +12,7 @@ from typing import BinaryIO
 from conq_sql.errors import ConqError
 from conq_sql.files.input_file import InputFile
 from conq_sql.files.workspace import Workspace
+from conq_sql.job.stand_ins import FILE_COLUMN
 
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 
@@ -26,7 +27,7 @@ def find_inputs(sources: Sequence[str | os.PathLike[str]], workspace: Workspace)
             found.setdefault(key, file)
     files = [file for file in found.values() if file.head]
     for file in found.values():
-        if not files:
+        if not files or (not file.head and FILE_COLUMN in workspace.mentioned):
             raise ConqError(f"{file.name} is empty. It needs a row of column names and rows of data.")
         if not file.head:
             workspace.note(file.name, "empty, and skipped.")

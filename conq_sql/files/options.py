@@ -21,6 +21,8 @@ _FORMATS = {
     "encoding": ("csv", "tsv", "jsonl"),
     "delimiter": ("csv", "tsv"),
     "header_row": ("csv", "tsv", "xlsx"),
+    "no_header": ("csv", "tsv", "xlsx"),
+    "columns": ("csv", "tsv", "xlsx"),
     "sheet": ("xlsx",),
     "table": ("duckdb",),
 }
@@ -42,6 +44,8 @@ class ReadOptions:
     table: str | None = None
     null_values: Sequence[str] | None = None
     labels: str | None = None
+    no_header: bool | None = None
+    columns: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         for name in ("delimiter", "decimal", "thousands"):
@@ -51,6 +55,7 @@ class ReadOptions:
             given: Any = self.null_values
             texts = given if isinstance(given, list | tuple | set) else [given]
             object.__setattr__(self, "null_values", tuple(map(str, texts)))
+        self._settle_header()
         for name, choices in CHOICES.items():
             if getattr(self, name) not in (None, *choices):
                 raise ConqError(f"{name} must be one of {listing(choices)}, not {getattr(self, name)!r}.")
@@ -69,6 +74,25 @@ class ReadOptions:
                 raise ConqError(
                     f"There is no encoding {self.encoding!r}. Give one such as utf-8, utf-16 or cp1251."
                 ) from None
+
+    @property
+    def has_header(self) -> bool:
+        return not (self.no_header or self.columns)
+
+    def _settle_header(self) -> None:
+        if self.no_header not in (None, True, False):
+            raise ConqError(f"no_header must be True or False, not {self.no_header!r}.")
+        object.__setattr__(self, "no_header", self.no_header or None)
+        if self.columns is not None:
+            names: Any = self.columns.split(",") if isinstance(self.columns, str) else self.columns
+            is_list = isinstance(names, list | tuple) and bool(names)
+            if not (is_list and all(isinstance(name, str) and name.strip() for name in names)):
+                raise ConqError(f"columns must be names, as in 'user,arm,ms', not {self.columns!r}.")
+            object.__setattr__(self, "columns", tuple(names))
+        if self.header_row is not None and not self.has_header:
+            raise ConqError(
+                "no_header and columns are for a file without a header. Remove them, or header_row."
+            )
 
     def refuse_unused(self, formats: Collection[str]) -> None:
         """`formats` are those of all the inputs that were read under these options."""

@@ -1,12 +1,15 @@
 """What readers hand to the role converters: columns in DuckDB that can be searched for a bad value."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 from conq_sql.errors import ConqError
 from conq_sql.files.workspace import Workspace
 from conq_sql.job.types import Role
+
+# Columns by name, each with a role. One column may come again in another role.
+Wanted = Sequence[tuple[str, Role]]
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,7 @@ class Conventions:
 
 @dataclass(frozen=True)
 class RawRows:
-    """The wanted columns, named by `slot` in the order asked for."""
+    """The wanted columns, named by `slot` in their order. Where files are arms, also `file_index`."""
 
     sql: str
     name: str
@@ -32,7 +35,7 @@ class RawRows:
 class Reader(Protocol):
     columns: list[str]
 
-    def raw_rows(self, roles: Mapping[str, Role]) -> RawRows: ...
+    def raw_rows(self, wanted: Wanted) -> RawRows: ...
 
 
 def slot(index: int) -> str:

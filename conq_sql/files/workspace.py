@@ -1,6 +1,7 @@
 """What one open source may use, and what must be cleared away after it."""
 
 import uuid
+from collections.abc import Collection
 from contextlib import ExitStack, suppress
 from functools import cached_property
 from pathlib import Path
@@ -17,8 +18,14 @@ _MEBIBYTES = {"MiB": 1, "GiB": 2**10, "TiB": 2**20}
 
 class Workspace:
     def __init__(
-        self, connection: duckdb.DuckDBPyConnection, options: ReadOptions, cleanup: ExitStack
+        self,
+        connection: duckdb.DuckDBPyConnection,
+        options: ReadOptions,
+        cleanup: ExitStack,
+        mentioned: Collection[str],
     ) -> None:
+        """`mentioned` holds the column names and the SQL that the user gave."""
+        self.mentioned = mentioned
         self.connection = connection
         self.options = options
         self.cleanup = cleanup

@@ -1,35 +1,48 @@
 """Checks the filters and value expressions that users write, and finds the columns that a job reads."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
 
-from conq_sql.errors import ConqError
+from conq_sql.errors import ConqError, MissingColumnError
 from conq_sql.job.macros import Macros
 from conq_sql.job.types import InputTable, Job, Role, Use
 
-# A column with two uses is read as the later of them here.
-_ROLES_BY_STRICTNESS = ("any", "label", "variant", "id", "time", "number")
+
+@dataclass(frozen=True)
+class Reference:
+    """A column, and where a text of SQL names it; 0 to 0 if that is not known."""
+
+    column: str
+    start: int
+    end: int
 
 
-def checked_roles(macros: Macros, job: Job) -> list[dict[str, Role]]:
-    """The columns read of the events, and then of any exposures, each with its role."""
+def checked_uses(macros: Macros, job: Job) -> list[list[tuple[str, Role]]]:
+    """The columns read of the events, and then of any exposures, each with every role that it has."""
     of_events = [use for scan in job.scans for use in scan.uses]
     of_events += [use for metric in job.metrics for use in metric.uses]
-    roles = [_roles(macros, job.scans[0].table, of_events)]
-    return [*roles, _roles(macros, job.exposures.table, job.exposures.uses)] if job.exposures else roles
+    uses = [_columns(macros, job.scans[0].table, of_events)]
+    return [*uses, _columns(macros, job.exposures.table, job.exposures.uses)] if job.exposures else uses
 
 
-def _roles(macros: Macros, table: InputTable, uses: Iterable[Use]) -> dict[str, Role]:
-    roles: list[tuple[str, Role]] = []
+def _columns(macros: Macros, table: InputTable, uses: Iterable[Use]) -> list[tuple[str, Role]]:
+    columns: list[tuple[str, Role]] = []
     for use in uses:
         if use.role == "sql":
-            roles += [(name, "any") for name in _columns_in(macros, table, use.text)]
+            columns += [(found.column, "any") for found in references(macros, table, use.text)]
         else:
-            roles.append((use.text, use.role))
-    return dict(sorted(roles, key=lambda pair: _ROLES_BY_STRICTNESS.index(pair[1])))
+            columns.append((use.text, use.role))
+    return columns
 
 
-def _columns_in(macros: Macros, table: InputTable, text: str) -> Iterator[str]:
+def missing_column(macros: Macros, table: InputTable, name: str) -> MissingColumnError:
+    choices = macros.suggestion(name, table.columns or ())
+    return MissingColumnError(f"There is no column {name!r} in {table.label}. {choices}")
+
+
+def references(macros: Macros, table: InputTable, text: str) -> Iterator[Reference]:
     """Refuses anything but a single expression over the table's columns."""
     import sqlglot  # Slow to import, and most runs have no expression.
     from sqlglot import exp
@@ -47,7 +60,20 @@ def _columns_in(macros: Macros, table: InputTable, text: str) -> Iterator[str]:
         raise ConqError(f"{text!r} must be a single SQL expression, such as status = 200.")
     for column in parsed[0].find_all(exp.Column):
         if not column.find_ancestor(exp.Select):
-            # In a.b, either a is a struct column, or b is a column of the table a.
-            yield macros.find_column(table, column.parts[0].name) or macros.required_column(
-                table, column.name
-            )
+            parts, node = list(column.parts), column.parent
+            # sqlglot keeps at most four parts in a column.
+            while isinstance(node, exp.Dot) and isinstance(node.expression, exp.Identifier):
+                parts, node = [*parts, node.expression], node.parent
+            yield _reference(macros, table, parts)
+
+
+def _reference(macros: Macros, table: InputTable, parts: Sequence[Any]) -> Reference:
+    """Either a.b is a column's whole name, or a is a struct column, or b is a column of the table a."""
+    known = table.columns or ()
+    for count in range(len(parts), 0, -1):
+        found = macros.find_column(table, ".".join(part.name for part in parts[:count]))
+        if found and (count == 1 or found in known):
+            if parts[count:] and any(name.startswith(f"{found}.") for name in known) and not table.relation:
+                raise missing_column(macros, table, f"{found}.{parts[count].name}")
+            return Reference(found, parts[0].meta.get("start", 0), parts[count - 1].meta.get("end", -1) + 1)
+    return Reference(macros.required_column(table, parts[-1].name), 0, 0)

@@ -8,6 +8,7 @@ from typing import Any
 from conq_sql.errors import ConqError
 from conq_sql.job.macros import Config, Macros, macros_for
 from conq_sql.job.options import AnalysisOptions, options_of
+from conq_sql.job.stand_ins import ASSUMPTIONS, ROW_COLUMN, SWITCHES
 from conq_sql.job.types import InputTable, Job
 
 
@@ -36,6 +37,8 @@ class Request:
         if parts["exposures"] and not has_exposures:
             stray = next(iter(parts["exposures"]))
             raise ConqError(f"{stray} describes the exposures, and there are none. Give them too.")
+        for switch in (SWITCHES[name] for name in SWITCHES if has_exposures and name in (unit, variant)):
+            raise ConqError(f"With exposures, the units and their arms come from them. Remove {switch}.")
         exposures = _exposures(shared, parts["exposures"]) if has_exposures else None
         values = macros_for().as_list(plain(value)) or ([None] if "per_unit" in shared else [])
         metrics: list[Config] = [
@@ -61,7 +64,21 @@ class Request:
         idle = ["replicates has no effect, since the linearized variance draws none."] if unused else []
         return [*dict.fromkeys(self.remarks), *idle]
 
+    @property
+    def assumptions(self) -> list[str]:
+        return [words for column, words in ASSUMPTIONS.items() if column in self.mentioned]
+
+    @property
+    def mentioned(self) -> list[str]:
+        """The names of columns and the SQL that it gives."""
+        keys = ("unit", "variant", "experiment", "time", "partition", "value", "expression", "where", "by")
+        specs = [*self.metrics, self.exposures or {}]
+        return [str(text) for spec in specs for key in keys for text in macros_for().as_list(spec.get(key))]
+
     def _refuse_what_has_no_effect(self) -> None:
+        for key in ("per_unit", "cuped_days") if ROW_COLUMN in self.mentioned else ():
+            if any(spec.get(key) for spec in [self.settings, *self.metrics]):
+                raise ConqError(f"{key} needs to know a unit's rows. Give unit in place of independent_rows.")
         for key in ("model", "source", "renamed_from"):
             if any(metric.get(key) is not None for metric in self.metrics):
                 raise ConqError(

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from conq_sql.engines.base import Engine
-from conq_sql.errors import ConqError, MissingColumnError
+from conq_sql.errors import MissingColumnError
 from conq_sql.files.options import ReadOptions
-from conq_sql.job.expressions import checked_roles
+from conq_sql.job.expressions import checked_uses
 from conq_sql.job.macros import Macros, macros_for
 from conq_sql.job.request import Request
 from conq_sql.job.types import Job, Scan
+from conq_sql.run.file_columns import TypedTable, typed_file, with_typed_sql
 from conq_sql.run.opening import OpenTable, opener_for
 
 
@@ -39,18 +40,19 @@ def bound_job(
     options = ReadOptions.of(read)
     request = request.with_lower_labels() if options.labels == "lower" else request
     macros_for().resolve_settings(request.settings)  # Before a large file is opened.
-    with opener_for(events, connection, dialect, options) as opener:
+    sources = [events] if exposures is None else [events, exposures]
+    with opener_for(sources, connection, dialect, options) as opener:
         engine, macros = opener.engine, macros_for(opener.engine.dialect)
-        opened = [opener.open(events, "the events")]
-        if exposures is not None:
-            opened.append(opener.open(exposures, "the exposures"))
+        labels = ("the events", "the exposures")
+        opened = [opener.open(*pair, request.mentioned) for pair in zip(sources, labels, strict=False)]
         opener.refuse_unused_options(opened)
         # A job is never changed, so it is resolved again as more is known of its tables.
-        roles = checked_roles(macros, _draft(request, macros, opened))
-        tables = [one.typed(its_roles) for one, its_roles in zip(opened, roles, strict=True)]
-        job = request.job(macros, *tables)
+        typed = _typed(engine, macros, _draft(request, macros, opened), opened)
+        tables = [one.table for one in typed]
+        job = with_typed_sql(macros, request.job(macros, *tables), typed)
         _check_labels(engine, macros, job)
         job = request.job(macros, *tables, same_id_type=_have_one_id_type(engine, macros, job))
+        job = with_typed_sql(macros, job, typed)
         notes = [note for one in opened if one.file for note in one.file.notes]
         types = {scan.key: _value_types(engine, macros, scan) for scan in job.scans}
         job = replace(
@@ -62,7 +64,7 @@ def bound_job(
             for name, type_name in of_scan.items()
             if macros.value_kind(type_name) == "duration"
         ]
-        yield BoundJob(job, engine, macros, notes + request.notes)
+        yield BoundJob(job, engine, macros, notes + request.notes + request.assumptions)
 
 
 def _draft(request: Request, macros: Macros, opened: list[OpenTable]) -> Job:
@@ -70,10 +72,24 @@ def _draft(request: Request, macros: Macros, opened: list[OpenTable]) -> Job:
     try:
         return request.job(macros, *(one.table for one in opened))
     except MissingColumnError as error:
-        if not any(one.file for one in opened):
+        formats = {kind for one in opened if one.file for kind in one.file.formats}
+        if formats & {"csv", "tsv", "xlsx"}:
+            remedy = "If those are not the file's columns, set --header-row, --no-header or --delimiter."
+        elif "jsonl" in formats:
+            remedy = "A key inside an object is named with dots, as in data.value."
+        else:
             raise
-        remedy = "If those are not the file's columns, set --header-row or --delimiter."
-        raise ConqError(f"{error} {remedy}") from error
+        raise MissingColumnError(f"{error} {remedy}") from error
+
+
+def _typed(engine: Engine, macros: Macros, draft: Job, opened: list[OpenTable]) -> list[TypedTable]:
+    """The tables, ready to be read. A file's values are checked and typed by their roles first."""
+    of_events = [text for metric in draft.metrics for text in (metric.value, metric.where)]
+    sql = [of_events, [draft.exposures.where if draft.exposures else None]]
+    return [
+        typed_file(engine, macros, one.table, one.file, uses, texts) if one.file else TypedTable(one.table)
+        for one, uses, texts in zip(opened, checked_uses(macros, draft), sql, strict=False)
+    ]
 
 
 def _check_labels(engine: Engine, macros: Macros, job: Job) -> None:

@@ -4,7 +4,7 @@ import warnings
 
 from conq_sql.engines.formatting import formatted
 from conq_sql.errors import ConqError, ConqWarning
-from conq_sql.job.expressions import checked_roles
+from conq_sql.job.expressions import checked_uses
 from conq_sql.job.macros import Macros
 from conq_sql.job.request import Request
 from conq_sql.job.table_names import table_sql
@@ -19,7 +19,7 @@ def query_to_paste(macros: Macros, request: Request, names: list[str], result: s
             "One query is one look, so it has no plan or timeline. Remove them, set end to the last day that "
             "has ended, and give planned_days and day to infer."
         )
-    checked_roles(macros, job)
+    checked_uses(macros, job)
     steps = "".join(f" {step.replace(' local', '')};" for step in macros.planner_settings())
     advice = f"-- Much quicker after:{steps}\n" if steps else ""
     if for_later := [name for name in ("quantiles", "alpha", "method") if name in request.settings]:

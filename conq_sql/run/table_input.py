@@ -31,11 +31,14 @@ class TableReader:
             roles(list(table))
             return table
         options = replace(self._options, labels=self._options.labels or "exact")
-        with opener_for(source, self._connection, self._dialect, options) as opener:
-            opened = opener.open(source, label)
+        with opener_for([source], self._connection, self._dialect, self._options) as opener:
+            opened = replace(opener, options=options).open(source, label)
             self._formats.update(opened.file.formats if opened.file else ())
             spelled = {name.lower(): name for name in opened.table.columns or ()}
-            typed = opened.typed({spelled[name]: role for name, role in roles(list(spelled)).items()})
+            wanted = {spelled[name]: role for name, role in roles(list(spelled)).items()}
+            typed = (
+                replace(opened.table, relation=opened.file.relation(wanted)) if opened.file else opened.table
+            )
             select = f"select * from {macros_for(opener.engine.dialect).input_item(typed)}"
             return {name.lower(): values for name, values in opener.engine.fetch(select).items()}
 

@@ -32,6 +32,8 @@ class ResultTables:
     decision_table: Columns = field(default_factory=lambda: blank_effects(0, DECISION_COLUMNS))
     # The CDF table as of each day; `infer` takes it as `timeline_cdf`.
     timeline_cdf: Columns = field(default_factory=dict)
+    # Those of the notes that the findings rest on, such as that the rows are independent.
+    assumptions: list[str] = field(default_factory=list)
 
     @property
     def timeline(self) -> list[Row]:

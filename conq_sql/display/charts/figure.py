@@ -91,7 +91,9 @@ def figure(
             "metric=, treatment=, dimension= or segment=, or see them all with result.report()."
         )
     warnings = Warnings(result.health)
-    charts = [_titled_chart(finding, warnings, _contrast(finding, found)) for finding in chosen]
+    charts = [
+        _titled_chart(finding, warnings, _contrast(finding, found) + result.assumptions) for finding in chosen
+    ]
     spec = whole({"vconcat": charts, "spacing": 36, "padding": 16})
     del spec["data"]
     return Figure(spec)
@@ -138,7 +140,7 @@ def _effect_chart(finding: Finding) -> tuple[VegaSpec, str]:
     return {**effect_chart(finding, alpha, natural_scale(each)), "data": {"values": rows}}, " ".join(key)
 
 
-def _titled_chart(finding: Finding, warnings: Warnings, contrast: list[str]) -> VegaSpec:
+def _titled_chart(finding: Finding, warnings: Warnings, remarks: list[str]) -> VegaSpec:
     each = finding.comparison
     chart, key = _mean_chart(finding) if each.shows_means else _effect_chart(finding)
     own = warning_lines(
@@ -146,7 +148,7 @@ def _titled_chart(finding: Finding, warnings: Warnings, contrast: list[str]) -> 
     )
     lines = [*(statistic.line(finding.alpha) for statistic in each.statistics), gain(each)]
     means = [sentence(line) + "." for line in lines if line]
-    paragraphs = [*textwrap.wrap(each.full_title, 110), *own, " ".join(means), *contrast, key]
+    paragraphs = [*textwrap.wrap(each.full_title, 110), *own, " ".join(means), *remarks, key]
     return {
         **chart,
         "width": _WIDTH,

@@ -18,6 +18,7 @@ def render(template: str, result: ResultTables, **context: Any) -> str:
         .get_template(template)
         .render(
             remarks=[*remarks(result.health, "note"), *result.notes],
+            assumptions=result.assumptions,
             **context,
         )
     )

@@ -31,7 +31,7 @@ def summary(result: ResultTables) -> str:
         of_segments = [contrast.text for contrast in contrasts(family).values()]
         of_segments += unadjusted_remarks(each.comparison for each in family[1:])
         lines += [head, *_indented(of_whole), *segments, *_indented(of_segments)]
-    return "\n".join([*(lines or [NO_RESULTS]), *warning_lines(result.health)])
+    return "\n".join([*(lines or [NO_RESULTS]), *warning_lines(result.health), *result.assumptions])
 
 
 def _indented(lines: list[str]) -> list[str]:

@@ -1,33 +1,22 @@
 """A table or view in a DuckDB file, attached read-only for as long as the source is open."""
 
-from collections.abc import Mapping
 from pathlib import Path
 
 import duckdb
 
 from conq_sql.errors import ConqError, listing
 from conq_sql.files.input_file import InputFile
-from conq_sql.files.raw_rows import RawRows
-from conq_sql.files.readers.headers import clean_names, position
-from conq_sql.files.readers.typed import column_types, in_slots, table_scan
+from conq_sql.files.readers.typed import Relation
 from conq_sql.files.sql_text import identifier, literal
 from conq_sql.files.workspace import Workspace, unique_name
-from conq_sql.job.types import Role
 
 
-class DatabaseTable:
-    def __init__(self, file: InputFile, workspace: Workspace) -> None:
-        self._workspace = workspace
-        catalog = _attach(file, workspace)
-        schema, table = _choose(catalog, file, workspace)
-        self._name = f"{file.name}, table {table!r}"
-        self._table = ".".join(map(identifier, (catalog, schema, table)))
-        self._stored = list(column_types(self._table, workspace))
-        self.columns = clean_names(self._stored)
-
-    def raw_rows(self, roles: Mapping[str, Role]) -> RawRows:
-        names = (self._stored[position(name, self.columns, self._name)] for name in roles)
-        return table_scan(in_slots(self._table, names), self._name, self._workspace)
+def database_table(file: InputFile, workspace: Workspace) -> Relation:
+    catalog = _attach(file, workspace)
+    schema, table = _choose(catalog, file, workspace)
+    return Relation(
+        ".".join(map(identifier, (catalog, schema, table))), f"{file.name}, table {table!r}", workspace
+    )
 
 
 def _attach(file: InputFile, workspace: Workspace) -> str:

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -11,12 +11,12 @@ import duckdb
 
 from conq_sql.errors import ConqError
 from conq_sql.files.input_file import InputFile
+from conq_sql.files.raw_rows import Wanted
 from conq_sql.files.readers.decoding import encoding_of, text_lines, write_utf8
 from conq_sql.files.readers.headers import position, span
 from conq_sql.files.readers.layout import detect_layout, long_fields
 from conq_sql.files.readers.staging import PlainCsv, csv_line
 from conq_sql.files.workspace import Workspace
-from conq_sql.job.types import Role
 
 # The csv module reads "" and nothing alike, so a quoted empty field passes through it as this mark.
 _QUOTED_EMPTY = "\0"
@@ -32,14 +32,14 @@ class DelimitedFile:
         self.columns = self._layout.columns
         self.conventions = self._layout.conventions
 
-    def stage(self, roles: Mapping[str, Role]) -> Path:
-        wanted = [position(name, self.columns, self.name) for name in roles]
+    def stage(self, wanted: Wanted) -> Path:
+        positions = [position(name, self.columns, self.name) for name, _ in wanted]
         for path, escapes in self._unmended():
             try:
                 for escape in escapes:
                     with suppress(duckdb.InvalidInputException):
                         plain = PlainCsv(path, self.columns, self._layout.delimiter, escape)
-                        staged = plain.stage(wanted, self.name, self._workspace)
+                        staged = plain.stage(positions, self.name, self._workspace)
                         self._escape = escape
                         return staged
             finally:
@@ -47,7 +47,7 @@ class DelimitedFile:
                     path.unlink()
         mended = write_utf8(self._mended_lines(), self._workspace)
         return PlainCsv(mended, self.columns, self._layout.delimiter).stage(
-            wanted, self.name, self._workspace
+            positions, self.name, self._workspace
         )
 
     def place(self, row: int) -> str:
@@ -56,7 +56,7 @@ class DelimitedFile:
 
     def _unmended(self) -> Iterator[tuple[Path, list[str]]]:
         """Files for DuckDB to try, the cheaper first, with the quote escapes to try on each."""
-        if self._layout.header_lines == 1 and encoding_of(self._file, self._workspace) == "utf-8":
+        if self._layout.starts_with_names and encoding_of(self._file, self._workspace) == "utf-8":
             yield self._file.unpacked(self._workspace), ['"']
         yield write_utf8(self._data_lines(), self._workspace), ['"', "\\"]  # Spark writes a backslash
 

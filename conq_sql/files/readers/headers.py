@@ -63,11 +63,30 @@ def likely_header(rows: Rows) -> int | None:
     return chosen
 
 
-def header_index(rows: Rows, name: str, workspace: Workspace) -> int:
-    """Which of a file's first rows holds the column names. What lies above it is noted."""
+def header_of(
+    rows: Rows, name: str, workspace: Workspace, *, is_padded: bool = False
+) -> tuple[list[str], int]:
+    """The column names from a file's first rows, and how many of those come before the data.
+
+    A sheet `is_padded`: its rows may end in empty cells that belong to no column.
+    """
     filled = [index for index, row in enumerate(rows) if span(row)]
     if not filled:
         raise ConqError(f"{name} is empty. It needs a row of column names and rows of data.")
+    width_of = span if is_padded else len
+    if workspace.options.has_header:
+        index = _header_index(rows, filled, name, workspace)
+        return clean_names(rows[index][: width_of(rows[index])]), index + 1
+    widths = Counter(width_of(rows[index]) for index in filled)
+    width = max(widths) if is_padded else max(widths, key=lambda width: (widths[width], width))
+    given = workspace.options.columns or [""] * width
+    if not min(width, max(map(span, rows))) <= len(given) <= max(widths):
+        raise ConqError(f"{name} has {width} columns, and --columns names {len(given)}. Name each, in order.")
+    return clean_names(given), filled[0]
+
+
+def _header_index(rows: Rows, filled: list[int], name: str, workspace: Workspace) -> int:
+    """What lies above the row of names is noted."""
     if asked := workspace.options.header_row:
         if asked - 1 not in filled:
             raise ConqError(

@@ -1,19 +1,17 @@
 """JSON Lines, or one JSON list of objects."""
 
 import json
-from collections.abc import Mapping
 from pathlib import Path
 
 import duckdb
 
 from conq_sql.errors import ConqError, listing
 from conq_sql.files.input_file import InputFile
-from conq_sql.files.raw_rows import Conventions, slot
+from conq_sql.files.raw_rows import Conventions, Wanted, slot
 from conq_sql.files.readers.decoding import encoding_of, text_blocks, text_lines, write_utf8
-from conq_sql.files.readers.headers import clean_names, position
+from conq_sql.files.readers.nested import Keys, NestedColumns
 from conq_sql.files.sql_text import literal, path_list
 from conq_sql.files.workspace import Workspace
-from conq_sql.job.types import Role
 
 
 class JsonFile:
@@ -31,17 +29,15 @@ class JsonFile:
             raise self._malformed()
         if not keys:
             raise ConqError(f"{self.name} holds no rows. Each row must be a JSON object.")
-        self._keys = keys
-        self.columns = clean_names(keys)
+        self._nested = NestedColumns(keys, self._keys_at, workspace)
+        self.columns = self._nested.names
 
-    def stage(self, roles: Mapping[str, Role]) -> Path:
+    def stage(self, wanted: Wanted) -> Path:
         pointers, selected = [], []
-        for index, (name, role) in enumerate(roles.items()):
-            twins = [key for key in self._keys if clean_names([key])[0].casefold() == name.casefold()]
-            if len(twins) > 1:
+        for index, (name, role) in enumerate(wanted):
+            if len(twins := self._nested.spellings(name)) > 1:
                 raise ConqError(f"{self.name} spells one key as {listing(twins)}. Give it one spelling.")
-            key = self._keys[position(name, self.columns, self.name)]
-            pointers.append(literal("/" + key.replace("~", "~0").replace("/", "~1")))
+            pointers.append(_pointer(self._nested.keys(name, self.name)))
             text = f"(cells[{index + 1}] ->> '$')"
             if role in ("number", "any"):
                 # With an exponent, a real number's point cannot be taken for a thousands separator.
@@ -59,9 +55,8 @@ class JsonFile:
         layout = "array" if self._is_list else "unstructured"
         self._objects = f"""read_json_objects({path_list([path])}, format = '{layout}',
             compression = 'uncompressed', hive_partitioning = false)"""
-        query = f"select distinct json_keys(json) from {self._objects} order by 1"
         try:
-            shapes = self._workspace.private.execute(query).fetchall()
+            return self._keys_at(())
         except duckdb.InvalidInputException as error:
             if "maximum_object_size" in str(error):
                 raise ConqError(
@@ -69,6 +64,12 @@ class JsonFile:
                     "Give one object to a line, or one list of objects."
                 ) from error
             return None
+
+    def _keys_at(self, parent: Keys) -> list[str]:
+        keys = f"json_keys(json, {_pointer(parent)})" if parent else "json_keys(json)"
+        shapes = self._workspace.private.execute(
+            f"select distinct {keys} from {self._objects} order by 1"
+        ).fetchall()
         return list(dict.fromkeys(key for (keys,) in shapes for key in keys or ()))
 
     def _malformed(self) -> ConqError:
@@ -80,3 +81,7 @@ class JsonFile:
                     f"{self.name}, line {number:,}: {line.strip()[:60]!r} is not valid JSON. Correct it."
                 )
         return ConqError(f"{self.name} is not valid JSON. Give one object to a line, or one list of objects.")
+
+
+def _pointer(keys: Keys) -> str:
+    return literal("".join("/" + key.replace("~", "~0").replace("/", "~1") for key in keys))

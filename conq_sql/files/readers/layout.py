@@ -2,20 +2,23 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 
+from conq_sql.errors import ConqError
 from conq_sql.files.input_file import InputFile
 from conq_sql.files.raw_rows import Conventions
 from conq_sql.files.readers.decoding import LONGEST_LINE, text_lines
-from conq_sql.files.readers.headers import SAMPLE_ROWS, Rows, clean_names, header_index, likely_header, span
+from conq_sql.files.readers.headers import SAMPLE_ROWS, Rows, header_of, likely_header, span
 from conq_sql.files.workspace import Workspace
 
 _DELIMITERS = ",\t;|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*$', re.IGNORECASE)
 _QUOTED = '(?:"[^"]*")+'
+_ONE_NUMBER = re.compile(r"-?(?:[\d.]+(?:,\d+)?|\d{1,3}(?:,\d{3})+(?:\.\d+)?)")
 _DECIMAL_COMMA = re.compile(r"-?[\d.]+,\d\d?")
 
 
@@ -24,6 +27,7 @@ class Layout:
     delimiter: str
     columns: list[str]
     header_lines: int  # the lines before the first row of data
+    starts_with_names: bool
     conventions: Conventions
 
 
@@ -37,15 +41,37 @@ def detect_layout(file: InputFile, workspace: Workspace) -> Layout:
         options.delimiter
         or (declared[1] if declared else None)
         or ("\t" if options.file_format == "tsv" else None)
+        or (None if options.has_header else _without_header(lines, options.columns, file.name))
         or max(_DELIMITERS, key=lambda candidate: _fit(lines, candidate, options.header_row))
     )
     records = list(_records(lines, delimiter))
     rows = [row for row, _ in records]
-    header, header_lines = records[header_index(rows, file.name, workspace)]
+    columns, header_rows = header_of(rows, file.name, workspace)
+    header_lines = records[header_rows - 1][1] if header_rows else 0
     has_commas = delimiter == ";" or any(_DECIMAL_COMMA.fullmatch(cell) for row in rows for cell in row)
     all_quoted = re.compile(rf"{_QUOTED}(?:{re.escape(delimiter)}{_QUOTED})*")
     is_quoted = all(all_quoted.fullmatch(text) for line in lines[header_lines:] if (text := line.strip()))
-    return Layout(delimiter, clean_names(header), header_lines, Conventions(has_commas, is_quoted))
+    starts_with_names = options.has_header and header_lines == 1
+    return Layout(delimiter, columns, header_lines, starts_with_names, Conventions(has_commas, is_quoted))
+
+
+def _without_header(lines: list[str], columns: Sequence[str] | None, name: str) -> str:
+    """A delimiter that splits most lines alike. A comma may be a decimal mark, so it loses a tie."""
+    texts = [text for line in lines if (text := line.strip())]
+    if any("," in text for text in texts) and all(map(_ONE_NUMBER.fullmatch, texts)):
+        if not columns:
+            raise ConqError(
+                f"In {name}, a line such as {next(text for text in texts if ',' in text)!r} could be one "
+                "number or two columns. Set --delimiter , for columns, or name a single one with --columns."
+            )
+        return "," if len(columns) > 1 else "\t"
+
+    def fit(delimiter: str) -> tuple[bool, bool, bool]:
+        widths = Counter(len(row) for row, _ in _records(lines, delimiter) if len(row) > 1)
+        [(width, count)] = widths.most_common(1) or [(1, 0)]
+        return count > len(texts) / 2, width == len(columns or ()), count > 0
+
+    return max("\t;|,", key=fit)
 
 
 @contextmanager

@@ -1,73 +1,72 @@
 """Parquet files, scanned where they lie."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import duckdb
 
 from conq_sql.errors import ConqError, listing
 from conq_sql.files.input_file import InputFile
-from conq_sql.files.raw_rows import RawRows
-from conq_sql.files.readers.headers import all_columns, clean_names, position
-from conq_sql.files.readers.typed import column_types, first_row, in_slots
-from conq_sql.files.sql_text import path_list
+from conq_sql.files.raw_rows import RawRows, Wanted, slot
+from conq_sql.files.readers.headers import all_columns
+from conq_sql.files.readers.typed import Relation, column_types, first_row, in_slots
+from conq_sql.files.sql_text import literals, path_list
 from conq_sql.files.workspace import Workspace, group_name
-from conq_sql.job.types import Role
+from conq_sql.job.stand_ins import FILE_COLUMN
 
 
 class ParquetFiles:
     def __init__(self, files: Sequence[InputFile], workspace: Workspace) -> None:
         self._workspace = workspace
         self._names = {file.unpacked(workspace): file.name for file in files}
-        self._readers: dict[Path, str] = {}
-        self._types: dict[Path, dict[str, str]] = {}
+        self._settings: dict[Path, str] = {}
+        self._tables: dict[Path, Relation] = {}
         for path, name in self._names.items():
             try:
-                self._describe(path)
+                self._describe(path, "hive_partitioning = false")
+                # A folder such as variant=control adds a column, but never overrides one in the file.
+                keys = {part.partition("=")[0].casefold() for part in path.parent.parts if "=" in part}
+                if keys and not keys & {column.casefold() for column in self._tables[path].types}:
+                    self._describe(path, "hive_partitioning = true, hive_types_autocast = false")
             except (duckdb.InvalidInputException, duckdb.IOException) as error:
                 raise ConqError(f"{name} is not a whole Parquet file. Export or copy it again.") from error
-        self.columns = all_columns(map(clean_names, self._types.values()))
+        self.columns = all_columns(table.columns for table in self._tables.values())
 
-    def _describe(self, path: Path) -> None:
-        """A folder such as variant=control adds a column, but never overrides one in the file."""
-        types = column_types(_reader([path], "hive_partitioning = false"), self._workspace)
-        keys = {part.partition("=")[0].casefold() for part in path.parent.parts if "=" in part}
-        if keys and not keys & {name.casefold() for name in types}:
-            self._readers[path] = "hive_partitioning = true, hive_types_autocast = false"
-            types = column_types(_reader([path], self._readers[path]), self._workspace)
-        self._readers.setdefault(path, "hive_partitioning = false")
-        self._types[path] = types
+    def _describe(self, path: Path, settings: str) -> None:
+        self._settings[path] = settings
+        self._tables[path] = Relation(_reader([path], settings), self._names[path], self._workspace)
 
-    def raw_rows(self, roles: Mapping[str, Role]) -> RawRows:
+    def raw_rows(self, wanted: Wanted) -> RawRows:
         # Only files of one shape are read together, as DuckDB casts them all to the first one's types.
         groups: dict[tuple[str, tuple[tuple[str, str], ...]], list[Path]] = {}
-        for path, types in self._types.items():
-            groups.setdefault((self._readers[path], tuple(types.items())), []).append(path)
-        for name in roles:
-            kinds = sorted({self._types[path][self._stored(name, path)] for path, *_ in groups.values()})
-            if len(kinds) > 1 and roles[name] == "time":
+        for path, table in self._tables.items():
+            groups.setdefault((self._settings[path], tuple(table.types.items())), []).append(path)
+        selects = [self._select(paths, wanted) for paths in groups.values()]
+        types = [column_types(select, self._workspace) for select in selects]
+        for index, (name, role) in enumerate(wanted):
+            kinds = sorted({own[slot(index)] for own in types})
+            if len(kinds) > 1 and role == "time":
                 raise ConqError(
                     f"Column {name!r} has the types {listing(kinds)} in these files. Give it one."
                 )
-        sql = " union all ".join(self._select(paths, roles) for paths in groups.values())
         whole = group_name(list(self._names.values()))
 
         def place(condition: str) -> str:
             for path, name in self._names.items():
-                if row := first_row(self._select([path], roles), condition, self._workspace):
+                if row := first_row(self._select([path], wanted), condition, self._workspace):
                     return f"{name}, row {row:,}"
             return whole
 
-        return RawRows(f"({sql})", whole, place if len(groups) == 1 else lambda _: whole)
-
-    def _stored(self, name: str, path: Path) -> str:
-        stored = list(self._types[path])
-        return stored[position(name, clean_names(stored), self._names[path])]
-
-    def _select(self, paths: Sequence[Path], names: Iterable[str]) -> str:
-        return in_slots(
-            _reader(paths, self._readers[paths[0]]), (self._stored(name, paths[0]) for name in names)
+        return RawRows(
+            f"({' union all '.join(selects)})", whole, place if len(groups) == 1 else lambda _: whole
         )
+
+    def _select(self, paths: Sequence[Path], wanted: Wanted) -> str:
+        # DuckDB's own file_index counts within one group, and a column of the file can hide it.
+        number = f"list_position([{literals(map(str, self._names))}], conq_file) - 1 as file_index"
+        reader = _reader(paths, f"{self._settings[paths[0]]}, filename = 'conq_file'")
+        is_numbered = FILE_COLUMN in self._workspace.mentioned
+        return in_slots(reader, self._tables[paths[0]].selected(wanted), *[number] * is_numbered)
 
 
 def _reader(paths: Iterable[Path], settings: str) -> str:

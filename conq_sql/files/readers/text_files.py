@@ -1,14 +1,13 @@
 """Files whose values arrive as text (CSV, JSON Lines, xlsx), read as one table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Protocol
 
-from conq_sql.files.raw_rows import Conventions, RawRows
+from conq_sql.files.raw_rows import Conventions, RawRows, Wanted
 from conq_sql.files.readers.headers import all_columns
 from conq_sql.files.sql_text import staged_rows
 from conq_sql.files.workspace import Workspace, group_name
-from conq_sql.job.types import Role
 
 
 class TextFile(Protocol):
@@ -16,7 +15,7 @@ class TextFile(Protocol):
     columns: list[str]
     conventions: Conventions
 
-    def stage(self, roles: Mapping[str, Role]) -> Path:
+    def stage(self, wanted: Wanted) -> Path:
         """A Parquet file with a text column in each slot, and the column `skipped`."""
 
     def place(self, row: int) -> str:
@@ -29,8 +28,8 @@ class TextFiles:
         self._workspace = workspace
         self.columns = all_columns(file.columns for file in files)
 
-    def raw_rows(self, roles: Mapping[str, Role]) -> RawRows:
-        staged = staged_rows(file.stage(roles) for file in self._files)
+    def raw_rows(self, wanted: Wanted) -> RawRows:
+        staged = staged_rows(file.stage(wanted) for file in self._files)
         sql = f"(select *, file_index, file_row_number from {staged} where skipped is null)"
 
         def place(condition: str) -> str:

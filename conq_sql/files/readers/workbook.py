@@ -3,9 +3,9 @@
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +14,9 @@ from openpyxl.cell.read_only import EMPTY_CELL
 
 from conq_sql.errors import ConqError, listing
 from conq_sql.files.input_file import InputFile
-from conq_sql.files.raw_rows import Conventions
+from conq_sql.files.raw_rows import Conventions, Wanted
 from conq_sql.files.readers.decoding import write_utf8
-from conq_sql.files.readers.headers import SAMPLE_ROWS, clean_names, header_index, position, span
+from conq_sql.files.readers.headers import SAMPLE_ROWS, header_of, position, span
 from conq_sql.files.readers.staging import PlainCsv, csv_line
 from conq_sql.files.workspace import Workspace
 from conq_sql.job.types import Role
@@ -36,16 +36,16 @@ class Sheet:
             self._title = self._choose(book, file.part or workspace.options.sheet)
             rows = self._sample(book[self._title])
         self.name = f"{file.name}, sheet {self._title!r}"
-        self._header_rows = header_index(rows, self.name, workspace) + 1
-        header = rows[self._header_rows - 1]
-        self.columns = clean_names(header[: span(header)])
+        self.columns, self._header_rows = header_of(rows, self.name, workspace, is_padded=True)
 
-    def stage(self, roles: Mapping[str, Role]) -> Path:
-        wanted = {position(name, self.columns, self.name): role for name, role in roles.items()}
+    def stage(self, wanted: Wanted) -> Path:
+        picks = [(position(name, self.columns, self.name), role) for name, role in wanted]
+        # Each role gets a copy of its column after the others, as the role decides a cell's text.
+        header = [*self.columns, *(self.columns[index] for index, _ in picks)]
         blanks: set[str] = set()
-        path = write_utf8(self._lines(wanted, blanks), self._workspace)
+        path = write_utf8(chain([csv_line(header)], self._lines(picks, blanks)), self._workspace)
         self._refuse_unsaved_formulas(blanks)
-        return PlainCsv(path, self.columns).stage(list(wanted), self.name, self._workspace)
+        return PlainCsv(path, header).stage(range(len(self.columns), len(header)), self.name, self._workspace)
 
     def place(self, row: int) -> str:
         return f"row {self._header_rows + row + 1:,}"
@@ -84,14 +84,13 @@ class Sheet:
         size = SAMPLE_ROWS + (self._workspace.options.header_row or 0)
         return [[_text(cell) or "" for cell in row] for row in islice(_rows(sheet), size)]
 
-    def _lines(self, wanted: Mapping[int, Role], blanks: set[str]) -> Iterator[str]:
-        """The sheet as CSV. `blanks` collects wanted cells that exist and yet have no value."""
+    def _lines(self, picks: Sequence[tuple[int, Role]], blanks: set[str]) -> Iterator[str]:
+        """The rows as CSV. `blanks` collects wanted cells that exist and yet have no value."""
         width = len(self.columns)
-        yield csv_line(self.columns)
         with self._book() as book:
             for row in islice(_rows(book[self._title]), self._header_rows, None):
                 cells = [*row[:width], *[EMPTY_CELL] * (width - len(row))]
-                for index, role in wanted.items():
+                for index, role in picks:
                     cell = cells[index]
                     if (
                         role == "id"
@@ -105,7 +104,7 @@ class Sheet:
                     is_blank = cell is not EMPTY_CELL and cell.value is None and cell.data_type == "n"
                     if is_blank and len(blanks) < _BLANKS_CHECKED:
                         blanks.add(cell.coordinate)
-                yield csv_line(_text(cell, wanted.get(index)) for index, cell in enumerate(cells))
+                yield csv_line([*map(_text, cells), *(_text(cells[index], role) for index, role in picks)])
 
     def _refuse_unsaved_formulas(self, blanks: set[str]) -> None:
         if not blanks:
