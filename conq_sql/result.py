@@ -56,4 +56,10 @@ class AAResult(AATables):
         from conq_sql.display.text.aa_digest import aa_digest
         from conq_sql.display.text.terminal import blocks_as_text
 
-        return blocks_as_text(aa_digest(self))
+        return blocks_as_text(aa_digest(self), self.notes)
+
+    def _repr_html_(self) -> str:
+        from conq_sql.display.page.notebook import blocks_as_html
+        from conq_sql.display.text.aa_digest import aa_digest
+
+        return blocks_as_html(aa_digest(self), self)

@@ -126,6 +126,13 @@ def test_two_bare_lists_of_numbers_from_the_command_line(tmp_path):
     assert "taken as independent" in conq("aa", tmp_path / "control.txt", *flags, "--splits", 20).stderr
 
 
+@pytest.mark.slow
+def test_an_aa_check_shows_what_it_assumes():
+    check = conq_sql.aa(EVENTS, independent_rows=True, value="ms", splits=20, quantiles=0.5)
+    assert "taken as independent" in repr(check)
+    assert "taken as independent" in check._repr_html_()
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -45,6 +45,7 @@ def _page(result: ResultTables) -> str:
     return render(
         "report.html",
         result,
+        assumptions=result.assumptions,
         alpha=result.alpha,
         method=result.method,
         as_of=result.as_of,

@@ -8,17 +8,16 @@ import jinja2
 from conq_sql.display.charts import palette
 from conq_sql.display.text import values
 from conq_sql.display.text.remarks import remarks
-from conq_sql.tables.results import ResultTables
+from conq_sql.tables.results import AATables, ResultTables
 
 
-def render(template: str, result: ResultTables, **context: Any) -> str:
+def render(template: str, result: ResultTables | AATables, **context: Any) -> str:
     """The template, which also gets the result's notes."""
     return (
         _environment()
         .get_template(template)
         .render(
             remarks=[*remarks(result.health, "note"), *result.notes],
-            assumptions=result.assumptions,
             **context,
         )
     )

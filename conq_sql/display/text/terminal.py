@@ -1,7 +1,7 @@
 """The result in a terminal: the finding, a few key levels, and the segments."""
 
 import io
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from rich import box
 from rich.console import Console
@@ -48,13 +48,12 @@ def print_blocks(
 
 def as_text(result: ResultTables) -> str:
     """What the terminal shows, as plain text of 80 columns."""
-    notes = [Block(notes=tuple(map(printable, result.notes)))] if result.notes else []
-    return blocks_as_text([*digest(result), *notes])
+    return blocks_as_text(digest(result), result.notes)
 
 
-def blocks_as_text(blocks: Iterable[Block]) -> str:
-    output = io.StringIO()
-    print_blocks(blocks, Console(file=output, width=80, color_system=None, force_jupyter=False))
+def blocks_as_text(blocks: Iterable[Block], notes: Sequence[str] = ()) -> str:
+    output, last = io.StringIO(), [Block(notes=tuple(map(printable, notes)))] if notes else []
+    print_blocks([*blocks, *last], Console(file=output, width=80, color_system=None, force_jupyter=False))
     return "\n".join(line.rstrip() for line in output.getvalue().rstrip().splitlines())
 
 
