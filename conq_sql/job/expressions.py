@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from conq_sql.errors import ConqError, MissingColumnError
+from conq_sql.errors import ConqError
 from conq_sql.job.macros import Macros
 from conq_sql.job.types import InputTable, Job, Role, Use
 
@@ -35,11 +35,6 @@ def _columns(macros: Macros, table: InputTable, uses: Iterable[Use]) -> list[tup
         else:
             columns.append((use.text, use.role))
     return columns
-
-
-def missing_column(macros: Macros, table: InputTable, name: str) -> MissingColumnError:
-    choices = macros.suggestion(name, table.columns or ())
-    return MissingColumnError(f"There is no column {name!r} in {table.label}. {choices}")
 
 
 def references(macros: Macros, table: InputTable, text: str) -> Iterator[Reference]:
@@ -74,6 +69,6 @@ def _reference(macros: Macros, table: InputTable, parts: Sequence[Any]) -> Refer
         found = macros.find_column(table, ".".join(part.name for part in parts[:count]))
         if found and (count == 1 or found in known):
             if parts[count:] and any(name.startswith(f"{found}.") for name in known) and not table.relation:
-                raise missing_column(macros, table, f"{found}.{parts[count].name}")
+                macros.required_column(table, f"{found}.{parts[count].name}")  # a misspelt field
             return Reference(found, parts[0].meta.get("start", 0), parts[count - 1].meta.get("end", -1) + 1)
     return Reference(macros.required_column(table, parts[-1].name), 0, 0)

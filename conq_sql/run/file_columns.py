@@ -7,7 +7,7 @@ from itertools import combinations
 from conq_sql.engines.base import Engine
 from conq_sql.errors import ConqError
 from conq_sql.files.source import Source
-from conq_sql.job.expressions import missing_column, references
+from conq_sql.job.expressions import references
 from conq_sql.job.macros import Macros
 from conq_sql.job.stand_ins import FILE_COLUMN, FILE_NUMBER_COLUMN, ROW_COLUMN
 from conq_sql.job.types import InputTable, Job, Metric, Role
@@ -32,8 +32,6 @@ def typed_file(
     sql: Iterable[str | None],
 ) -> TypedTable:
     """`sql` is the job's values and filters on this table."""
-    for name in {name for name, _ in uses} - set(file.columns):
-        raise missing_column(macros, table, name)
     roles = dict(sorted(uses, key=lambda use: _ROLES_BY_STRICTNESS.index(use[1])))
     # As a number, a large id would lose digits, and a label would gain a decimal point.
     numbers = [name for name, role in uses if role == "number" and roles[name] != role]

@@ -225,6 +225,7 @@ print(*{"vl_convert", "sqlglot", "openpyxl", "scipy.stats", "ibis", "sqlalchemy"
 """
 
 
+@pytest.mark.slow
 def test_an_analysis_loads_only_what_it_uses(file):
     ran = subprocess.run([sys.executable, "-c", ANALYSED, file], capture_output=True, check=True)
     assert ran.stdout.strip() == b""

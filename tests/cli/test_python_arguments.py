@@ -47,6 +47,7 @@ def test_a_select_without_a_connection_is_not_taken_for_a_file():
         analyze("-- all\nselect * from events")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("end", "is_noted"),
     [
@@ -82,6 +83,7 @@ def test_a_missing_time_is_refused():
         analyze(EVENTS, time="at", end=pd.NaT)
 
 
+@pytest.mark.slow
 def test_a_query_says_which_time_it_assumes_of_the_exposures(warehouse):
     options = {**COLUMNS, "exposures": "exposures", "time": "at"}
     with pytest.warns(conq_sql.ConqWarning, match="have the column 'at'.*exposure_time"):
@@ -103,6 +105,7 @@ def test_plot_names_its_choices():
         analyze(EVENTS, by="device").plot(by="device")
 
 
+@pytest.mark.slow
 def test_parquet_output_holds_what_json_does(tmp_path):
     EVENTS.assign(device=EVENTS.device.replace("phone", "it's\n=1")).to_csv(tmp_path / "e.csv", index=False)
     files = {flag: tmp_path / f"it's [{flag}].Parquet" for flag in ("--output", "--means")}

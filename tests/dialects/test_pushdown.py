@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session
 from conq_sql import ConqError, ConqWarning
 from tests.support.events import analyze, assert_same_rows, clustered_events
 
+pytestmark = pytest.mark.slow
 EVENTS = clustered_events(users=200, shift=1.2)
 EXPOSURES = EVENTS[["user_id", "variant"]].drop_duplicates()
 

@@ -72,6 +72,7 @@ def nested(events):
 DOTTED = {"unit": "data.tags.vu", "variant": "data.tags.build"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["json", "parquet"])
 def test_nested_data_gives_what_flat_data_does(form, tmp_path):
     found = analyze(
@@ -90,6 +91,7 @@ def test_a_misspelt_field_is_refused_with_the_others(options, tmp_path):
         analyze(json_lines(nested(EVENTS.head(9)), tmp_path / "events"), **DOTTED, **options)
 
 
+@pytest.mark.slow
 def test_a_list_of_parameters_is_reached_by_an_expression(tmp_path):
     records = [
         {**row, "event_params": [{"key": "page", "value": {"n": 1.0}}, {"key": "ms", "value": {"n": ms}}]}
@@ -100,6 +102,7 @@ def test_a_list_of_parameters_is_reached_by_an_expression(tmp_path):
     assert_same_rows(found.to_dicts(), analyze(EVENTS).to_dicts())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

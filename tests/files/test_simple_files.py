@@ -72,6 +72,7 @@ def save_runs(folder, names, events=EVENTS):
     return paths
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "names",
     [
@@ -106,6 +107,7 @@ def test_a_run_without_rows_is_refused(tmp_path, content):
         analyze(paths, **BY_FILE)
 
 
+@pytest.mark.slow
 def test_independent_rows_are_units_and_every_display_says_so(tmp_path):
     result = analyze(EVENTS.drop(columns="user_id"), unit=None, independent_rows=True)
     numbered = EVENTS.assign(user_id=range(1, len(EVENTS) + 1))
@@ -115,6 +117,7 @@ def test_independent_rows_are_units_and_every_display_says_so(tmp_path):
         assert shown.count("Each row is taken as independent") == 1
 
 
+@pytest.mark.slow
 def test_two_bare_lists_of_numbers_from_the_command_line(tmp_path):
     for arm, rows in EVENTS.groupby("variant"):
         rows.ms.to_csv(tmp_path / f"{arm}.txt", index=False, header=False)
