@@ -52,7 +52,12 @@ def result_of(
     if not row_count(cdf):
         raise no_events(health)
     variants = variants_of(cdf)
-    controls, without_comparison = find_controls(variants, wanted_controls(control, cdf))
+    wanted = wanted_controls(control, cdf)
+    try:
+        controls, without_comparison = find_controls(variants, wanted)
+    except ConqError as error:
+        # An arm may be missing because all of its rows were left out.
+        raise ConqError("\n  ".join([str(error), *remarks(left_out_rows(health), "warn")[:10]])) from None
     health = health + carried_warnings(cdf, health)
     warnings = Warnings(health)
     treatments = {experiment: list(labels) for experiment, labels in variants.items()}

@@ -164,3 +164,10 @@ def test_stand_ins_are_refused_on_a_connection():
             variant="arm",
             value="ms",
         )
+
+
+def test_a_run_whose_rows_are_all_left_out_is_refused_with_the_reason(tmp_path):
+    paths = save_runs(tmp_path, ["control.csv", "new.csv"])
+    paths[1].write_text("user_id,ms\n,5\n,6\n")
+    with pytest.raises(ConqError, match=r"(?s)only one arm.*no unit id \(100.0% of 'new'\)"):
+        analyze(paths, **BY_FILE)
