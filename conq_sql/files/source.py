@@ -4,6 +4,7 @@ import os
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -48,7 +49,8 @@ class Source:
         self._workspace = workspace
         self._stand_ins = {ROW_COLUMN: "row_number() over ()"} if ROW_COLUMN in workspace.mentioned else {}
         if arms:
-            self._stand_ins[FILE_COLUMN] = f"[{literals(arm for _, arm in arms)}][file_index::bigint + 1]"
+            arm = f"[{literals(arm for _, arm in arms)}][file_index::bigint + 1]"
+            self._stand_ins[FILE_COLUMN] = f"lower({arm})" if workspace.options.labels == "lower" else arm
         self.columns = list(dict.fromkeys([*reader.columns, *self._stand_ins]))
 
     @property
@@ -118,7 +120,7 @@ def open_source(
             files, arms = find_inputs(paths, workspace) if is_paths else [], []
             if FILE_COLUMN in mentioned:
                 # A file's place is part of its ids, and the order of the arguments must not change a result.
-                files.sort(key=lambda file: (file.path, file.part or ""))
+                files.sort(key=lambda file: (Path(file.name).absolute(), file.part or ""))
                 arms = [(file.name, arm) for file, arm in zip(files, arms_of(files), strict=True)]
             formats = [options.file_format or file.format() for file in files]
             if isinstance(source, Query):

@@ -171,3 +171,9 @@ def test_a_run_whose_rows_are_all_left_out_is_refused_with_the_reason(tmp_path):
     paths[1].write_text("user_id,ms\n,5\n,6\n")
     with pytest.raises(ConqError, match=r"(?s)only one arm.*no unit id \(100.0% of 'new'\)"):
         analyze(paths, **BY_FILE)
+
+
+def test_arms_from_files_follow_the_rule_for_labels(tmp_path):
+    paths = save_runs(tmp_path, ["Old.csv", "New.csv"])
+    result = analyze(paths, **BY_FILE, control="Old", read={"labels": "lower"})
+    assert set(result.effects["treatment"]) == {"new"}
