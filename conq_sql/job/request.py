@@ -49,7 +49,7 @@ class Request:
             for metric in metrics
         ]
         remarks: list[str] = []
-        metrics = [_in_days(metric, remarks) for metric in metrics]
+        metrics = [_in_days(_counting_rows(metric), remarks) for metric in metrics]
         experiments = {
             name: _in_days(keys, remarks) for name, keys in _experiments(**parts["experiments"]).items()
         }
@@ -150,6 +150,13 @@ def plain(option: Any) -> Any:
     if kind in ("M", "m") and type(option).__module__ == "numpy":
         option = option.astype(f"{kind}8[us]")  # Nanoseconds would become bare integers.
     return option.tolist() if hasattr(option, "tolist") else option
+
+
+def _counting_rows(metric: Config) -> Config:
+    """To count the unit's own column is to count its rows, so the ids need not be numbers."""
+    if metric.get("per_unit") != "count" or metric.get("value") != metric["unit"]:
+        return metric
+    return {**metric, "name": metric.get("name") or metric["value"], "value": None}
 
 
 def _in_days(keys: Config, remarks: list[str]) -> Config:

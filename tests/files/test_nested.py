@@ -149,3 +149,11 @@ def test_counting_the_units_own_column_keeps_large_ids_apart(form, tmp_path):
     result = analyze(events if form == "frame" else tmp_path / form, value="user_id", per_unit="count")
     assert amount(result.health, "units") == 200
     assert mean(result)["control_value"] == pytest.approx((EVENTS.variant == "control").sum() / 100)
+
+
+def test_ids_that_are_no_numbers_can_be_counted_too():
+    result = analyze(
+        EVENTS.assign(user_id="u" + EVENTS.user_id.astype(str)), value="user_id", per_unit="count"
+    )
+    expected = (EVENTS.variant == "control").sum() / 100
+    assert mean(result, metric="user_id")["control_value"] == pytest.approx(expected)
