@@ -1,11 +1,10 @@
-"""Writing results: CSV, JSON, and files that are replaced only once complete."""
+"""Writing results: CSV, JSON, Parquet, and files that are replaced only once complete."""
 
 import json
 import os
 import re
 import shutil
 import sys
-import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,11 +12,14 @@ from pathlib import Path
 from typing import TextIO
 
 from conq_sql.errors import ConqError
+from conq_sql.files.sql_text import literal, path_list
 from conq_sql.tables.columns import Columns, to_rows
+from conq_sql.temporary import private_duckdb, removed_on_exit, temporary_folder
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _SIGNED_NUMBER = re.compile(r"[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?%?")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^\s|\s$|^$')
+_PARQUET_TYPES = {"f": "double", "i": "bigint", "b": "boolean"}
 _STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1")
 
 
@@ -44,8 +46,7 @@ def _swapped_in(target: Path) -> Iterator[Path]:
         raise ConqError(f"Cannot write {target}: the folder {real.parent} does not exist. Create it first.")
     if real.exists() and not os.access(real, os.W_OK):
         raise ConqError(f"Cannot write {target}: it is read-only. Choose another path.")
-    draft = real.with_name(f".conq-{uuid.uuid4().hex[:12]}{target.suffix}")
-    try:
+    with removed_on_exit(real.with_name(f".conq-{uuid.uuid4().hex[:12]}{target.suffix}")) as draft:
         draft.touch(exist_ok=False)
         if real.exists():
             shutil.copymode(real, draft)
@@ -53,15 +54,13 @@ def _swapped_in(target: Path) -> Iterator[Path]:
         with draft.open("rb+") as written:
             os.fsync(written.fileno())
         draft.replace(real)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 @contextmanager
 def _copied_to_stream(target: Path) -> Iterator[Path]:
     """A device or a pipe cannot be swapped, so it gets the finished bytes instead."""
-    with tempfile.TemporaryDirectory(prefix="conq-") as folder:
-        draft = Path(folder, f"draft{target.suffix}")
+    with temporary_folder() as folder:
+        draft = folder / f"draft{target.suffix}"
         draft.touch()
         yield draft
         with draft.open("rb") as written:
@@ -97,3 +96,14 @@ def write_json(columns: Columns, stream: TextIO) -> None:
     for index, row in enumerate(to_rows(columns)):
         stream.write((",\n" if index else "\n") + json.dumps(row, allow_nan=False, default=str))
     stream.write("\n]\n")
+
+
+def write_parquet(columns: Columns, path: Path) -> None:
+    """By way of JSON, as DuckDB needs pandas or pyarrow to take text from Python."""
+    types = {name: _PARQUET_TYPES.get(values.dtype.kind, "varchar") for name, values in columns.items()}
+    with temporary_folder() as folder, private_duckdb() as connection:
+        with (folder / "rows.json").open("w", encoding="utf-8") as stream:
+            write_json(columns, stream)
+        rows = f"read_json({path_list([folder / 'rows.json'])}, format = 'array', columns = $types)"
+        target = f"{literal(str(path))} (format parquet, use_tmp_file false)"
+        connection.execute(f"copy (from {rows}) to {target}", {"types": types})

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import UTC, datetime, time, timedelta
 from typing import Any
 
 from conq_sql.errors import ConqError
 from conq_sql.job.macros import Config, Macros, macros_for
 from conq_sql.job.options import AnalysisOptions, options_of
+from conq_sql.job.stand_ins import ASSUMPTIONS, ROW_COLUMN, SWITCHES
 from conq_sql.job.types import InputTable, Job
 
 
@@ -19,6 +20,8 @@ class Request:
     settings: Config
     # Without arms, as in an A/A check, the variant column is not read.
     has_arms: bool = True
+    # On how the arguments were understood.
+    remarks: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, *, unit: str, variant: str, value: Any, has_exposures: bool, options: Config) -> "Request":
@@ -34,6 +37,8 @@ class Request:
         if parts["exposures"] and not has_exposures:
             stray = next(iter(parts["exposures"]))
             raise ConqError(f"{stray} describes the exposures, and there are none. Give them too.")
+        for switch in (SWITCHES[name] for name in SWITCHES if has_exposures and name in (unit, variant)):
+            raise ConqError(f"With exposures, the units and their arms come from them. Remove {switch}.")
         exposures = _exposures(shared, parts["exposures"]) if has_exposures else None
         values = macros_for().as_list(plain(value)) or ([None] if "per_unit" in shared else [])
         metrics: list[Config] = [
@@ -43,17 +48,37 @@ class Request:
             {**metric, "thresholds": _thresholds(metric["thresholds"])} if "thresholds" in metric else metric
             for metric in metrics
         ]
-        request = cls(metrics, exposures, _experiments(**parts["experiments"]), parts["settings"])
+        remarks: list[str] = []
+        metrics = [_in_days(_counting_rows(metric), remarks) for metric in metrics]
+        experiments = {
+            name: _in_days(keys, remarks) for name, keys in _experiments(**parts["experiments"]).items()
+        }
+        request = cls(metrics, exposures, experiments, parts["settings"], remarks=tuple(remarks))
         request._refuse_what_has_no_effect()
         return request
 
     @property
     def notes(self) -> list[str]:
-        """On options that change nothing and can mislead nobody."""
+        """The remarks, and any on options that change nothing and can mislead nobody."""
         unused = "replicates" in self.settings and self.settings.get("variance") == "linearized"
-        return ["replicates has no effect, since the linearized variance draws none."] if unused else []
+        idle = ["replicates has no effect, since the linearized variance draws none."] if unused else []
+        return [*dict.fromkeys(self.remarks), *idle]
+
+    @property
+    def assumptions(self) -> list[str]:
+        return [words for column, words in ASSUMPTIONS.items() if column in self.mentioned]
+
+    @property
+    def mentioned(self) -> list[str]:
+        """The names of columns and the SQL that it gives."""
+        keys = ("unit", "variant", "experiment", "time", "partition", "value", "expression", "where", "by")
+        specs = [*self.metrics, self.exposures or {}]
+        return [str(text) for spec in specs for key in keys for text in macros_for().as_list(spec.get(key))]
 
     def _refuse_what_has_no_effect(self) -> None:
+        for key in ("per_unit", "cuped_days") if ROW_COLUMN in self.mentioned else ():
+            if any(spec.get(key) for spec in [self.settings, *self.metrics]):
+                raise ConqError(f"{key} needs to know a unit's rows. Give unit in place of independent_rows.")
         for key in ("model", "source", "renamed_from"):
             if any(metric.get(key) is not None for metric in self.metrics):
                 raise ConqError(
@@ -64,7 +89,7 @@ class Request:
         if rules - {None} and not self.exposures and self.settings.get("unit_checks") is False:
             raise ConqError("two_arms needs the pass over units. Turn unit_checks on.")
         is_timed = any(metric.get("time") for metric in self.metrics)
-        if self.exposures and "time" in self.exposures and not is_timed and "first" not in rules:
+        if self.exposures and self.exposures.get("time") and not is_timed and "first" not in rules:
             raise ConqError(
                 "exposure_time leaves out the events from before an exposure, so it needs the events' "
                 "time too. Give that column as time (--time)."
@@ -113,15 +138,41 @@ class Request:
         wanted = [name for metric in self.metrics for name in macros.as_list(metric.get("by"))]
         theirs = [n for n in wanted if not macros.find_column(events, n) and macros.find_column(exposures, n)]
         config["by"] = [*macros.as_list(config.get("by")), *theirs]
-        time = self.metrics[0].get("time") if self.metrics else None
-        if time and macros.find_column(exposures, time):
-            config.setdefault("time", time)
-        return config
+        column = self.metrics[0].get("time") if self.metrics else None
+        if column and macros.find_column(exposures, column):
+            config.setdefault("time", column)
+        return config | {"time": config.get("time") or None}
 
 
 def plain(option: Any) -> Any:
     """numpy's arrays and scalars as Python's own."""
+    kind = getattr(getattr(option, "dtype", None), "kind", None)
+    if kind in ("M", "m") and type(option).__module__ == "numpy":
+        option = option.astype(f"{kind}8[us]")  # Nanoseconds would become bare integers.
     return option.tolist() if hasattr(option, "tolist") else option
+
+
+def _counting_rows(metric: Config) -> Config:
+    """To count the unit's own column is to count its rows, so the ids need not be numbers."""
+    if metric.get("per_unit") != "count" or metric.get("value") != metric["unit"]:
+        return metric
+    return {**metric, "name": metric.get("name") or metric["value"], "value": None}
+
+
+def _in_days(keys: Config, remarks: list[str]) -> Config:
+    """Timestamps as their UTC dates, and a window's duration in days."""
+    days = {key: plain(keys[key]) for key in ("start", "end", "since", "window_days") if key in keys}
+    for key, given in days.items():
+        if given is None and keys[key] is not None:
+            days[key] = str(keys[key])  # numpy's NaT, for the macros to refuse
+        elif isinstance(given, timedelta):
+            days[key] = given / timedelta(days=1) if key == "window_days" else given
+        elif isinstance(given, datetime) and given == given:
+            moment = given.astimezone(UTC) if given.tzinfo else given
+            days[key] = moment.date()
+            if moment.time() != time():
+                remarks.append(f"{key} is {given}, and the whole UTC day {days[key]} counts.")
+    return {**keys, **days}
 
 
 def _thresholds(given: Any) -> list[Any]:

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import vl_convert
-
 from conq_sql.display.charts import palette
 from conq_sql.display.charts.data import points
 from conq_sql.display.charts.effect import effect_chart, natural_scale
@@ -26,6 +24,7 @@ from conq_sql.job.macros import macros_for
 from conq_sql.tables.results import ResultTables
 from conq_sql.tables.warnings import Warnings
 
+CHOICES = ("experiment", "metric", "treatment", "dimension", "segment")
 _WIDTH = 700
 _MOST_CHARTS = 12
 _MOST_WARNINGS = 3
@@ -38,9 +37,13 @@ class Figure:
     spec: VegaSpec
 
     def to_svg(self) -> str:
+        import vl_convert  # Large, and needed only to draw.
+
         return vl_convert.vegalite_to_svg(self.spec)
 
     def to_png(self, scale: float = 2) -> bytes:
+        import vl_convert
+
         return vl_convert.vegalite_to_png(self.spec, scale=scale)
 
     def save(self, path: str | os.PathLike[str], *, scale: float = 2) -> Path:
@@ -88,7 +91,9 @@ def figure(
             "metric=, treatment=, dimension= or segment=, or see them all with result.report()."
         )
     warnings = Warnings(result.health)
-    charts = [_titled_chart(finding, warnings, _contrast(finding, found)) for finding in chosen]
+    charts = [
+        _titled_chart(finding, warnings, _contrast(finding, found) + result.assumptions) for finding in chosen
+    ]
     spec = whole({"vconcat": charts, "spacing": 36, "padding": 16})
     del spec["data"]
     return Figure(spec)
@@ -135,7 +140,7 @@ def _effect_chart(finding: Finding) -> tuple[VegaSpec, str]:
     return {**effect_chart(finding, alpha, natural_scale(each)), "data": {"values": rows}}, " ".join(key)
 
 
-def _titled_chart(finding: Finding, warnings: Warnings, contrast: list[str]) -> VegaSpec:
+def _titled_chart(finding: Finding, warnings: Warnings, remarks: list[str]) -> VegaSpec:
     each = finding.comparison
     chart, key = _mean_chart(finding) if each.shows_means else _effect_chart(finding)
     own = warning_lines(
@@ -143,7 +148,7 @@ def _titled_chart(finding: Finding, warnings: Warnings, contrast: list[str]) -> 
     )
     lines = [*(statistic.line(finding.alpha) for statistic in each.statistics), gain(each)]
     means = [sentence(line) + "." for line in lines if line]
-    paragraphs = [*textwrap.wrap(each.full_title, 110), *own, " ".join(means), *contrast, key]
+    paragraphs = [*textwrap.wrap(each.full_title, 110), *own, " ".join(means), *remarks, key]
     return {
         **chart,
         "width": _WIDTH,
