@@ -45,14 +45,14 @@ class DbApiEngine(Engine):
         while self._tables:
             # After a failure this may be refused, and the session's end will do it.
             with suppress(ConqError):
-                self._run(f"drop table if exists {self._tables.pop()}")
+                self.run(f"drop table if exists {self._tables.pop()}")
 
     def is_exact_id(self, type_name: str) -> bool:
         pattern = dialect_named(self.dialect).exact_ids
         return bool(pattern and re.fullmatch(pattern, type_name))
 
     def _create(self, table: str, select: str) -> None:
-        self._run(f"create temporary table {table} as {select}")
+        self.run(f"create temporary table {table} as {select}")
         self._tables.append(table)
 
     @cached_property
@@ -74,7 +74,7 @@ class DbApiEngine(Engine):
         if self.dialect == "redshift":
             self.connection.rollback()
 
-    def _run(self, statement: str) -> None:
+    def run(self, statement: str) -> None:
         with translated(self.dialect), closing(self.connection.cursor()) as cursor:
             cursor.execute(self._escaped(statement))
 

@@ -18,25 +18,25 @@ class PostgresEngine(DbApiEngine):
         self._autocommit = getattr(connection, "autocommit", False) is True
         self._owns_transaction = self._autocommit if status is None else status == _IDLE
         if self._owns_transaction and self._autocommit:
-            self._run("begin")
-        self._run("savepoint conq_run")
+            self.run("begin")
+        self.run("savepoint conq_run")
         for statement in [*macros_for(self.dialect).planner_settings(), "savepoint conq_ready"]:
-            self._run(statement)
+            self.run(statement)
 
     def close(self) -> None:
         # A lost connection has nothing left to undo.
         with suppress(ConqError):
-            self._run("rollback to savepoint conq_run")
-            self._run("release savepoint conq_run")
+            self.run("rollback to savepoint conq_run")
+            self.run("release savepoint conq_run")
             if self._owns_transaction and self._autocommit:
-                self._run("rollback")
+                self.run("rollback")
             elif self._owns_transaction:
                 self.connection.rollback()
 
     def _create(self, table: str, select: str) -> None:
         super()._create(table, select)
         # Nothing else gathers statistics on a temporary table.
-        self._run(f"analyze {table}")
+        self.run(f"analyze {table}")
 
     def _recover(self) -> None:
-        self._run("rollback to savepoint conq_ready")
+        self.run("rollback to savepoint conq_ready")
