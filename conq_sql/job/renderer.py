@@ -3,8 +3,10 @@
 import datetime
 import hashlib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
+from importlib import resources
+from importlib.resources.abc import Traversable
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, NoReturn
@@ -97,8 +99,17 @@ def _return(value: Any) -> NoReturn:
 @cache
 def _sources() -> dict[str, str]:
     definition = re.compile(r"{% macro (\w+)\(.*?{%-? endmacro %}", re.DOTALL)
-    files = (path.read_text(encoding="utf-8") for path in MACROS_DIR.rglob("*.sql"))
+    # Snowflake imports the package from a zip file, which a Path cannot look into.
+    files = _sql_texts(MACROS_DIR if _PACKAGE.is_dir() else resources.files("conq_sql") / "macros")
     return {match[1]: match[0] for text in files for match in definition.finditer(text)}
+
+
+def _sql_texts(folder: Traversable) -> Iterator[str]:
+    for entry in folder.iterdir():
+        if entry.is_dir():
+            yield from _sql_texts(entry)
+        elif entry.name.endswith(".sql"):
+            yield entry.read_text(encoding="utf-8")
 
 
 @cache
