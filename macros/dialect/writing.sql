@@ -40,15 +40,14 @@
 
 {% macro postgres__replace_table(relation, staged, columns, existing) %}
     {# Dropping the table would take its views and grants with it, so it is refilled within one transaction. #}
-    {% set statements = [] if existing else [conq.empty_table_ddl(relation, columns)] %}
-    {% for name, type in columns.items() if existing and name not in existing %}
-        {% do statements.append("alter table " ~ relation ~ " add column " ~ name ~ " " ~ conq.type_name(type)) %}
-    {% endfor %}
-    {% set names = columns | join(", ") %}
-    {% do statements.append("delete from " ~ relation) %}
-    {% do statements.append("insert into " ~ relation ~ " (" ~ names ~ ") select " ~ names ~ " from " ~ staged) %}
+    {% set statements = conq.fitted_table(relation, columns, existing) + conq.delete_and_insert(relation, staged, columns) %}
     {# dbt-postgres sends no BEGIN after its first COMMIT, but statements sent together are one transaction. #}
     {% do return([statements | join(";\n")]) %}
+{% endmacro %}
+
+{% macro redshift__replace_table(relation, staged, columns, existing) %}
+    {# Its adapter sends each statement by itself, and may commit each. #}
+    {% do return(conq.fitted_table(relation, columns, existing) + ["begin"] + conq.delete_and_insert(relation, staged, columns) + ["commit"]) %}
 {% endmacro %}
 
 {% macro spark__replace_table(relation, staged, columns, existing) %}
@@ -69,4 +68,92 @@
 
 {% macro snowflake__replace_table(relation, staged, columns, existing) %}
     {% do return(["create or replace table " ~ relation ~ " copy grants as select * from " ~ staged]) %}
+{% endmacro %}
+
+
+{# As `replace_table`, for a table that users build on. It keeps its comments and grants where the warehouse has a way. #}
+{% macro refill_table(relation, staged, columns, existing) %}
+    {% do return(adapter.dispatch("refill_table", "conq")(relation, staged, columns, existing)) %}
+{% endmacro %}
+
+{% macro default__refill_table(relation, staged, columns, existing) %}
+    {% do return(conq.replace_table(relation, staged, columns, existing)) %}
+{% endmacro %}
+
+{% macro duckdb__refill_table(relation, staged, columns, existing) %}
+    {% do return(conq.fitted_table(relation, columns, existing) + conq.delete_and_insert(relation, staged, columns)) %}
+{% endmacro %}
+
+{% macro snowflake__refill_table(relation, staged, columns, existing) %}
+    {% do return(conq.fitted_table(relation, columns, existing) + [conq.copy_rows("insert overwrite into", relation, staged, columns)]) %}
+{% endmacro %}
+
+{% macro databricks__refill_table(relation, staged, columns, existing) %}
+    {% do return(conq.fitted_table(relation, columns, existing) + [conq.copy_rows("insert overwrite", relation, staged, columns)]) %}
+{% endmacro %}
+
+{% macro bigquery__refill_table(relation, staged, columns, existing) %}
+    {% do return(conq.fitted_table(relation, columns, existing) + [
+        "merge into " ~ relation ~ " as stale using " ~ staged ~ " as fresh on false when not matched by source then delete "
+        ~ "when not matched then insert (" ~ columns | join(", ") ~ ") values (fresh." ~ columns | join(", fresh.") ~ ")"
+    ]) %}
+{% endmacro %}
+
+{% macro spark__refill_table(relation, staged, columns, existing) %}
+    {% do return(conq.replace_by_twin(relation, staged, columns, existing, "like")) %}
+{% endmacro %}
+
+{% macro clickhouse__refill_table(relation, staged, columns, existing) %}
+    {% do return(conq.replace_by_twin(relation, staged, columns, existing, "as")) %}
+{% endmacro %}
+
+
+{# The statements that fill a table of the same definition, and put it in this one's place. `like` is the engine's word for that. #}
+{% macro replace_by_twin(relation, staged, columns, existing, like) %}
+    {% set twin = relation.incorporate(path={"identifier": relation.identifier ~ "__conq_new"}) %}
+    {% set drop = "drop table if exists " ~ twin %}
+    {% do return(
+        conq.fitted_table(relation, columns, existing)
+        + [drop, "create table " ~ twin ~ " " ~ like ~ " " ~ relation, conq.copy_rows("insert into", twin, staged, columns)]
+        + conq.replace_table(relation, twin, columns, columns | list) + [drop]
+    ) %}
+{% endmacro %}
+
+
+{# The statements that create a table, or give it the columns that it lacks. #}
+{% macro fitted_table(relation, columns, existing) %}
+    {% set statements = [] if existing else [conq.empty_table_ddl(relation, columns)] %}
+    {% for name, type in columns.items() if existing and name not in existing %}
+        {% do statements.append("alter table " ~ relation ~ " add column " ~ name ~ " " ~ conq.type_name(type)) %}
+    {% endfor %}
+    {% do return(statements) %}
+{% endmacro %}
+
+
+{% macro delete_and_insert(relation, staged, columns) %}
+    {% do return(["delete from " ~ relation, conq.copy_rows("insert into", relation, staged, columns)]) %}
+{% endmacro %}
+
+
+{% macro copy_rows(verb, relation, staged, columns) %}
+    {% set names = columns | join(", ") %}
+    {% do return(verb ~ " " ~ relation ~ " (" ~ names ~ ") select " ~ names ~ " from " ~ staged) %}
+{% endmacro %}
+
+
+{# A SELECT that gives a row if a relation is a view through which a refill would change another table; none where no view allows that. #}
+{% macro writable_view_select(relation) %}
+    {% do return(adapter.dispatch("writable_view_select", "conq")(relation)) %}
+{% endmacro %}
+
+{% macro default__writable_view_select(relation) %}
+    {% do return(none) %}
+{% endmacro %}
+
+{% macro postgres__writable_view_select(relation) -%}
+    select 1 as one from pg_class where relkind = 'v' and oid = cast({{ conq.text_literal(relation) }} as regclass)
+{%- endmacro %}
+
+{% macro redshift__writable_view_select(relation) %}
+    {% do return(none) %}
 {% endmacro %}

@@ -178,10 +178,16 @@ def test_the_statements_that_write_the_effects_parse(dialect, existing):
     statements = [
         conq.empty_table_ddl("staged", columns),
         *conq.replace_table("effects", "staged", columns, existing),
+        *conq.refill_table("effects", "staged", columns, existing),
     ]
     statements.append(f"insert into staged values ('a', {conq.float_literal('1.5e-300')})")
     for statement in sqlglot.parse(";".join(statements), read=dialect):
-        assert isinstance(statement, exp.Create | exp.Insert | exp.Delete | exp.Alter)
+        assert isinstance(statement, exp.DDL | exp.DML | exp.Alter | exp.Transaction | exp.Commit)
+
+
+def test_redshift_refills_within_a_transaction_of_its_own():
+    statements = renderer_for("redshift").refill_table("effects", "staged", {"metric": "text"}, ["metric"])
+    assert [statement.split()[0] for statement in statements] == ["begin", "delete", "insert", "commit"]
 
 
 @pytest.mark.parametrize("dialect", DIALECTS)
