@@ -251,10 +251,14 @@ class Macros:
     def empty_table_ddl(self, relation: object, columns: Mapping[str, str]) -> str:
         return self._sql("empty_table_ddl", relation, columns)
 
-    def replace_table(
+    def refill_table(
         self, relation: object, staged: object, columns: Mapping[str, str], existing: Sequence[str]
     ) -> list[str]:
-        return list(self._find("replace_table")(relation, staged, columns, existing))
+        return list(self._find("refill_table")(relation, staged, columns, existing))
+
+    def writable_view_select(self, relation: object) -> str | None:
+        select: str | None = self._find("writable_view_select")(relation)
+        return select
 
     def run_together(self, statements: Sequence[str]) -> None:
         self._find("run_together")(statements)
