@@ -2,72 +2,67 @@ version: 2
 
 models:
   - name: conq_effects
-    config:
-      enabled: >-
-        {{ (var('conq_metrics', none) not in [none, []] and var('conq_settings', none) is mapping
-            and var('conq_settings').get('python_model') == true) | as_bool }}
-      meta:
-        conq_settings: "{{ tojson(var('conq_settings', {})) | as_text }}"
     description: >-
-      One row per treatment, metric, segment and quantile. `conq infer` writes it on any warehouse; with `python_model:
-      true` on DuckDB, this model does. A number that is withheld is NULL.
+      One row per treatment, metric, segment and quantile. A number that is withheld is NULL.
+      It is empty until `conq infer` or the Python model fills it.
+    # The table is created from this list.
     columns:
-      - {name: experiment, description: '{{ doc("conq_experiment") }}'}
-      - {name: metric, description: '{{ doc("conq_metric") }}'}
-      - {name: dimension, description: '{{ doc("conq_dimension") }}'}
-      - {name: segment, description: '{{ doc("conq_segment") }}'}
-      - {name: control, description: '{{ doc("conq_control") }}'}
-      - {name: treatment, description: "The label of the arm that is compared with the control."}
-      - {name: quantile, description: "The quantile, as a fraction."}
-      - {name: control_value, description: "The control's quantile, in the metric's units."}
-      - {name: treatment_value, description: "The treatment's quantile, in the metric's units."}
-      - {name: abs_diff, description: "Treatment minus control."}
-      - {name: abs_diff_low, description: "The lower end of abs_diff's interval."}
-      - {name: abs_diff_high, description: "The upper end of abs_diff's interval."}
-      - {name: pct_diff, description: "The same in percent of the control; 1.5 means 1.5%."}
-      - {name: pct_diff_low, description: "The lower end of pct_diff's interval."}
-      - {name: pct_diff_high, description: "The upper end of pct_diff's interval."}
-      - {name: pct_diff_se, description: "The standard error of pct_diff."}
-      - {name: p_value, description: "For this quantile alone. It is below alpha exactly when the interval excludes zero."}
-      - {name: q_value, description: "The p-value after Benjamini-Hochberg, across the run's rows of this quantile and dimension."}
-      - {name: pct_band_low, description: "The lower end of the band that holds at all quantiles at once, in percent."}
-      - {name: pct_band_high, description: "The upper end of the band that holds at all quantiles at once, in percent."}
-      - {name: curve_p_value, description: "For a difference at any quantile."}
-      - {name: control_events, description: "The control's events in this segment."}
-      - {name: treatment_events, description: "The treatment's events in this segment."}
-      - {name: status, description: "ok, or the reason to take care."}
-      - {name: control_low, description: "The lower end of control_value's own interval."}
-      - {name: control_high, description: "The upper end of control_value's own interval."}
-      - {name: treatment_low, description: "The lower end of treatment_value's own interval."}
-      - {name: treatment_high, description: "The upper end of treatment_value's own interval."}
-      - {name: control_density, description: "The control's density at its quantile, as its standard errors imply."}
-      - {name: treatment_density, description: "The treatment's density at its quantile, as its standard errors imply."}
-      - {name: control_cdf_se, description: "The standard error of the control's CDF at this quantile."}
-      - {name: treatment_cdf_se, description: "The standard error of the treatment's CDF at this quantile."}
-      - {name: abs_band_low, description: "The lower end of the band, in the metric's units."}
-      - {name: abs_band_high, description: "The upper end of the band, in the metric's units."}
-      - {name: alpha, description: "One minus the confidence level of the intervals and the band."}
-      - {name: method, description: "conq or paper."}
-      - {name: better, description: '{{ doc("conq_better") }}'}
-      - {name: as_of, description: '{{ doc("conq_as_of") }}'}
-      - {name: warnings, description: "The measures of conq_health that warn of this comparison, with spaces between them. Empty if there are none."}
-      - {name: control_missing, description: "If a warning says that the control lacks events: the most that it may lack, as a fraction of what it should have."}
-      - {name: treatment_missing, description: "The same for the treatment."}
-      - {name: worst_case_low, description: "The lower end of the band in the metric's units, whatever values the missing events had. NULL if there is no bound."}
-      - {name: worst_case_high, description: "The upper end of that band."}
-      - {name: segments_p_value, description: "For a difference in the effect between this dimension's segments. NULL for overall."}
-      - {name: variance_reduction, description: "The fraction of the effect's variance that CUPED removed."}
-      - {name: cuped_status, description: "adjusted, or the reason that CUPED was not used. Empty where it was not asked for."}
-      - {name: day_number, description: "The day of the experiment, from 1."}
-      - {name: planned_days, description: "The planned length in days."}
-      - {name: sequential_alpha, description: "The part of alpha that this day's look may spend."}
-      - {name: sequential_pct_low, description: "The lower end of pct_diff's interval at that alpha, which holds on all planned days at once."}
-      - {name: sequential_pct_high, description: "The upper end of that interval."}
-      - {name: sequential_abs_low, description: "The lower end of the same interval for abs_diff."}
-      - {name: sequential_abs_high, description: "The upper end of that interval."}
-      - {name: sequential_pct_band_low, description: "The lower end of the band at that alpha, in percent."}
-      - {name: sequential_pct_band_high, description: "The upper end of that band."}
-      - {name: sequential_abs_band_low, description: "The lower end of the same band in the metric's units."}
-      - {name: sequential_abs_band_high, description: "The upper end of that band."}
-      - {name: per_unit, description: "sum, count, mean or max for a unit-level metric, and otherwise empty."}
-      - {name: value_unit, description: "What the metric's values are in, such as ms, or empty."}
+      - {name: experiment, data_type: text, description: '{{ doc("conq_experiment") }}'}
+      - {name: metric, data_type: text, description: '{{ doc("conq_metric") }}'}
+      - {name: dimension, data_type: text, description: '{{ doc("conq_dimension") }}'}
+      - {name: segment, data_type: text, description: '{{ doc("conq_segment") }}'}
+      - {name: control, data_type: text, description: '{{ doc("conq_control") }}'}
+      - {name: treatment, data_type: text, description: "The label of the arm that is compared with the control."}
+      - {name: quantile, data_type: float, description: "The quantile, as a fraction."}
+      - {name: control_value, data_type: float, description: "The control's quantile, in the metric's units."}
+      - {name: treatment_value, data_type: float, description: "The treatment's quantile, in the metric's units."}
+      - {name: abs_diff, data_type: float, description: "Treatment minus control."}
+      - {name: abs_diff_low, data_type: float, description: "The lower end of abs_diff's interval."}
+      - {name: abs_diff_high, data_type: float, description: "The upper end of abs_diff's interval."}
+      - {name: pct_diff, data_type: float, description: "The same in percent of the control; 1.5 means 1.5%."}
+      - {name: pct_diff_low, data_type: float, description: "The lower end of pct_diff's interval."}
+      - {name: pct_diff_high, data_type: float, description: "The upper end of pct_diff's interval."}
+      - {name: pct_diff_se, data_type: float, description: "The standard error of pct_diff."}
+      - {name: p_value, data_type: float, description: "For this quantile alone. It is below alpha exactly when the interval excludes zero."}
+      - {name: q_value, data_type: float, description: "The p-value after Benjamini-Hochberg, across the run's rows of this quantile and dimension."}
+      - {name: pct_band_low, data_type: float, description: "The lower end of the band that holds at all quantiles at once, in percent."}
+      - {name: pct_band_high, data_type: float, description: "The upper end of the band that holds at all quantiles at once, in percent."}
+      - {name: curve_p_value, data_type: float, description: "For a difference at any quantile."}
+      - {name: control_events, data_type: integer, description: "The control's events in this segment."}
+      - {name: treatment_events, data_type: integer, description: "The treatment's events in this segment."}
+      - {name: status, data_type: text, description: "ok, or the reason to take care."}
+      - {name: control_low, data_type: float, description: "The lower end of control_value's own interval."}
+      - {name: control_high, data_type: float, description: "The upper end of control_value's own interval."}
+      - {name: treatment_low, data_type: float, description: "The lower end of treatment_value's own interval."}
+      - {name: treatment_high, data_type: float, description: "The upper end of treatment_value's own interval."}
+      - {name: control_density, data_type: float, description: "The control's density at its quantile, as its standard errors imply."}
+      - {name: treatment_density, data_type: float, description: "The treatment's density at its quantile, as its standard errors imply."}
+      - {name: control_cdf_se, data_type: float, description: "The standard error of the control's CDF at this quantile."}
+      - {name: treatment_cdf_se, data_type: float, description: "The standard error of the treatment's CDF at this quantile."}
+      - {name: abs_band_low, data_type: float, description: "The lower end of the band, in the metric's units."}
+      - {name: abs_band_high, data_type: float, description: "The upper end of the band, in the metric's units."}
+      - {name: alpha, data_type: float, description: "One minus the confidence level of the intervals and the band."}
+      - {name: method, data_type: text, description: "conq or paper."}
+      - {name: better, data_type: text, description: '{{ doc("conq_better") }}'}
+      - {name: as_of, data_type: text, description: '{{ doc("conq_as_of") }}'}
+      - {name: warnings, data_type: text, description: "The measures of conq_health that warn of this comparison, with spaces between them. Empty if there are none."}
+      - {name: control_missing, data_type: float, description: "If a warning says that the control lacks events: the most that it may lack, as a fraction of what it should have."}
+      - {name: treatment_missing, data_type: float, description: "The same for the treatment."}
+      - {name: worst_case_low, data_type: float, description: "The lower end of the band in the metric's units, whatever values the missing events had. NULL if there is no bound."}
+      - {name: worst_case_high, data_type: float, description: "The upper end of that band."}
+      - {name: segments_p_value, data_type: float, description: "For a difference in the effect between this dimension's segments. NULL for overall."}
+      - {name: variance_reduction, data_type: float, description: "The fraction of the effect's variance that CUPED removed."}
+      - {name: cuped_status, data_type: text, description: "adjusted, or the reason that CUPED was not used. Empty where it was not asked for."}
+      - {name: day_number, data_type: float, description: "The day of the experiment, from 1."}
+      - {name: planned_days, data_type: float, description: "The planned length in days."}
+      - {name: sequential_alpha, data_type: float, description: "The part of alpha that this day's look may spend."}
+      - {name: sequential_pct_low, data_type: float, description: "The lower end of pct_diff's interval at that alpha, which holds on all planned days at once."}
+      - {name: sequential_pct_high, data_type: float, description: "The upper end of that interval."}
+      - {name: sequential_abs_low, data_type: float, description: "The lower end of the same interval for abs_diff."}
+      - {name: sequential_abs_high, data_type: float, description: "The upper end of that interval."}
+      - {name: sequential_pct_band_low, data_type: float, description: "The lower end of the band at that alpha, in percent."}
+      - {name: sequential_pct_band_high, data_type: float, description: "The upper end of that band."}
+      - {name: sequential_abs_band_low, data_type: float, description: "The lower end of the same band in the metric's units."}
+      - {name: sequential_abs_band_high, data_type: float, description: "The upper end of that band."}
+      - {name: per_unit, data_type: text, description: "sum, count, mean or max for a unit-level metric, and otherwise empty."}
+      - {name: value_unit, data_type: text, description: "What the metric's values are in, such as ms, or empty."}

@@ -7,24 +7,15 @@ import click
 import conq_sql
 from conq_sql.cli import options
 from conq_sql.cli.output import Output, output_options, progress_bar, say, verdict_options
+from conq_sql.cli.place import CommandWithUrl, flag_of, place_options, place_taken_from
 from conq_sql.cli.read_options import read_options
-from conq_sql.cli.repeats import Command
 
-_PROJECT_FLAGS = ("project_dir", "profiles_dir", "profile", "target", "vars")
 _BESIDE_A_PROJECT = {"control", "quantiles", "alpha", "method"}
 
-_project_options = options.group(
-    click.option("--project-dir", metavar="DIR", help="A dbt project that has run conq's models."),
-    click.option("--profiles-dir", metavar="DIR", help="As in dbt."),
-    click.option("--profile", metavar="NAME", help="As in dbt."),
-    click.option("--target", metavar="NAME", help="As in dbt."),
-    click.option("--vars", metavar="YAML", help="As in dbt."),
-)
 
-
-@click.command(cls=Command)
+@click.command(cls=CommandWithUrl)
 @click.argument("file", metavar="[CDF_FILE]", required=False)
-@_project_options
+@place_options
 @click.option("--health", metavar="FILE", help="An export of the health table that goes with CDF_FILE.")
 @click.option("--timeline-cdf", metavar="FILE", help="An export of the conq_timeline_cdf that goes with it.")
 @options.control_option
@@ -39,18 +30,19 @@ def infer(file: str | None, read: Any, **flags: Any) -> None:
     """Effects from a CDF table that SQL has made.
 
     With --project-dir, read conq_cdf through the dbt profile and write the result tables.
+    With --url, do the same without dbt.
     With CDF_FILE, read an export of that table.
     """
     output = Output.taken_from(flags)
-    project = options.given({name: flags.pop(name) for name in _PROJECT_FLAGS})
+    project = place_taken_from(flags, has_file=bool(file))
     if bool(file) == bool(project):
-        raise click.UsageError("Give either CDF_FILE or --project-dir.")
+        raise click.UsageError("Give either CDF_FILE or --project-dir, or else --url.")
     if project:
         read.refuse_unused(())
         for name in options.given(flags).keys() - _BESIDE_A_PROJECT:
-            flag = "--" + name.replace("_", "-")
+            route = "a database URL" if "url" in project else "--project-dir"
             raise click.UsageError(
-                f"With --project-dir the project's own tables and vars say that. Remove {flag}."
+                f"With {route} the project's own tables and vars say that. Remove {flag_of(name)}."
             )
     with progress_bar() as progress:
         if file:
@@ -62,13 +54,13 @@ def infer(file: str | None, read: Any, **flags: Any) -> None:
     output.show(result)
 
 
-@click.command(cls=Command)
-@_project_options
+@click.command(cls=CommandWithUrl)
+@place_options
 @click.option("--output", metavar="FILE", default="conq_report.html", show_default=True)
 @click.option("--experiment", "experiments", metavar="NAME", multiple=True, help="Only this one. Repeatable.")
-def report(output: str, experiments: tuple[str, ...], **project: Any) -> None:
+def report(output: str, experiments: tuple[str, ...], **flags: Any) -> None:
     """Write the HTML report from a dbt project's result tables and conq_health."""
     from conq_sql.project.stored_result import stored_result
 
-    result = stored_result(experiments=experiments, **options.given(project))
+    result = stored_result(experiments=experiments, **place_taken_from(flags))
     say(f"Report: {result.report(output)}")

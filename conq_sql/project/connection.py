@@ -1,51 +1,48 @@
-"""A dbt project's own connection, models and macros."""
+"""A dbt project's tables, and a connection to them by either route."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from conq_sql.engines.duckdb_engine import fetched_columns
 from conq_sql.errors import ConqError
-from conq_sql.job.dialects import dialect_named
 from conq_sql.job.macros import Macros
-from conq_sql.tables.columns import Columns, from_tuples
+from conq_sql.tables.columns import Columns
+
+CDF, HEALTH, TIMELINE_CDF = "conq_cdf", "conq_health", "conq_timeline_cdf"
+
+
+class Warehouse(ABC):
+    """A relation is dbt's or a `TableName`. Either gives its SQL as `str`."""
+
+    macros: Macros
+
+    @abstractmethod
+    def column_names(self, relation: Any) -> list[str]:
+        """In lower case; none if there is no such table."""
+
+    @abstractmethod
+    def fetch(self, select: str) -> Columns:
+        """Under lower-case names."""
+
+    @abstractmethod
+    def run(self, *statements: str) -> None:
+        """As one transaction, where the engine has them."""
+
+    @abstractmethod
+    def cursor(self) -> Any:
+        """The driver's own, in the session that `run` uses."""
 
 
 @dataclass(frozen=True)
 class Project:
-    """What `run_python_step` in macros/dbt hands over."""
-
-    adapter: Any
-    macros: Macros
-    cdf: Any
-    health: Any
+    warehouse: Warehouse
+    # By the model's name.
+    tables: Mapping[str, Any]
     settings: dict[str, Any]
-    # The dbt package 0.1.0 has none.
-    timeline: Any = None
 
-    def beside_cdf(self, name: str) -> Any:
-        return self.cdf.incorporate(path={"identifier": name}, type="table")
-
-    def column_names(self, relation: Any) -> list[str]:
-        """In lower case; none if there is no such table."""
-        return [column.name.lower() for column in self.adapter.get_columns_in_relation(relation)]
-
-    def require(self, relation: Any, remedy: str) -> None:
-        if not self.column_names(relation):
+    def required(self, name: str, remedy: str = "Run dbt build first") -> Any:
+        """A model's relation, which must exist."""
+        if not self.warehouse.column_names(relation := self.tables[name]):
             raise ConqError(f"There is no table {relation}. {remedy}, with the same target.")
-
-    def cursor(self, select: str) -> Any:
-        return self.adapter.add_query(select, auto_begin=False)[1]
-
-    def fetch(self, select: str) -> Columns:
-        if self.adapter.type() == "duckdb":
-            return fetched_columns(self.cursor(select))
-        if dialect_named(self.adapter.type()).has_plain_cursor:
-            cursor = self.cursor(select)
-            names, rows = [column[0] for column in cursor.description], cursor.fetchall()
-        else:
-            _, table = self.adapter.execute(select, fetch=True)
-            names, rows = table.column_names, table.rows
-        return from_tuples([name.lower() for name in names], rows)
-
-    def run(self, *statements: str) -> None:
-        self.macros.run_together(statements)
+        return relation

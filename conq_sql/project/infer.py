@@ -1,4 +1,4 @@
-"""Reads a project's conq_cdf in batches, and writes the result tables beside it."""
+"""Reads a project's conq_cdf in batches, and writes its result tables."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -7,8 +7,8 @@ from typing import Any
 from conq_sql.job.macros import macros_for
 from conq_sql.job.types import Settings
 from conq_sql.progress import Progress, silent
-from conq_sql.project.connection import Project
-from conq_sql.project.session import in_project
+from conq_sql.project.connection import CDF, HEALTH, TIMELINE_CDF, Project
+from conq_sql.project.routes import on_tables
 from conq_sql.project.writing import write_effects
 from conq_sql.result import Result
 from conq_sql.run.assembly import result_of
@@ -28,7 +28,7 @@ def infer_project(
     alpha: float | None = None,
     method: str | None = None,
     progress: Progress = silent,
-    **dbt_flags: str,
+    **place: str,
 ) -> Result:
     """An argument that is given takes the place of the project's own setting."""
     given = {"quantiles": quantiles, "alpha": alpha, "method": method}
@@ -41,36 +41,36 @@ def infer_project(
         write_effects(project, result, progress)
         return result
 
-    progress("Opening the dbt project", 0, 0)
-    return in_project(work, **dbt_flags)
+    progress("Connecting" if "url" in place else "Opening the dbt project", 0, 0)
+    return on_tables(work, **place)
 
 
 def project_effects(project: Project, control: Any, settings: Settings, progress: Progress) -> Result:
-    for table in (project.cdf, project.health):
-        project.require(table, "Run dbt build first")
-    health = health_rows(project.fetch(f"select * from {project.health}"))
-    optional = [name for name in project.column_names(project.cdf) if name in OPTIONAL_CDF_COLUMNS]
+    warehouse, cdf = project.warehouse, project.required(CDF)
+    health = health_rows(warehouse.fetch(f"select * from {project.required(HEALTH)}"))
+    optional = [name for name in warehouse.column_names(cdf) if name in OPTIONAL_CDF_COLUMNS]
     arm = ", ".join(["experiment", "metric", "variant", *optional])
-    arms = project.fetch(f"select {arm}, count(*) as bins from {project.cdf} group by {arm}")
+    arms = warehouse.fetch(f"select {arm}, count(*) as bins from {cdf} group by {arm}")
     arms |= typed_columns(arms, {name: cdf_role(name) for name in optional}, "conq_cdf")
     batches = _fetched(project, arms, progress)
     return result_of(arms, control, settings, health, [], progress, batches, partial(_timeline_of, project))
 
 
 def _timeline_of(project: Project, experiment: str) -> Columns:
-    project.require(project.timeline, "Run dbt build first")
-    name = project.macros.text_literal(experiment)
-    return project.fetch(f"select * from {project.timeline} where experiment = {name}")
+    name = project.warehouse.macros.text_literal(experiment)
+    return project.warehouse.fetch(
+        f"select * from {project.required(TIMELINE_CDF)} where experiment = {name}"
+    )
 
 
 def _fetched(project: Project, arms: Columns, progress: Progress) -> Iterator[Columns]:
     batches = list(_batches(arms))
-    stored = project.column_names(project.cdf)
+    stored = project.warehouse.column_names(project.tables[CDF])
     names = ", ".join([*CDF_COLUMNS, *mean_columns(stored), *covariate_columns(stored)])
     for done, batch in enumerate(batches):
         progress("Inferring effects", done, len(batches))
-        select = f"select {names} from {project.cdf} where {_filter(project, batch)}"
-        yield checked_cdf(project.fetch(select))
+        select = f"select {names} from {project.tables[CDF]} where {_filter(project, batch)}"
+        yield checked_cdf(project.warehouse.fetch(select))
 
 
 def _batches(arms: Columns) -> Iterator[dict[str, list[str]]]:
@@ -94,7 +94,7 @@ def _filter(project: Project, batch: dict[str, list[str]]) -> str:
     for experiment, metrics in batch.items():
         experiments_by_metrics.setdefault(tuple(metrics), []).append(experiment)
     return " or ".join(
-        f"(experiment in {project.macros.text_list(experiments)} "
-        f"and metric in {project.macros.text_list(metrics)})"
+        f"(experiment in {project.warehouse.macros.text_list(experiments)} "
+        f"and metric in {project.warehouse.macros.text_list(metrics)})"
         for metrics, experiments in experiments_by_metrics.items()
     )

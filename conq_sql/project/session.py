@@ -1,21 +1,27 @@
 """Runs some work on a dbt project's connection, through whichever dbt and adapter are installed."""
 
+import inspect
 import os
 import re
 from collections.abc import Callable
 from contextlib import chdir
+from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any, TypeVar
 
 from conq_sql.errors import ConqError, is_interruption
-from conq_sql.job.macros import Macros
 from conq_sql.project.connection import Project
+from conq_sql.project.dbt_warehouse import handed_over
 from conq_sql.project.profiles import profiles_folder, working_folder
 
 T = TypeVar("T")
 # The macro that calls back, and the argument in which it looks for the function. The second is that of the
 # dbt package 0.1.0, which a project may still have.
 _OPERATIONS = {"run_python_step": "conq_python_step", "lend_context": "conq_borrower"}
+_NEEDS_DBT_1 = (
+    "--project-dir needs dbt-core 1 in the same environment as conq-sql, and there is none. With dbt 2 or "
+    "dbt Cloud, give the database instead: --url URL --schema SCHEMA, or the URL in CONQ_DATABASE_URL."
+)
 
 
 def in_project(
@@ -26,10 +32,7 @@ def in_project(
 ) -> T:
     """`flags` are dbt's own: profile, target and vars."""
     os.environ["DO_NOT_TRACK"] = "1"
-    try:
-        from dbt.cli.main import dbtRunner
-    except ImportError as error:
-        raise ConqError("This needs dbt. Install conq-sql in the environment that runs your dbt.") from error
+    runner = _dbt_runner()
     project = Path(project_dir or os.environ.get("DBT_PROJECT_DIR", ".")).resolve()
     if not (project / "dbt_project.yml").is_file():
         raise ConqError(
@@ -43,9 +46,9 @@ def in_project(
     done: list[T] = []
     failed: list[BaseException] = []
 
-    def step(adapter: Any, macros: Any, **context: Any) -> None:
+    def step(**context: Any) -> None:
         try:
-            done.append(work(Project(adapter, Macros(adapter.type(), macros.__getitem__), **context)))
+            done.append(work(handed_over(**context)))
         except BaseException as error:  # dbt would log it and carry on.
             failed.append(error)
 
@@ -54,13 +57,13 @@ def in_project(
             failed.append(ConqError(_failure(event.info.msg)))
 
     with chdir(working_folder(project, profiles)):
-        parsed = dbtRunner().invoke(["parse", *arguments], write_json=False)
+        parsed = runner().invoke(["parse", *arguments], write_json=False)
         if not parsed.success:
             raise _as_users_error(parsed.exception)
         manifest: Any = parsed.result
         operation = _operation(manifest)
         # dbt passes no bare function on to a macro, hence the list.
-        outcome = dbtRunner(manifest, callbacks=[listener]).invoke(
+        outcome = runner(manifest, callbacks=[listener]).invoke(
             ["run-operation", f"conq.{operation}", *arguments],
             write_json=False,
             **{_OPERATIONS[operation]: [step]},
@@ -68,6 +71,21 @@ def in_project(
     if not done:
         raise _as_users_error(failed[0] if failed else outcome.exception)
     return done[0]
+
+
+def _dbt_runner() -> Any:
+    """dbt 2 is a binary, with no runner or with one that cannot call back into Python."""
+    try:
+        from dbt.cli.main import dbtRunner
+    except ImportError as error:
+        raise ConqError(_NEEDS_DBT_1) from error
+    if "callbacks" not in inspect.signature(dbtRunner).parameters or _is_dbt_2():
+        raise ConqError(_NEEDS_DBT_1)
+    return dbtRunner
+
+
+def _is_dbt_2() -> bool:
+    return any(int(found.version.split(".")[0]) >= 2 for found in distributions(name="dbt-core"))
 
 
 def _operation(manifest: Any) -> str:

@@ -10,6 +10,8 @@ from conq_sql.tables.columns import Columns, row_count
 from conq_sql.tables.effects import FIRST_EFFECT_COLUMNS
 
 EFFECTS, MEANS, TIMELINE, DECISIONS = "conq_effects", "conq_means", "conq_timeline", "conq_decisions"
+RESULT_TABLES = (EFFECTS, MEANS, TIMELINE, DECISIONS)
+_TYPES = {"O": "text", "i": "integer", "f": "float"}
 
 
 def stored_tables(result: Result) -> dict[str, Columns]:
@@ -24,6 +26,11 @@ def stored_tables(result: Result) -> dict[str, Columns]:
         TIMELINE: result.timeline_table,
         DECISIONS: result.decision_table,
     }
+
+
+def column_types(table: Columns) -> dict[str, str]:
+    """As the macro `type_name` takes them."""
+    return {name: _TYPES[values.dtype.kind] for name, values in table.items()}
 
 
 def _of_metrics(result: Result, table: Columns) -> Columns:

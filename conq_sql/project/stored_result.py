@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from conq_sql.errors import ConqError
 from conq_sql.job.macros import macros_for
-from conq_sql.project.connection import Project
-from conq_sql.project.session import in_project
+from conq_sql.project.connection import HEALTH, Project
+from conq_sql.project.routes import on_tables
 from conq_sql.project.stored_effects import DECISIONS, EFFECTS, MEANS, TIMELINE
 from conq_sql.result import Result
 from conq_sql.run.assembly import described_by
-from conq_sql.tables.columns import Columns, row_count
+from conq_sql.tables.columns import Columns
 from conq_sql.tables.effects import DECISION_COLUMNS, MEAN_COLUMNS, TIMELINE_COLUMNS, typed_effects
 from conq_sql.tables.health import health_rows
 from conq_sql.tables.keys import COMPARISON_KEY, EVERYONE
@@ -17,18 +17,21 @@ from conq_sql.tables.keys import COMPARISON_KEY, EVERYONE
 _STATISTIC_ORDER = "case statistic when 'mean' then 0 when 'share_nonzero' then 1 else 2 end, threshold"
 
 
-def stored_result(*, experiments: Sequence[str] = (), **dbt_flags: str) -> Result:
-    return in_project(lambda project: _read(project, experiments), **dbt_flags)
+def stored_result(*, experiments: Sequence[str] = (), **place: str) -> Result:
+    return on_tables(lambda project: _read(project, experiments), **place)
 
 
 def _read(project: Project, experiments: Sequence[str]) -> Result:
-    effects = project.beside_cdf(EFFECTS)
-    project.require(effects, "Run conq infer --project-dir first")
-    known = sorted(project.fetch(f"select distinct experiment from {effects}")["experiment"])
+    warehouse, effects = project.warehouse, project.required(EFFECTS, "Run conq infer first")
+    known = sorted(warehouse.fetch(f"select distinct experiment from {effects}").get("experiment", ()))
+    if not known:
+        raise ConqError(f"{effects} is empty. Run conq infer first, with the same target.")
     experiments = [macros_for().matching_label(name, known) for name in experiments]
     for name in experiments:
         macros_for().check_choice("--experiment", name, known)
-    chosen = f"experiment in {project.macros.text_list([*experiments, EVERYONE])}" if experiments else "1 = 1"
+    chosen = (
+        f"experiment in {warehouse.macros.text_list([*experiments, EVERYONE])}" if experiments else "1 = 1"
+    )
     order = ", ".join(
         [
             *COMPARISON_KEY[:2],
@@ -36,15 +39,13 @@ def _read(project: Project, experiments: Sequence[str]) -> Result:
             *COMPARISON_KEY[2:],
         ]
     )
-    table = project.fetch(f"select * from {effects} where {chosen} order by {order}, quantile")
-    if not row_count(table):
-        raise ConqError(f"{effects} is empty. Run conq infer --project-dir again.")
+    table = warehouse.fetch(f"select * from {effects} where {chosen} order by {order}, quantile")
 
     def later_table(name: str, order: str, columns: Sequence[str]) -> Columns:
         """An earlier release wrote none of these."""
-        relation = project.beside_cdf(name)
+        relation = project.tables[name]
         select = f"select * from {relation} where {chosen} order by {order}"
-        return typed_effects(project.fetch(select) if project.column_names(relation) else {}, columns)
+        return typed_effects(warehouse.fetch(select) if warehouse.column_names(relation) else {}, columns)
 
     in_time = f"experiment, metric, treatment, day_number, coalesce(quantile, 1), {_STATISTIC_ORDER}"
     return Result(
@@ -54,6 +55,6 @@ def _read(project: Project, experiments: Sequence[str]) -> Result:
         effects=typed_effects(table),
         alpha=float(table["alpha"][0]),
         method=table["method"][0],
-        health=health_rows(project.fetch(f"select * from {project.health} where {chosen}")),
+        health=health_rows(warehouse.fetch(f"select * from {project.required(HEALTH)} where {chosen}")),
         **described_by(table, []),
     )

@@ -1,0 +1,41 @@
+{# Whether conq_inferred is enabled. It runs while dbt parses, so it must never raise. #}
+{% macro has_python_model() %}
+    {% set given = var("conq_settings", none) %}
+    {% do return(true if var("conq_metrics", none) and given is mapping and given.get("python_model") == true else false) %}
+{% endmacro %}
+
+
+{# Refuse the Python model where it cannot run. #}
+{% macro check_python_model() %}
+    {% set is_duckdb_on_dbt_2 = adapter.type() == "duckdb" and not dbt_version.startswith("1.") %}
+    {% if conq.has_python_model() and (is_duckdb_on_dbt_2 or adapter.type() not in ["duckdb", "snowflake", "databricks", "bigquery"]) %}
+        {% do conq.refuse(
+            "python_model cannot run on the adapter '" ~ adapter.type() ~ "'" ~ (" under dbt 2" if is_duckdb_on_dbt_2 else "")
+            ~ ". It needs Snowflake, Databricks, BigQuery, or DuckDB under dbt 1. Remove it from conq_settings, and run conq infer "
+            ~ ("--url" if is_duckdb_on_dbt_2 else "--project-dir or conq infer --url") ~ " after dbt; see conq's docs/results.md."
+        ) %}
+    {% endif %}
+{% endmacro %}
+
+
+{# On DuckDB, a result table that is selected without conq_inferred is inferred by itself, so that it is never stale. #}
+{% macro infers_alone() %}
+    {% do return(adapter.type() == "duckdb" and "model.conq.conq_inferred" not in selected_resources) %}
+{% endmacro %}
+
+
+{# The Python that does so, as dbt-duckdb runs it. #}
+{% macro lone_inference(name) %}
+    {% set inputs = [] %}
+    {% for parent in ["conq_cdf", "conq_health", "conq_timeline_cdf"] %}{% do inputs.append(conq.model_ref(parent).render()) %}{% endfor %}
+    {% set code %}
+from conq_sql.project.python_model import result_relation
+
+def dbtObj(load):
+    return load
+
+def model(load, session):
+    return result_relation(session, "{{ name }}", *map(load, {{ tojson(inputs) }}), {{ tojson(conq.inference_settings()) }})
+    {% endset %}
+    {% do return(code | trim) %}
+{% endmacro %}
