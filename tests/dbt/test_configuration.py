@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from conq_sql.project.stored_effects import RESULT_TABLES
 from tests.history.pipelines import HISTORY
 from tests.support.dbt_project import DbtFailure, DbtProject
 from tests.support.events import amount, clustered_events
@@ -58,6 +59,8 @@ def test_mistakes_name_the_nearest_valid_name(project):
         "conq_weights",
         "conq_cdf",
         "conq_health",
+        "conq_setup",
+        *RESULT_TABLES,
     }
 
 

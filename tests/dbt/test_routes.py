@@ -80,7 +80,9 @@ def test_every_column_is_described_in_yaml(project):
     for path in (ROOT / "models").glob("*.yml"):
         [model] = yaml.safe_load(path.read_text())["models"]
         described = [column["name"] for column in model["columns"] if column["description"]]
-        assert described == [row["column_name"] for row in project.sql(f"describe {model['name']}")]
+        columns = [row["column_name"] for row in project.sql(f"describe {model['name']}")]
+        # The rest of its columns are those of the result tables.
+        assert described == (columns[:1] if model["name"] == "conq_inferred" else columns)
 
 
 def test_a_large_sketch_goes_in_batches(project, python, monkeypatch, request):
@@ -122,12 +124,16 @@ def test_infer_writes_back_in_batches(project, python, monkeypatch):
     assert_same_rows(project.table("conq_effects"), python.to_dicts())
 
 
-def test_a_failed_write_leaves_the_previous_effects(project, monkeypatch):
+@pytest.mark.parametrize("route", ["--project-dir", "--url"])
+def test_a_failed_write_leaves_the_previous_effects(project, monkeypatch, route):
     stored = project.table("conq_effects")
-    real = writing._sources
-    monkeypatch.setattr(writing, "_sources", lambda *given: [*real(*given), (1, "select error('full')")])
-    ran = conq("infer", "--project-dir", project.folder, "--quantiles", "0.5")
-    assert ran.exit_code == 2
+    place = f"duckdb:///{project.database}" if route == "--url" else project.folder
+    real = writing.load
+    monkeypatch.setattr(
+        writing, "load", lambda to, *given: [*real(to, *given), to.run("select error('full')")]
+    )
+    ran = conq("infer", route, place, "--quantiles", "0.5")
+    assert (ran.exit_code, "full" in ran.stderr) == (2, True)
     assert project.table("conq_effects") == stored
     assert project.sql("select * from duckdb_tables() where table_name like '%tmp%'") == []
 

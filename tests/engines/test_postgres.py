@@ -9,7 +9,7 @@ import pyarrow as pa
 import pytest
 
 import conq_sql
-from conq_sql.project import writing
+from conq_sql.project import loading
 from conq_sql.project.infer import infer_project
 from tests.dialects import scenario
 from tests.dialects.scenario import PLAIN, SETTINGS
@@ -83,7 +83,7 @@ def test_infer_keeps_views_and_survives_a_failed_write(warehouse, tmp_path, monk
     assert warehouse.rows("select count(q_value) > 0 as filled from shop.conq_effects") == [{"filled": True}]
 
     # Each row is a statement of its own, and the last step is refused after the old rows were deleted.
-    monkeypatch.setattr(writing, "_STATEMENT_SIZE", 1)
+    monkeypatch.setattr(loading, "_ROWS_IN_A_COPY", 1)
     warehouse.run("alter table shop.conq_effects add check (quantile < 0.5)")
     with pytest.raises(conq_sql.ConqError, match="violates check constraint"):
         infer_project(project_dir=str(tmp_path), quantiles=[0.6])
