@@ -13,6 +13,7 @@
     {% set columns = conq.result_columns() %}
     {% do run_hooks(pre_hooks, inside_transaction=false) %}
     {% do run_hooks(pre_hooks, inside_transaction=true) %}
+    {% do conq.check_results_have_not_moved(relation) %}
     {% do conq.ensure_result_table(relation, columns) %}
     {% if conq.has_python_model() %}
         {% set draft = relation.incorporate(path={"identifier": relation.identifier ~ "__conq_tmp"}) %}
@@ -87,6 +88,19 @@ select {{ selected | join(", ") }}
         {% do conq.refuse(
             "This project's +materialized reaches " ~ model.name ~ ", and dbt would empty it. Nothing was changed. Remove it, or add this under "
             ~ "models: in dbt_project.yml: conq: {" ~ conq.result_models() | join(": {+materialized: conq_results}, ") ~ ": {+materialized: conq_results}}"
+        ) %}
+    {% endif %}
+{% endmacro %}
+
+
+{# Earlier releases wrote the results beside conq_cdf. Whatever reads such a table would get its last rows for ever. #}
+{% macro check_results_have_not_moved(relation) %}
+    {% set earlier = conq.located_model("conq_cdf", relation).incorporate(path={"identifier": model.name}) %}
+    {% set is_placed = config.get("schema") or config.get("database") or relation.identifier != model.name %}
+    {% if not (is_placed or conq.has_python_model()) and earlier.render() != relation.render() and conq.is_table(earlier) %}
+        {% do conq.refuse(
+            earlier ~ " holds earlier results, and conq infer now writes to the model's own table, " ~ relation ~ ". Nothing was changed. Give "
+            ~ model.name ~ " the +schema and any +database of conq_cdf, or drop the earlier table."
         ) %}
     {% endif %}
 {% endmacro %}

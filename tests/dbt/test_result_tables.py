@@ -37,6 +37,11 @@ def built(tmp_path_factory):
     tables = dict(inputs())
     project.load(the_cdf=tables.pop("conq_cdf"), **tables)
     project.write("models/mine.sql", "select distinct quantile from {{ ref('conq', 'conq_effects') }}")
+    source = {"name": "results", "schema": "main", "tables": [{"name": "conq_means"}]}
+    project.write("models/results.yml", {"sources": [source]})
+    project.write(
+        "models/of_a_source.sql", "-- {{ ref('conq_means') }}\nfrom {{ source('results', 'conq_means') }}"
+    )
     configure(project)
     project.dbt("build", "--warn-error", *AFTER_THE_CDF)
     return project
@@ -75,6 +80,7 @@ def test_a_first_build_gives_empty_tables_which_a_url_fills_and_dbt_leaves(proje
     assert "is empty. Run conq infer" in conq("report", "--url", f"duckdb:///{project.database}").stderr
     infer(project)
     assert_filled(project)
+    assert_same_rows(project.table("of_a_source"), expected_rows()["conq_means"])
     comments = "select comment from duckdb_columns() where table_name = 'DailyEffects' and column_index = 2"
     assert project.sql(comments) == [{"comment": "The metric's name."}]
     # As an earlier release left it.
@@ -91,6 +97,7 @@ def test_both_routes_write_the_same_rows_and_report(project, tmp_path, monkeypat
     through_dbt = results(project)
     assert {(row["alpha"], row["method"]) for row in through_dbt["conq_effects"]} == {(0.2, "conq")}
     project.sql(f"drop table {NAMES['conq_effects']}; delete from conq_means")
+    monkeypatch.setitem(sys.modules, "dbt.cli.main", None)
     monkeypatch.setenv("CONQ_DATABASE_URL", f"duckdb:///{project.database}")
     assert conq("infer", *flags).exit_code == 0
     assert results(project) == through_dbt
@@ -137,6 +144,15 @@ def test_a_projects_materialization_cannot_empty_the_results(project, request):
     with pytest.raises(DbtFailure, match=r"conq_means: {\+materialized: conq_results}"):
         project.dbt("run", "--select", "conq_means")
     assert_filled(project)
+
+
+@pytest.mark.slow
+def test_results_left_beside_the_cdf_do_not_go_stale_unnoticed(project, request):
+    request.addfinalizer(lambda: configure(project))
+    project.sql("create schema main_old; create table main_old.conq_means as from conq_means")
+    configure(project, conq_cdf={"+schema": "old"})
+    with pytest.raises(DbtFailure, match=r"main_old.+conq_means.+Give conq_means the \+schema"):
+        project.dbt("run", "--select", "conq_means")
 
 
 def test_the_python_model_runs_from_a_zip_without_the_other_dependencies(tmp_path):
