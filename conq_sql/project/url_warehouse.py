@@ -8,7 +8,7 @@ from conq_sql.engines.base import Engine
 from conq_sql.engines.dbapi_engine import DbApiEngine
 from conq_sql.engines.duckdb_engine import DuckDBEngine
 from conq_sql.engines.failures import translated
-from conq_sql.errors import ConqError
+from conq_sql.errors import ConqError, is_interruption
 from conq_sql.job.macros import macros_for
 from conq_sql.project.connection import Warehouse
 from conq_sql.tables.columns import Columns
@@ -48,8 +48,10 @@ class UrlWarehouse(Warehouse):
                 else:
                     self._connection.execute(";\n".join(["begin", *statements]))
                 self._connection.commit()
-        except BaseException:
+        except BaseException as error:
             self._roll_back()
+            if is_interruption(error.__cause__ or error):
+                raise KeyboardInterrupt from None
             raise
 
     def cursor(self) -> Any:
