@@ -16,8 +16,8 @@ from tests.support.dbt_project import ROOT, DbtProject
 from tests.support.events import analyze, clustered_events
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# Its examples need a server, so tests/engines covers them.
-RUNNABLE = [page for page in PAGES if page.name != "warehouses.md"]
+# Their examples need a server, so tests/engines covers them.
+RUNNABLE = [page for page in PAGES if page.name not in ("warehouses.md", "results.md")]
 
 
 def examples(page):
