@@ -13,7 +13,7 @@ _URL_VARIABLE, _SCHEMA_VARIABLE = "CONQ_DATABASE_URL", "CONQ_SCHEMA"
 _DBT_FLAGS = ("project_dir", "profiles_dir", "profile", "target", "vars")
 _URL_FLAGS = ("url", "schema", "setup_table")
 # A label is the user's own text, and may well be a link.
-_TAKE_A_URL = ("--url", "--control", "--experiment")
+_TAKE_A_URL = ("url", "control", "experiments")
 
 place_options = options.group(
     click.option("--project-dir", metavar="DIR", help="A dbt project that has run conq's models."),
@@ -62,11 +62,11 @@ class CommandWithUrl(Command):
     """Other messages quote what was given, so a URL in the wrong place is refused here, unquoted."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        words = list(args)
-        for before, word in zip(["", *words], words, strict=False):
-            if is_database_url(word) and before not in _TAKE_A_URL and word.split("=")[0] not in _TAKE_A_URL:
-                raise click.UsageError(f"Give a database URL as --url, or in {_URL_VARIABLE}.", ctx)
-        urls = {text for name, text in self._said(words) if name == "url"}
+        said = list(self._said(args))
+        in_place = [text for name, text in said if name in _TAKE_A_URL]
+        if sum(map(is_database_url, args)) > sum(map(is_database_url, in_place)):
+            raise click.UsageError(f"Give a database URL as --url, or in {_URL_VARIABLE}.", ctx)
+        urls = {text for name, text in said if name == "url"}
         if len(urls) > 1:
             raise click.UsageError("--url is given twice. Give it once.", ctx)
         try:

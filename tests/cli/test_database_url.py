@@ -40,6 +40,8 @@ def driver(monkeypatch):
     [
         ([URL], "Give a database URL as --url"),
         (["--project-dir", URL], "Give a database URL as --url"),
+        (["--output", "--url", URL], "Give a database URL as --url"),
+        ([f"--url={URL}"], "Could not connect"),
         ([f"--schema={URL}"], "Give a database URL as --url"),
         (["duckdb:///md:shop?motherduck_token=hunter2"], "Give a database URL as --url"),
         (["--url", URL, "--url", URL + "2"], "--url is given twice"),
