@@ -10,6 +10,7 @@ from conq_sql.engines.base import Engine, unique_name
 from conq_sql.engines.failures import translated
 from conq_sql.errors import ConqError
 from conq_sql.job.dialects import dialect_named
+from conq_sql.job.macros import macros_for
 from conq_sql.tables.columns import Columns, from_tuples
 
 
@@ -30,7 +31,7 @@ class DbApiEngine(Engine):
     def stage(self, name: str, select: str) -> str:
         table = unique_name(name)
         if self._has_temporary_tables:
-            self._create(table, select)
+            self._create(table, macros_for(self.dialect).whole_query(select))
         else:
             self._ctes.append(f"{table} as (\n{select}\n)")
         return table
@@ -38,7 +39,7 @@ class DbApiEngine(Engine):
     def fetch(self, select: str) -> Columns:
         if self._ctes:
             select = f"with {', '.join(self._ctes)}\nselect * from (\n{select}\n) as conq_result"
-        description, rows = self._query(select)
+        description, rows = self._query(macros_for(self.dialect).whole_query(select))
         return from_tuples([column[0].lower() for column in description], rows)
 
     def close(self) -> None:

@@ -10,9 +10,9 @@ class Dialect:
     drivers: tuple[str, ...] = ()
     # As in dbt, the adapter whose primitives it falls back on.
     parent: str | None = None
-    # A pattern for how its drivers describe integers and UUIDs. PostgreSQL's give the type's number.
+    # A pattern for how its drivers describe integers and UUIDs.
     exact_ids: str | None = None
-    # The names of the types that are no numbers and that its drivers describe by a code.
+    # The names of the types that conq tells apart, where its drivers describe them by a code.
     type_names: Mapping[str, str] = field(default_factory=dict)
     # Trino has none, and some others have them only in some setups.
     has_temporary_tables: bool = True
@@ -20,13 +20,22 @@ class Dialect:
     has_plain_cursor: bool = False
 
 
-_POSTGRES_TYPES = {"16": "boolean", "1186": "interval"}
+_POSTGRES_TYPES = {
+    **{"16": "boolean", "1186": "interval", "2950": "uuid", "1114": "timestamp", "1184": "timestamp"},
+    **dict.fromkeys(("20", "21", "23"), "integer"),
+    **dict.fromkeys(("700", "701", "1700"), "number"),
+    **dict.fromkeys(("25", "1042", "1043"), "text"),
+}
+_SNOWFLAKE_TYPES = {
+    **{"0": "number", "1": "number", "2": "text", "5": "variant", "9": "object", "13": "boolean"},
+    **dict.fromkeys(("4", "6", "7", "8"), "timestamp"),
+}
 # By the type of the dbt adapter. sqlglot knows each by the same name.
 DIALECTS = {
     "duckdb": Dialect(),
     "postgres": Dialect(
         ("psycopg", "psycopg2", "pg8000", "adbc_driver_postgresql"),
-        exact_ids="20|21|23|2950",
+        exact_ids="integer|uuid",
         type_names=_POSTGRES_TYPES,
         has_plain_cursor=True,
     ),
@@ -35,11 +44,9 @@ DIALECTS = {
     "clickhouse": Dialect(
         ("clickhouse_connect", "clickhouse_driver", "chdb"), exact_ids=r"(Nullable\()?(U?Int\d+|UUID)\)?"
     ),
-    "snowflake": Dialect(("snowflake.connector",), type_names={"13": "boolean"}, has_plain_cursor=True),
+    "snowflake": Dialect(("snowflake.connector",), type_names=_SNOWFLAKE_TYPES, has_plain_cursor=True),
     "bigquery": Dialect(("google.cloud.bigquery",), exact_ids="INTEGER|INT64", has_temporary_tables=False),
-    "redshift": Dialect(
-        ("redshift_connector",), "postgres", exact_ids="20|21|23", type_names=_POSTGRES_TYPES
-    ),
+    "redshift": Dialect(("redshift_connector",), "postgres", exact_ids="integer", type_names=_POSTGRES_TYPES),
     "trino": Dialect(("trino",), exact_ids="bigint|integer|uuid", has_temporary_tables=False),
 }
 

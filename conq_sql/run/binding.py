@@ -9,9 +9,9 @@ from conq_sql.engines.base import Engine
 from conq_sql.errors import MissingColumnError
 from conq_sql.files.options import ReadOptions
 from conq_sql.job.expressions import checked_uses
-from conq_sql.job.macros import Macros, macros_for
+from conq_sql.job.macros import Macros, Read, macros_for
 from conq_sql.job.request import Request
-from conq_sql.job.types import Job, Scan
+from conq_sql.job.types import InputTable, Job, Scan
 from conq_sql.run.file_columns import TypedTable, typed_file, with_typed_sql
 from conq_sql.run.opening import OpenTable, opener_for
 
@@ -49,10 +49,10 @@ def bound_job(
         # A job is never changed, so it is resolved again as more is known of its tables.
         typed = _typed(engine, macros, _draft(request, macros, opened), opened)
         tables = [one.table for one in typed]
-        job = with_typed_sql(macros, request.job(macros, *tables), typed)
-        _check_labels(engine, macros, job)
+        job = _with_day_types(engine, macros, with_typed_sql(macros, request.job(macros, *tables), typed))
+        _check_samples(engine, macros, job)
         job = request.job(macros, *tables, same_id_type=_have_one_id_type(engine, macros, job))
-        job = with_typed_sql(macros, job, typed)
+        job = _with_day_types(engine, macros, with_typed_sql(macros, job, typed))
         notes = [note for one in opened if one.file for note in one.file.notes]
         types = {scan.key: _value_types(engine, macros, scan) for scan in job.scans}
         job = replace(
@@ -92,16 +92,37 @@ def _typed(engine: Engine, macros: Macros, draft: Job, opened: list[OpenTable]) 
     ]
 
 
-def _check_labels(engine: Engine, macros: Macros, job: Job) -> None:
+def _with_day_types(engine: Engine, macros: Macros, job: Job) -> Job:
+    """A file's times are typed as it is read. Those of a table on the connection may be numbers."""
+
+    def typed(one: Read) -> Read:
+        given = {"time": one.time, "partition": one.partition}
+        columns = {key: sql for key, sql in given.items() if sql and one.table.types}
+        return macros.with_day_types(one, _types(engine, macros, one.table, columns))
+
+    exposures = typed(job.exposures) if job.exposures else None
+    return replace(job, scans=tuple(map(typed, job.scans)), exposures=exposures)
+
+
+def _check_samples(engine: Engine, macros: Macros, job: Job) -> None:
     for one in job.inputs:
+        if one.table.types and (sample := macros.day_sample(replace(one, since=None))):
+            macros.check_day_sample(one, list(zip(*engine.fetch(sample).values(), strict=True)))
         if sample := macros.label_sample(one):
             macros.check_label_counts(one, [int(count[0]) for count in engine.fetch(sample).values()])
 
 
 def _value_types(engine: Engine, macros: Macros, scan: Scan) -> dict[str, str]:
-    values = ", ".join(f"{metric.value} as value_{number}" for number, metric in enumerate(scan.metrics))
-    types = engine.columns(f"(select {values} from {macros.input_item(scan.table)}) as metric_values")
-    return {metric.name: type_name for metric, type_name in zip(scan.metrics, types.values(), strict=True)}
+    return _types(engine, macros, scan.table, {metric.name: metric.value for metric in scan.metrics})
+
+
+def _types(engine: Engine, macros: Macros, table: InputTable, columns: dict[str, str]) -> dict[str, str]:
+    """The engine's name for the type of each piece of SQL."""
+    if not columns:
+        return {}
+    values = ", ".join(f"{sql} as value_{number}" for number, sql in enumerate(columns.values()))
+    types = engine.columns(f"(select {values} from {macros.input_item(table)}) as given_values")
+    return dict(zip(columns, types.values(), strict=True))
 
 
 def _have_one_id_type(engine: Engine, macros: Macros, job: Job) -> bool:

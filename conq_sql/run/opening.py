@@ -63,7 +63,7 @@ class Opener:
             raise ConqError(f"{switch} is for files and data frames. On a connection, give a column instead.")
         table = InputTable(relation, label, None)
         columns = self.engine.columns(macros_for(self.engine.dialect).input_item(table))
-        return OpenTable(replace(table, columns=tuple(columns)), None)
+        return OpenTable(replace(table, columns=tuple(columns), types=columns), None)
 
     def refuse_unused_options(self, opened: Sequence[OpenTable]) -> None:
         self.options.refuse_unused({kind for one in opened if one.file for kind in one.file.formats})

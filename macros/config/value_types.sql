@@ -21,7 +21,7 @@
 {# What a time or a partition is, by the engine's name for its type: "number", "text", "timestamp", or none for a date or an unknown type. #}
 {% macro day_kind(type_name) %}
     {% set patterns = {
-        "timestamp": "timestamp|datetime", "text": "char|text|string", "number": "int|numeric|decimal|number|double|float|real|long|fixed",
+        "timestamp": "timestamp|datetime", "text": "char|text|string", "number": "int[^e]|int$|integer|numeric|decimal|number|double|float|real|long|fixed",
     } %}
     {% for kind, pattern in patterns.items() if modules.re.search(pattern, type_name | string | lower) %}{% do return(kind) %}{% endfor %}
     {% do return(none) %}

@@ -83,6 +83,7 @@ select * from {{ this }}
         {% do overridden.append(name ~ ": {+materialized: conq_stored}") if node and node.config.materialized != "conq_stored" %}
     {% endfor %}
     {% if overridden %}
+        {% for name in conq.result_models() %}{% do overridden.append(name ~ ": {+materialized: conq_results}") %}{% endfor %}
         {% do conq.refuse(
             "This project's +materialized reaches the models that hold conq's history, and dbt would replace what they store. Nothing was changed. "
             ~ "Remove it, or add this under models: in dbt_project.yml: conq: {" ~ overridden | join(", ") ~ "}"

@@ -7,6 +7,7 @@ from conq_sql.project.stored_effects import RESULT_TABLES
 from tests.history.pipelines import HISTORY
 from tests.support.dbt_project import DbtFailure, DbtProject
 from tests.support.events import amount, clustered_events
+from tests.support.model_runner import STEPS
 
 METRIC = {"source": ["raw", "events"], "unit": "user_id", "variant": "variant", "value": "ms"}
 EVENTS = clustered_events()
@@ -57,6 +58,7 @@ def test_mistakes_name_the_nearest_valid_name(project):
         "conq_sketch",
         "conq_timeline_cdf",
         "conq_weights",
+        *STEPS,
         "conq_cdf",
         "conq_health",
         "conq_setup",

@@ -12,6 +12,7 @@ from conq_sql.project import writing
 from tests.support.command import conq
 from tests.support.dbt_project import ROOT, DbtProject
 from tests.support.events import analyze, assert_same_rows, clustered_events
+from tests.support.model_runner import STEPS
 
 VALUE, DEVICE, CONTROL = 'Load "ms" {{ x }}', "order", "it's \\ {% ö %}"
 EVENTS = (
@@ -79,6 +80,8 @@ def test_dbt_alone_ends_in_the_effects(project, python):
 def test_every_column_is_described_in_yaml(project):
     for path in (ROOT / "models").glob("*.yml"):
         [model] = yaml.safe_load(path.read_text())["models"]
+        if model["name"] in STEPS:
+            continue
         described = [column["name"] for column in model["columns"] if column["description"]]
         columns = [row["column_name"] for row in project.sql(f"describe {model['name']}")]
         # The rest of its columns are those of the result tables.

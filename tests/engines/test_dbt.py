@@ -12,7 +12,7 @@ from tests.engines.projects import MODELS, RESULT_TABLES, project_on
 from tests.history.pipelines import HISTORY
 from tests.support.dbt_project import DbtProject
 from tests.support.events import assert_same_rows
-from tests.support.model_runner import ModelRunner
+from tests.support.model_runner import STEPS, ModelRunner
 
 SETUPS = {"exposures": scenario.VARS_WITH_EXPOSURES, "own_variant": scenario.VARS_WITHOUT_EXPOSURES}
 pytestmark = pytest.mark.parametrize("setup", SETUPS)
@@ -34,7 +34,7 @@ def on_duckdb(tmp_path_factory):
 
 def run_twice(warehouse, build, expected):
     scenario.load(warehouse, final=False)
-    build("--exclude", "conq_cdf", "conq_health")
+    build("--exclude", *STEPS, "conq_cdf", "conq_health")
     warehouse.load("events", scenario.events())
     build()
     for name in MODELS:

@@ -27,7 +27,7 @@ def listen(event):
         print("waiting", flush=True)
         input()
 
-arguments = ["run", "--quiet", "--exclude", "conq_weights+", "conq_health"]
+arguments = ["run", "--quiet", "--select", "+conq_sketch"]
 arguments += ["--target-path", f"target_{sys.argv[3]}"]
 sys.exit(not dbtRunner(callbacks=[listen]).invoke(arguments).success)
 """

@@ -3,6 +3,7 @@
 import pyarrow as pa
 import pytest
 
+import conq_sql
 from tests.engines.projects import project_on
 from tests.support.history import QUICK
 from tests.support.model_runner import ModelRunner
@@ -47,6 +48,12 @@ def test_epoch_times_partitions_structs_and_a_registry(warehouse, tmp_path):
     found = warehouse.rows("select experiment, sum(events) as n from shop.conq_sketch group by experiment")
     counted = EVENTS[EVENTS.seen >= EVENTS.test.map({"a": "2026-03-04", "b": "2026-03-03"}).astype("M8[us]")]
     assert {row["experiment"]: row["n"] for row in found} == counted.groupby("test").ms.count().to_dict()
+    if warehouse.dialect != "spark":  # Its types have the same names as through dbt, and it is slow.
+        del keys["source"]
+        metric = {"value": keys.pop("value"), "partition": "dt", "since": "2026-03-03"}
+        options = keys | QUICK | {"experiments": {"a": {"start": "2026-03-04"}}, "unit_checks": False}
+        cdf = conq_sql.analyze("shop.events", connection=warehouse.connection, value=metric, **options).cdf
+        assert sum(cdf["events"]) == counted.ms.count()
 
 
 @pytest.mark.engines("bigquery")

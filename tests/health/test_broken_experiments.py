@@ -3,10 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
+import conq_sql
 from benchmarks.calibration import breakages
 from conq_sql.display.text.summary import findings
+from tests import oracle
 from tests.health.cases import analyze, finding, flagged, health_row, logs_of
 from tests.support.events import amount, assert_same_rows, effect
 
@@ -213,3 +216,15 @@ def test_two_bots_do_not_hide_each_other():
     logs = logs_of(breakages.placeholder_id, 0.06)
     unit = np.where((logs.unit == 3000) & (np.arange(len(logs.unit)) % 2 == 0), 3001, logs.unit)
     assert "dominant_unit" in flagged(analyze(replace(logs, unit=unit), exposed=False))
+
+
+@pytest.mark.parametrize(("extra", "is_flagged"), [(0, False), (400, True)])
+def test_two_of_a_few_units_in_one_bucket_are_not_one_that_dominates(extra, is_flagged):
+    user = np.concatenate([np.repeat(np.arange(60), 200), np.zeros(extra, int)])
+    assert len(set(oracle.md5_buckets(np.arange(0, 60, 2), "conq:0:", 100))) < 30
+    values = np.random.default_rng(0).lognormal(5, 1, len(user))
+    events = pd.DataFrame(
+        {"user_id": user, "variant": np.where(user % 2, "treatment", "control"), "ms": values}
+    )
+    result = conq_sql.analyze(events, unit="user_id", variant="variant", value="ms")
+    assert any(row["measure"] == "dominant_unit" for row in result.health) == is_flagged

@@ -1,19 +1,21 @@
 """Tables as trackers export them give the results of plain ones, on the first run and on later ones."""
 
+from functools import partial
+
 import pytest
 
+import conq_sql
 from tests.history.pipelines import QuickPipeline
 from tests.history.story import LOAD, VARS, Story
-from tests.support.history import EXPOSURES, day
+from tests.support.history import EXPOSURES, QUICK, day
 
 ONE_METRIC = VARS | {"conq_metrics": [LOAD]}
-QUICKLY = ("conq_health",)
 
 
 class Exported(QuickPipeline):
     """Each table gains the `columns`, in which TIME stands for its time."""
 
-    unchecked = QUICKLY
+    unchecked = ("conq_health",)
 
     def __init__(self, columns):
         super().__init__()
@@ -135,3 +137,15 @@ def test_every_read_filters_on_a_bigquery_pseudocolumn():
             .partition("from shop.tracked ")[2]
             .startswith("where (`_PARTITIONDATE` >= ")
         )
+
+
+def test_python_reads_them_on_a_connection_too():
+    story = exported("{'at': epoch_us(TIME), 'id': user_id} as context, strftime(TIME, '%d%m') as dt").arrive(
+        9
+    )
+    options = {"variant": "variant", "experiment": "test", "exposures": "exposures", **QUICK}
+    analyze = partial(conq_sql.analyze, "events", connection=story.pipeline.warehouse.connection, **options)
+    plain = analyze(unit="user_id", value="ms", time="seen", exposure_time="since")
+    assert analyze(unit="context.id", value="ms", time="context.at").to_dicts() == plain.to_dicts()
+    with pytest.raises(conq_sql.ConqError, match="would miss rows"):
+        analyze(unit="user_id", value={"value": "ms", "partition": "dt"}, time="seen")

@@ -20,6 +20,9 @@ def assert_table_kept(today, released):
         measures = {row["measure"] for row in released}
         today = [row for row in today if row["measure"] in measures]
     kept = [{name: value for name, value in row.items() if name not in FREE_TO_CHANGE} for row in released]
+    if "as_of" in kept[0] and not kept[0]["as_of"]:
+        # A usual run left it empty, and now gives the last day counted.
+        kept = [{name: value for name, value in row.items() if name != "as_of"} for row in kept]
     assert_same_rows(today, kept)
 
 

@@ -97,6 +97,18 @@ def test_dbt_2_goes_on_from_dbt_1(second_day, tmp_path):
     assert {row["experiment"] for row in story.pipeline.rows("from conq_units where unit = '5'")} == {"b"}
 
 
+def test_the_url_route_fills_the_result_tables_under_dbt_2(second_day):
+    found, expected = second_day["2"].pipeline, second_day["1.12"].pipeline
+    assert found.table("conq_effects") == []
+    found.command("conq", "infer", "--url", f"duckdb:///{found.project.database}")
+    expected.command("conq", "infer", "--project-dir", ".")
+    found.project.write("models/own.sql", "select * from {{ ref('conq', 'conq_effects') }}")
+    found.command("dbt", "run", "--full-refresh", "--select", "conq_effects+")
+    assert_same_rows(found.table("own"), expected.table("conq_effects"))
+    for name in ("conq_means", "conq_timeline", "conq_decisions"):
+        assert_same_rows(found.table(name), expected.table(name))
+
+
 def test_dbt_2_upgrades_the_first_release(tmp_path):
     variables = OWN_ARMS | {
         "conq_metrics": [OWN_ARMS["conq_metrics"][0] | {"since": datetime.date(2024, 4, 1)}]

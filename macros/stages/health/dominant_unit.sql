@@ -6,7 +6,7 @@
 {% macro dominant_unit(job) -%}
     {%- set tier = "experiment, metric, variant, tier" -%}
     with tier_buckets as (
-        select {{ tier }}, counted, {{ conq.pick("tier", ["counted", "in_top_5", "in_top_1"]) }} as held
+        select {{ tier }}, counted, unit_count, {{ conq.pick("tier", ["counted", "in_top_5", "in_top_1"]) }} as held
         from arm_buckets
         cross join ({{ conq.constant_rows(["tier"], range(3) | batch(1)) }}
         ) as tiers
@@ -18,10 +18,13 @@
             sum(counted) as arm_events,
             sum(held) as tier_events,
             max(held) as largest,
+            -- Among a few units, two that share a bucket would pass for one large one.
+            case when sum(unit_count) between 1 and 2 * count(*)
+                then sum(held) * max(case when place = 1 then unit_count else 0 end) / greatest(sum(unit_count), 1) else 0 end as due_to_its_units,
             max(case when place = 5 then held else 0 end) as fifth_largest,
             (sum(held) - max(held)) / greatest(count(*) - 1, 1) as usual
         from (
-            select tier_buckets.*, row_number() over (partition by {{ tier }} order by held desc) as place
+            select tier_buckets.*, row_number() over (partition by {{ tier }} order by held desc, unit_count) as place
             from tier_buckets
             where counted > 0
         ) as ranked
@@ -40,5 +43,6 @@
     from tiers
     where largest - usual >= 30 + 5 * greatest(fifth_largest - usual, 0)
         and largest - usual >= tier_events / case when tier = 0 then 100 else 5 end
+        and largest > 1.5 * due_to_its_units
     group by tiers.experiment, tiers.metric, tiers.variant
 {%- endmacro %}
