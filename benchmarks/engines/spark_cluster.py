@@ -41,7 +41,7 @@ def evidence(plans):
     """From the plans that ran: what reduces the events before a shuffle, and how the weights are joined."""
     steps = [step for plan in plans for step in plan.split("\n\n")]
     partial = next(s for s in steps if "partial_count(1), partial_min(amount" in s)
-    broadcast = next(s for s in steps if re.match(r"\(\d+\) BroadcastExchange\nInput .*weight_99#", s))
+    broadcast = next(s for s in steps if re.match(r"\(\d+\) BroadcastExchange\nInput .*weight_49#", s))
     shuffled = [s for s in steps if re.match(r"\(\d+\) Exchange\nInput .*\bamount#\d+[,\]]", s)]
     scans = sum(bool(re.match(r"\(\d+\) Scan parquet", s)) and "load_ms" in s for s in steps)
     assert scans <= 2, f"The values were read {scans} times."

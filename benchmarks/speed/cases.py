@@ -64,6 +64,22 @@ def conq_in_4_gb(count, ids):
     return work
 
 
+def many(metrics, experiments):
+    """Every other metric is unit-level."""
+    connection = duckdb.connect()
+    connection.execute("set enable_progress_bar = false")
+    connection.execute(f"""
+        create table events as select *, user_id // 2 % {experiments} as test
+        from ({data.events_sql(20_000 * experiments)})
+    """)
+    values = [
+        {"name": f"ms_{n}", "expression": f"load_ms * {n + 1}", "per_unit": "sum" if n % 2 else None}
+        for n in range(metrics)
+    ]
+    options = COLUMNS | {"value": values, "experiment": "test"}
+    return lambda: conq_sql.analyze("events", connection=connection, **options) and None
+
+
 def tea_tasting(count, ids):
     """Its bootstrap resamples events rather than users, so it solves an easier problem."""
     import tea_tasting as tt

@@ -97,7 +97,7 @@ def fleet(variance):
     multiply_history(project)
 
     def work():
-        project.dbt("run", "--select", "conq_weights", "conq_cdf", "conq_health")
+        project.dbt("run", "--select", "conq_weights", "conq_summed_sketch+")
         times = {"infer": 0.0, "inference": 0.0}
         inference = timed(assembly.infer_slices, times, "inference")
         with mock.patch.object(assembly, "infer_slices", inference):

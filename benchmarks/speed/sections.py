@@ -22,6 +22,8 @@ def events(ids):
     yield row("Delta method, 80 quantiles", eighty)
     usual = measure(cases.conq, ids)
     yield row("conq, 80 quantiles", usual, ratio(usual, one, "delta at 1"))
+    native = measure(cases.conq, ids, hash="native")
+    yield row("conq with `hash: native`", native, ratio(native, one, "delta at 1"))
     quick = measure(cases.conq, ids, hash="native", unit_checks=False)
     yield row("conq with `hash: native`, `unit_checks: false`", quick, ratio(quick, floor, "the floor"))
     join = measure(cases.query, cases.BARE_JOIN, ids)
@@ -53,6 +55,17 @@ def scale():
         yield row(f"{millions} million events, DuckDB held to 4 GB", figures, held)
 
 
+def growth():
+    """Ten times the metrics, and ten times the experiments, each with as many events as before."""
+    least = measure(cases.many, 2, 5)
+    yield row("2 metrics by 5 experiments, 20,000 events each", least)
+    for metrics, experiments in [(20, 5), (2, 50)]:
+        figures = measure(cases.many, metrics, experiments)
+        yield row(
+            f"{metrics} metrics by {experiments} experiments", figures, ratio(figures, least, "as long")
+        )
+
+
 def daily():
     times = measure(dbt_cases.day_30, "integer")
     for step, name in (("sketch", "The load"), ("run", "All models")):
@@ -77,5 +90,5 @@ def commands():
 SECTIONS = {
     "integers": partial(events, "integer"),
     "uuids": partial(events, "uuid"),
-    **{section.__name__: section for section in (cuped, bootstrap, scale, daily, fleet, commands)},
+    **{section.__name__: section for section in (cuped, bootstrap, scale, growth, daily, fleet, commands)},
 }

@@ -50,20 +50,6 @@
 {%- endmacro %}
 
 
-{# The aggregate for a population variance. It must be numerically stable, as the values lie close together. #}
-{% macro population_variance(value) %}
-    {% do return(adapter.dispatch("population_variance", "conq")(value)) %}
-{% endmacro %}
-
-{% macro default__population_variance(value) -%}
-    var_pop({{ value }})
-{%- endmacro %}
-
-{% macro clickhouse__population_variance(value) -%}
-    varPopStable({{ value }})
-{%- endmacro %}
-
-
 {# A float as a constant that loses no digit. `digits` is its text, with an exponent. #}
 {% macro float_literal(digits) %}
     {% do return(adapter.dispatch("float_literal", "conq")(digits)) %}

@@ -35,17 +35,3 @@
 {% macro spark__broadcast_hint(alias) %}
     {% do return(" /*+ broadcast(" ~ alias ~ ") */") %}
 {% endmacro %}
-
-
-{# The most buckets that the bootstrap can hold side by side, two columns each; none if there is room for any number. #}
-{% macro most_buckets() %}
-    {% do return(adapter.dispatch("most_buckets", "conq")()) %}
-{% endmacro %}
-
-{% macro default__most_buckets() %}
-    {% do return(none) %}
-{% endmacro %}
-
-{% macro postgres__most_buckets() %}
-    {% do return(750) %}
-{% endmacro %}

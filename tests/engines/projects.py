@@ -10,7 +10,7 @@ RESULT_TABLES = ("conq_effects", "conq_means", "conq_timeline_cdf", "conq_timeli
 
 def project_on(warehouse, folder, variables):
     """A project that has built nothing yet."""
-    for name in (*MODELS, *RESULT_TABLES, *HISTORY, "conq_setup"):
+    for name in (*MODELS, *RESULT_TABLES, *STEPS, *HISTORY, "conq_setup"):
         warehouse.drop(name)
     project = DbtProject(folder, warehouse.profile, SCHEMA)
     models = {"models": {"conq": warehouse.model_config}} if warehouse.model_config else {}

@@ -9,6 +9,7 @@ import pytest
 from tests.engines.projects import project_on
 from tests.history.story import VARS, Story
 from tests.support.dbt_project import ROOT
+from tests.support.model_runner import STEPS
 from tests.support.releases import checkout
 
 # Runs dbt, and does something before the statement of a given number among those that write.
@@ -50,8 +51,8 @@ class OnWarehouse:
     def run(self, variables, *, only=None, **conq_run):
         selection = {
             None: [],
-            "history": ["--exclude", "conq_cdf"],
-            "results": ["--select", "conq_weights+"],
+            "history": ["--select", "+conq_sketch"],
+            "results": ["--select", "conq_weights", *STEPS, "conq_cdf"],
         }[only]
         self.project.dbt("run", *selection, "--exclude", "conq_health", **variables, conq_run=conq_run)
 

@@ -64,10 +64,8 @@ def test_a_read_only_session_gets_the_same_numbers(warehouse, expected):
         assert_same_rows(analyze(connection), expected)
 
 
-def test_the_most_buckets_fit_the_limit_on_columns(warehouse, duck, expected):
-    options = {"buckets": 750, "where": "loaded_at < '2026-03-09'"}
-    with pytest.raises(conq_sql.ConqError, match="room for 750 buckets"):
-        analyze(warehouse.connection, buckets=751)
+def test_the_most_buckets_need_no_more_columns(warehouse, duck, expected):
+    options = {"buckets": 1000, "where": "loaded_at < '2026-03-09'"}
     assert_same_rows(analyze(warehouse.connection, **options), analyze(duck.connection, **options))
 
 

@@ -53,7 +53,12 @@ def test_through_dbt_a_day_is_kept_and_another_added(warehouse, expected, tmp_pa
     )
     assert "works out 1 of the timelines' 2 days" in (tmp_path / "logs/dbt.log").read_text()
     project.dbt(
-        "run", "--select", "conq_timeline_cdf+", "conq_health", "conq_weights", conq_experiments={"*": PLAN}
+        "run",
+        "--select",
+        "conq_timeline_cdf+",
+        "conq_summed_sketch+",
+        "conq_weights",
+        conq_experiments={"*": PLAN},
     )
     assert_same_days(infer_project(project_dir=str(tmp_path)), expected)
     assert_same_days(stored_result(project_dir=str(tmp_path)), expected)

@@ -1,6 +1,6 @@
 {#
-    CTEs over `sketch_cells`: `stamped_bucket_sizes`, and `arms` with the number of each. Counts become floats here,
-    since their squares can pass 2^63.
+    CTEs over `sketch_cells`: `stamped_bucket_sizes`, and `arms` with a number for each arm, which is quicker to sort and
+    join by than five texts. Counts become floats here, since their squares can pass 2^63.
 #}
 {% macro arm_sizes(settings, thresholds) -%}
     {%- set means = conq.mean_columns(thresholds) -%}
@@ -18,7 +18,7 @@ stamped_bucket_sizes as (
 stamped_arms as (
     select
         {{ keys }}, {{ stamp | join(", ") }},
-        {{ conq.arm_number() }} as arm_number,
+        row_number() over (order by {{ keys }}) as arm_number,
         count(*) over (partition by {{ keys }}) as stamps,
         max(bucket_format) as newest_format,
         {%- for name, sql in means.items() %}
@@ -56,9 +56,6 @@ arms as (
                 "stamps"
             ) }}
             + {{ conq.fail_if(
-                "stamps = 1 and alike > 1", "The names of two arms have the same hash. Rename an experiment, a metric or a segment.", "stamps"
-            ) }}
-            + {{ conq.fail_if(
                 "newest_format > " ~ conq.format_version(), "A newer conq wrote this sketch. Upgrade the package.", "stamps"
             ) }}
             {%- if settings.variance == "bootstrap" %}
@@ -68,20 +65,8 @@ arms as (
                 "stamps"
             ) }}
             {%- endif %} as arm
-    from (select stamped_arms.*, count(*) over (partition by arm_number) as alike from stamped_arms) as stamped_arms
+    from stamped_arms
 )
-{%- endmacro %}
-
-
-{#
-    A number for a row's arm, which is quicker to sort and join by than five texts. It is a hash of 62 bits, so it needs no join to
-    the arms: where CTEs are inlined, each such join would read the sketch again.
-#}
-{% macro arm_number() -%}
-    {%- set parts = [] -%}
-    {%- for key in conq.arm_key() %}{% do parts.append("coalesce(" ~ conq.cast_as(key, "text") ~ ", '')") %}{% endfor -%}
-    {%- set name = parts | join(" || '|~|' || ") -%}
-    ({{ conq.md5_integer(name) }} * 1073741824 + mod({{ conq.md5_integer("'+' || " ~ name) }}, 1073741824))
 {%- endmacro %}
 
 

@@ -1,92 +1,96 @@
 {#
-    CTEs from `sketch_cells` to `bin_variances`, the variance over replicates of each bin's weighted cumulative share.
-    Buckets become columns, so a replicate is one dot product; joining the long weights is several times slower.
+    CTEs from `arm_cells` to `bin_variances`, the variance over replicates of each bin's weighted cumulative share. Replicates
+    become columns, fifty to a row, so only occupied cells are visited; joining the long weights is several times slower.
 #}
 {% macro bootstrap_variance(settings, weights) -%}
-    {%- if settings.buckets > (conq.most_buckets() or settings.buckets) -%}
-        {%- do conq.refuse(
-            "On " ~ adapter.type() ~ " the bootstrap has room for " ~ conq.most_buckets() ~ " buckets. Use no more, or set variance to linearized."
-        ) -%}
-    {%- endif -%}
-    {%- set buckets = range(settings.buckets) -%}
-    {%- set running_sum = conq.running_sum("in_bucket_N") -%}
-    {%- set products = [] -%}
-    {%- for bucket in buckets %}{% do products.append("up_to_" ~ bucket ~ " * weight_" ~ bucket) %}{% endfor -%}
+    {%- set width = 50 -%}
+    {%- set places = range(width) -%}
+    {%- set of_group = "arm, replicate_group" -%}
+    {%- set bin_columns = ["bin_events", "bin_low", "bin_high", "events_up_to", "replicate_count"] -%}
+    {%- set running_sum = conq.running_sum("step_N", of_group) -%}
 bootstrap_weights as (
     select replicate, bucket, {{ conq.cast_as("given_weights.weight", "float") }} as bucket_weight
     from {{ conq.from_item(weights or conq.weights_table(settings)) }} as given_weights
 ),
 
-replicate_weights as (
+weight_groups as (
     select
-        {%- for bucket in buckets %}
-        sum(case when bucket = {{ bucket }} then bucket_weight else 0 end) as weight_{{ bucket }},
+        bucket, replicate_group,
+        {%- for place in places %}
+        sum(case when place = {{ place }} then bucket_weight else 0 end) as weight_{{ place }},
         {%- endfor %}
-        replicate + {{ conq.fail_if(
-            "sum(bucket_weight) <> " ~ settings.buckets,
-            "The weights were not made for " ~ settings.buckets ~ " buckets. Give the weights and the cdf the same number.",
-            "replicate"
-        ) }} as replicate_number
-    from bootstrap_weights
-    group by replicate
+        max(all_replicates) as replicates
+    from (
+        select
+            bucket, bucket_weight, mod(replicate, {{ width }}) as place, count(*) over (partition by bucket) as all_replicates,
+            replicate - mod(replicate, {{ width }}) + {{ conq.fail_if(
+                "drawn <> " ~ settings.buckets,
+                "The weights were not made for " ~ settings.buckets ~ " buckets. Give the weights and the cdf the same number.",
+                "replicate"
+            ) }} as replicate_group
+        from (select bootstrap_weights.*, sum(bucket_weight) over (partition by replicate) as drawn from bootstrap_weights) as drawn_weights
+    ) as placed_weights
+    group by bucket, replicate_group
 ),
 
-replicate_sizes as (
+weighted_steps as (
     select{{ conq.broadcast_hint("weights") }}
-        sizes.arm as arm, weights.replicate as replicate_number, sum(sizes.bucket_events * weights.bucket_weight) as replicate_events
-    from (select {{ conq.arm_number() }} as arm, bucket, bucket_events from stamped_bucket_sizes) as sizes
-    inner join bootstrap_weights as weights on weights.bucket = sizes.bucket
-    group by sizes.arm, weights.replicate
-),
-
-bins_by_bucket as (
-    select
-        {{ conq.arm_number() }} as arm,
-        bin,
-        {%- for bucket in buckets %}
-        sum(case when bucket = {{ bucket }} then cell_events else 0 end) as in_bucket_{{ bucket }},
+        cells.arm as arm, cells.bin as bin, weights.replicate_group as replicate_group,
+        {%- for place in places %}
+        sum(cells.cell_events * weights.weight_{{ place }}) as step_{{ place }},
         {%- endfor %}
-        sum(cell_events) as bin_events,
-        min(low) as bin_low,
-        max(high) as bin_high
-    from (select sketch_cells.*, {{ conq.cast_as("events", "float") }} as cell_events from sketch_cells) as cells
-    group by {{ conq.arm_key() | join(", ") }}, bin
+        sum(cells.cell_events) as bin_events,
+        min(cells.cell_low) as bin_low,
+        max(cells.cell_high) as bin_high,
+        max(weights.replicates) as replicate_count
+    from arm_cells as cells
+    inner join weight_groups as weights on weights.bucket = cells.bucket
+    group by cells.arm, cells.bin, weights.replicate_group
 ),
 
-cumulated_bins as (
+replicate_shares as (
     select
-        arm, bin, bin_events, bin_low, bin_high,
-        {%- for bucket in buckets %}
-        {{ running_sum | replace("_N", "_" ~ bucket) }} as up_to_{{ bucket }},
+        arm, bin, bin_events, bin_low, bin_high, replicate_count,
+        -- A replicate that drew none of an arm's buckets has no share.
+        {%- for place in places %}
+        {{ running_sum | replace("_N", "_" ~ place) }} / nullif(sum(step_{{ place }}) over (partition by {{ of_group }}), 0) as share_{{ place }},
         {%- endfor %}
-        {{ conq.running_sum("bin_events") }} as events_up_to
-    from bins_by_bucket
+        {{ conq.running_sum("bin_events", of_group) }} as events_up_to,
+        sum(bin_events) over (partition by {{ of_group }}) as arm_events
+    from weighted_steps
 ),
 
-weighted_counts as (
-    select{{ conq.broadcast_hint("replicate_weights") }}
-        arm, bin, bin_events, bin_low, bin_high, events_up_to,
-        replicate_number,
-        {#- Brackets keep the expression shallow enough for every parser. #}
-        {%- for terms in products | batch(25) %}
-        {{ "+ " if not loop.first }}({{ terms | join(" + ") }})
-        {%- endfor %} as weighted_up_to
-    from cumulated_bins
-    cross join replicate_weights
+share_gaps as (
+    {#- The shares lie close together, so their own squares would lose the variance to rounding. #}
+    select
+        arm, bin, {{ bin_columns | join(", ") }},
+        {%- for place in places %}
+        coalesce(share_{{ place }} - plain_share, 0) as gap_{{ place }},
+        {%- endfor %}
+        {{ conq.sum_over(places, "case when share_N is null then 0 else 1 end") }} as shares
+    from (select replicate_shares.*, events_up_to / arm_events as plain_share from replicate_shares) as all_shares
 ),
 
 bin_variances as (
-    select
-        counts.arm as arm,
-        counts.bin as bin,
-        {%- for name in ["bin_events", "bin_low", "bin_high", "events_up_to"] %}
-        min(counts.{{ name }}) as {{ name }},
-        {%- endfor %}
-        -- A replicate that drew none of an arm's buckets has no share.
-        {{ conq.population_variance("counts.weighted_up_to / nullif(sizes.replicate_events, 0)") }} as cdf_variance,
-        count(*) as replicate_count
-    from weighted_counts as counts
-    inner join replicate_sizes as sizes on sizes.arm = counts.arm and sizes.replicate_number = counts.replicate_number
-    group by counts.arm, counts.bin
+    select arm, bin, {{ bin_columns | join(", ") }}, greatest(mean_square - mean_gap * mean_gap, 0) as cdf_variance
+    from (
+        select
+            arm, bin,
+            {%- for name in bin_columns %}
+            max(share_gaps.{{ name }}) as {{ name }},
+            {%- endfor %}
+            sum({{ conq.sum_over(places, "gap_N") }}) / nullif(sum(shares), 0) as mean_gap,
+            sum({{ conq.sum_over(places, "gap_N * gap_N") }}) / nullif(sum(shares), 0) as mean_square
+        from share_gaps
+        group by arm, bin
+    ) as moments
 )
+{%- endmacro %}
+
+
+{# The sum of a term, with each of some numbers for its N. Brackets keep it shallow enough for every parser. #}
+{% macro sum_over(numbers, term) -%}
+    {%- for batch in numbers | batch(10) -%}
+        {{ " + " if not loop.first }}({% for number in batch %}{{ " + " if not loop.first }}{{ term | replace("_N", "_" ~ number) }}{% endfor %})
+    {%- endfor -%}
 {%- endmacro %}

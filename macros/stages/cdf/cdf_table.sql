@@ -16,7 +16,7 @@ with sketch_cells as (
 ),
 
 {{ conq.arm_sizes(settings, thresholds) }},
-{% if covariates or not bootstrap %}
+
 arm_cells as (
     select
         arms.arm as arm,
@@ -28,7 +28,7 @@ arm_cells as (
     from sketch_cells as cells
     inner join arms on {{ conq.same_arm("cells") }}
 ),
-{% endif %}
+
 {{ conq.bootstrap_variance(settings, weights) if bootstrap else conq.linearized_variance("bin_variances") }}
 {%- if covariates %},
 {% if bootstrap %}

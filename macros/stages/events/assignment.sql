@@ -35,7 +35,7 @@
             ["no_time", first_day and conq.has_no_time("events.conq_time") ~ " and " ~ conq.experiment_has(job, "first_day", experiment)],
             ["before_start", first_day and job.stored and conq.day_of("events.conq_time") ~ " < " ~ first_day],
             ["after_end", last_day and conq.day_of("events.conq_time") ~ " > " ~ last_day],
-            ["not_exposed", joined and "coalesce(units.arms, 0) = 0"],
+            ["not_exposed", joined and not conq.joins_few_units(job) and "coalesce(units.arms, 0) = 0"],
             ["two_arms", joined and "units.arms > 1"],
         ]),
     }) %}
@@ -50,6 +50,9 @@
     {% set first_day = conq.per_experiment(job, "first_day", "experiment") %}
     {% set last_day = conq.per_experiment(job, "last_day", "experiment") %}
     {% set window = conq.unit_window(job, "experiment", "exposed_at_us") %}
+    {# Worked out only for the early events, as each column that the join carries slows every event. #}
+    {% set is_early = "events.conq_time < units.opens_us" %}
+    {% set midnight = conq.midnight_before("units.opens_us") %}
     {% set segments = [] %}
     {% set unit_segments = [] %}
     {% for dimension in job.unit_dimensions %}
@@ -63,7 +66,6 @@
         ]),
         "unit_columns": (unit_segments + [
             job.overlapping and "row_number() over (partition by unit order by experiment) as nth_experiment",
-            scan.timed and conq.midnight_before("exposed_at_us") ~ " as first_day_us",
             scan.timed and window.opens ~ " as opens_us",
             first_day and conq.cast_as(first_day, "integer") ~ " * " ~ conq.day_us() ~ " as start_us",
             last_day and "(" ~ conq.cast_as(last_day, "integer") ~ " + 1) * " ~ conq.day_us() ~ " as end_us",
@@ -75,13 +77,13 @@
         "exclusions": conq.present([
             ["no_time", (scan.timed or first_day or last_day) and conq.has_no_time("events.conq_time")],
             ["not_exposed", "coalesce(units.arms, 0) = 0"],
-            ["not_exposed", scan.daily and scan.timed and "events.conq_time < units.first_day_us"],
+            ["not_exposed", scan.daily and scan.timed and is_early ~ " and events.conq_time < " ~ midnight],
             ["not_exposed" if scan.daily else "before_start", first_day and "events.conq_time < units.start_us"],
             ["not_exposed" if scan.daily else "after_end", last_day and "events.conq_time >= units.end_us"],
             ["two_arms", "units.arms > 1"],
-            ["before_exposure_day", scan.timed and not scan.daily and "events.conq_time < units.first_day_us"],
-            ["dated_on_exposure_day", scan.timed and "events.conq_time < units.opens_us and events.conq_time = units.first_day_us"],
-            ["before_exposure", scan.timed and "events.conq_time < units.opens_us"],
+            ["before_exposure_day", scan.timed and not scan.daily and is_early ~ " and events.conq_time < " ~ midnight],
+            ["dated_on_exposure_day", scan.timed and is_early ~ " and events.conq_time = " ~ midnight],
+            ["before_exposure", scan.timed and is_early],
             ["after_end", window.closes and "events.conq_time >= units.closes_us"],
         ]),
     }) %}
@@ -112,6 +114,15 @@
 #}
 {% macro tracks_second_arms(job) %}
     {% do return(job.stored or job.keeps_first_arms) %}
+{% endmacro %}
+
+
+{#
+    Whether the events are joined only to the units that were seen in two arms. The native hash is quicker than looking up a bucket, and
+    in one read of the events every unit that has one is known.
+#}
+{% macro joins_few_units(job) %}
+    {% do return(job.settings.hash == "native" and not job.exposures and not job.stored) %}
 {% endmacro %}
 
 

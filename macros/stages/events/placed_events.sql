@@ -13,7 +13,7 @@ conq_events as (
 ),
 {% if units %}
 conq_joined_units as (
-    {{ conq.units_to_join(scan, units, assignment.unit_columns) }}
+    {{ conq.units_to_join(job, scan, units, assignment.unit_columns) }}
 ),
 {% endif %}
 placed_events as (
@@ -37,7 +37,7 @@ placed_events as (
 {% macro placed_columns(job, scan, joined) %}
     {% set columns = conq.present([
         ["unit", "events.conq_unit"],
-        ["bucket", "units.bucket" if joined else conq.unit_bucket("events.conq_unit", job.settings)],
+        ["bucket", "units.bucket" if joined and not conq.joins_few_units(job) else conq.unit_bucket("events.conq_unit", job.settings)],
         ["time_us", scan.time and "events.conq_time"],
         ["day_number", scan.daily and conq.day_of("events.conq_time")],
         ["second_arm_day", joined and job.stored and "coalesce(units.second_arm_day, 0)"],
@@ -51,11 +51,14 @@ placed_events as (
 
 
 {# The units that a scan's events are joined to, with the bounds on their events worked out once each. #}
-{% macro units_to_join(scan, units, columns) -%}
+{% macro units_to_join(job, scan, units, columns) -%}
     select
         {{ (columns + ["experiment", "unit", "bucket", "arms"]) | join(",\n        ") }}
     from {{ conq.from_item(units) }} as all_units
     where assigned_by = {{ conq.text_literal(scan.assigned_by) }}
+    {%- if conq.joins_few_units(job) %}
+        and (arms > 1{{ " or second_arm_day > 0" if job.keeps_first_arms }})
+    {%- endif %}
     {%- if scan.experiments_to_read is not none %}
         and {{ "experiment in " ~ conq.text_list(scan.experiments_to_read) if scan.experiments_to_read else "1 = 0" }}
     {%- endif %}
