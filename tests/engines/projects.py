@@ -3,6 +3,7 @@
 from tests.engines.warehouses.base import SCHEMA
 from tests.history.pipelines import HISTORY
 from tests.support.dbt_project import DbtProject
+from tests.support.model_runner import STEPS
 
 MODELS = ("conq_units", "conq_unit_days", "conq_sketch", "conq_weights", "conq_cdf", "conq_health")
 RESULT_TABLES = ("conq_effects", "conq_means", "conq_timeline_cdf", "conq_timeline", "conq_decisions")
