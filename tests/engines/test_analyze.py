@@ -153,5 +153,5 @@ def test_a_missing_table_or_column_is_a_users_error(warehouse, both):
 @pytest.mark.engines("spark", "postgres", "clickhouse", "bigquery")
 def test_text_is_not_taken_for_a_time(both):
     events = "select 1 as id, 'a' as arm, 2 as ms, concat('2026-01-02 03:04:05', '+02:00') as seen"
-    with pytest.raises(conq_sql.ConqError, match="A time column must be a date or a timestamp"):
+    with pytest.raises(conq_sql.ConqError, match=r"must be a date,? .*(?i:cast it first)"):
         both(conq_sql.analyze, events, unit="id", variant="arm", value="ms", time="seen", end="2026-02-01")

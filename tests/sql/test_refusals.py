@@ -69,7 +69,7 @@ def test_mistakes_on_a_connection_leave_nothing_behind():
     for table, options, message in [
         ("evnts", {}, "Did you mean"),
         ("events", {}, "must be a number"),
-        ("events", {"value": "user_id", "time": "seen", "end": "2026-01-01"}, "date or a timestamp"),
+        ("events", {"value": "user_id", "time": "seen", "end": "2026-01-01"}, "is text.*cast it first"),
     ]:
         with pytest.raises(ConqError, match=message):
             analyze(table, connection=connection, **options)

@@ -8,11 +8,14 @@ from pathlib import Path
 import duckdb
 import yaml
 from dbt.cli.main import dbtRunner
+from dbt_common.tests import enable_test_caching
 
 ROOT = Path(__file__).parents[2]
 os.environ["DO_NOT_TRACK"] = "1"
 # Each dbt run makes many objects, and at the usual threshold the collector takes much of its time.
 gc.set_threshold(100_000)
+# Every project would otherwise parse the same macros again.
+enable_test_caching()
 
 
 class DbtFailure(Exception):

@@ -33,12 +33,18 @@ class Spark(Warehouse):
         return as_dicts(frame.columns, frame.collect())
 
 
-# On a few rows, generating code and planning again take far longer than the work.
+# On a few rows, generating code, planning again and describing the plans take far longer than the work.
 FOR_FEW_ROWS = {
     "spark.sql.shuffle.partitions": 1,
     "spark.sql.codegen.wholeStage": False,
+    "spark.sql.codegen.factoryMode": "NO_CODEGEN",
     "spark.sql.adaptive.enabled": False,
-    "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m",
+    "spark.sql.constraintPropagation.enabled": False,
+    "spark.sql.ui.explainMode": "simple",
+    "spark.sql.maxPlanStringLength": "20k",
+    "spark.driver.extraJavaOptions": (
+        "-Xms2g -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m"
+    ),
 }
 
 
