@@ -139,7 +139,9 @@ class Request:
         theirs = [n for n in wanted if not macros.find_column(events, n) and macros.find_column(exposures, n)]
         config["by"] = [*macros.as_list(config.get("by")), *theirs]
         column = self.metrics[0].get("time") if self.metrics else None
-        if column and macros.find_column(exposures, column):
+        # A struct's field goes by the column that holds it.
+        holder = column and (column if macros.find_column(events, column) else str(column).partition(".")[0])
+        if holder and macros.find_column(exposures, holder):
             config.setdefault("time", column)
         return config | {"time": config.get("time") or None}
 

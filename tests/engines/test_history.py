@@ -72,7 +72,7 @@ def story(warehouse, tmp_path):
 
 def in_release(story, folder):
     story.pipeline.project.install(checkout("0.1.0", folder / "release"))
-    story.arrive(20).run(only="history")
+    story.arrive(20).pipeline.project.dbt("run", "--exclude", "conq_cdf", "conq_health")
     story.pipeline.project.install(ROOT)
 
 
