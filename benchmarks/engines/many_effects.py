@@ -39,9 +39,9 @@ def measure(folder, count):
     with postgres.started(folder) as server, psycopg.connect(**server.address) as connection:
         warehouse = UrlWarehouse(connection, "postgres")
         copied = seconds_to_write(warehouse, "shop.copied", table)
-        with mock.patch.object(loading, "copier", lambda _: None):
+        with mock.patch.object(loading, "copier", return_value=None):
             inserted = seconds_to_write(warehouse, "shop.inserted", table)
-    print(f"{count:,} effects: COPY {copied:.1f} s, INSERT {inserted:.1f} s, {inserted / copied:.0f} times as long.")
+    print(f"{count:,} effects: {copied:.1f} s by COPY, and {inserted:.1f} s by INSERT.")
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import click
 
 import conq_sql
 from conq_sql.cli import options
-from conq_sql.cli.output import Output, output_options, progress_bar, say, verdict_options
+from conq_sql.cli.output import Output, output_options, progress_bar, say, verdict_options, warnings_as_notes
 from conq_sql.cli.place import CommandWithUrl, flag_of, place_options, place_taken_from
 from conq_sql.cli.read_options import read_options
 
@@ -44,7 +44,7 @@ def infer(file: str | None, read: Any, **flags: Any) -> None:
             raise click.UsageError(
                 f"With {route} the project's own tables and vars say that. Remove {flag_of(name)}."
             )
-    with progress_bar() as progress:
+    with warnings_as_notes(), progress_bar() as progress:
         if file:
             result = conq_sql.infer(file, read=read, progress=progress, **options.given(flags))
         else:

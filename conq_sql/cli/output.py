@@ -7,11 +7,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
+from warnings import catch_warnings, simplefilter
 
 import click
 
 from conq_sql.cli.options import group
-from conq_sql.errors import ConqError
+from conq_sql.errors import ConqError, ConqWarning
 from conq_sql.progress import Progress, silent
 
 if TYPE_CHECKING:
@@ -151,6 +152,17 @@ def say(text: str, label: str = "", colour: str | None = None) -> None:
     from conq_sql.display.text.values import printable
 
     click.echo(click.style(label, fg=colour, bold=bool(colour)) + printable(text), err=True)
+
+
+@contextmanager
+def warnings_as_notes() -> Iterator[None]:
+    """conq's own warnings are said at the end, without Python's file and line. Others are not for a user."""
+    with catch_warnings(record=True) as caught:
+        simplefilter("always", ConqWarning)
+        yield
+    for one in caught:
+        if one.category is ConqWarning:
+            say(str(one.message), "Note: ")
 
 
 def print_remarks(result: "Result | AAResult", *, warnings: bool = True, is_brief: bool = False) -> None:

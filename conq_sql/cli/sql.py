@@ -1,13 +1,12 @@
 """`conq sql`."""
 
-import warnings
 from typing import Any
 
 import click
 
 import conq_sql
 from conq_sql.cli import options
-from conq_sql.cli.output import say
+from conq_sql.cli.output import warnings_as_notes
 from conq_sql.cli.repeats import Command
 
 
@@ -32,8 +31,5 @@ def sql(name: str | None, table: str | None, **flags: Any) -> None:
     """
     if name and table and name != table:
         raise click.UsageError(f"The table is given as {name!r} and as --table {table!r}. Give it once.")
-    with warnings.catch_warnings(record=True) as remarks:
-        warnings.simplefilter("always", conq_sql.ConqWarning)
+    with warnings_as_notes():
         click.echo(conq_sql.sql(name or table or "events", **options.given(flags)))
-    for remark in remarks:
-        say(str(remark.message), "Note: ")

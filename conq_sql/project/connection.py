@@ -33,6 +33,10 @@ class Warehouse(ABC):
     def cursor(self) -> Any:
         """The driver's own, in the session that `run` uses."""
 
+    @abstractmethod
+    def driver(self) -> Any:
+        """That session's connection."""
+
 
 @dataclass(frozen=True)
 class Project:

@@ -42,6 +42,10 @@ class DbtWarehouse(Warehouse):
     def cursor(self) -> Any:
         return self._executed("select 1")
 
+    def driver(self) -> Any:
+        # Macros are given a wrapper of the adapter, which hides its connections.
+        return self._adapter._adapter.connections.get_thread_connection().handle
+
     def _executed(self, select: str) -> Any:
         return self._adapter.add_query(select, auto_begin=False)[1]
 

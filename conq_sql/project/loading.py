@@ -1,5 +1,6 @@
 """Puts columns in memory into an empty table, by the quickest way that the driver has."""
 
+import warnings
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -7,14 +8,19 @@ from typing import Any
 import numpy as np
 
 from conq_sql.engines.failures import translated
+from conq_sql.errors import ConqError, ConqWarning, is_interruption
+from conq_sql.project.bulk_rows import Loader, bulk_loader
 from conq_sql.project.connection import Warehouse
 from conq_sql.project.duckdb_rows import duckdb_select
 from conq_sql.project.postgres_rows import copier
+from conq_sql.project.stored_effects import column_types
 from conq_sql.tables.columns import Columns, row_count
 
 # BigQuery and Trino take statements of up to a million characters.
 _STATEMENT_SIZE = 800_000
 _ROWS_IN_A_COPY = 10_000
+# Fewer rows fit a few INSERT statements, which are quicker than a load job is to start.
+_FEWEST_IN_BULK, _MOST_IN_BULK = 2_000, 200_000
 
 
 def load(warehouse: Warehouse, relation: Any, columns: Columns) -> Iterator[int]:
@@ -26,12 +32,38 @@ def load(warehouse: Warehouse, relation: Any, columns: Columns) -> Iterator[int]
         warehouse.run(f"insert into {relation} {duckdb_select(warehouse.cursor(), columns)}")
         yield total
     elif dialect == "postgres" and (copy := copier(warehouse.cursor())):
-        for first in range(0, total, _ROWS_IN_A_COPY):
-            end = min(first + _ROWS_IN_A_COPY, total)
-            with translated(dialect):
-                copy(relation, {name: values[first:end] for name, values in columns.items()})
-            yield end
+        yield from _in_parts(dialect, copy, relation, columns, _ROWS_IN_A_COPY)
+    elif total >= _FEWEST_IN_BULK and (bulk := bulk_loader(warehouse)):
+        yield from _in_bulk_or_inserted(warehouse, bulk, relation, columns)
     else:
+        yield from _inserted(warehouse, relation, columns)
+
+
+def _in_parts(dialect: str, append: Loader, relation: Any, columns: Columns, size: int) -> Iterator[int]:
+    for first in range(0, total := row_count(columns), size):
+        end = min(first + size, total)
+        with translated(dialect):
+            append(relation, {name: values[first:end] for name, values in columns.items()})
+        yield end
+
+
+def _in_bulk_or_inserted(
+    warehouse: Warehouse, bulk: Loader, relation: Any, columns: Columns
+) -> Iterator[int]:
+    """A firewall or a role may allow queries, and forbid uploads."""
+    try:
+        yield from _in_parts(warehouse.macros.dialect, bulk, relation, columns, _MOST_IN_BULK)
+        [loaded] = warehouse.fetch(f"select count(*) as loaded from {relation}")["loaded"]
+        if loaded != row_count(columns):
+            raise ConqError(f"It left {loaded:,} rows, in place of {row_count(columns):,}.")
+    except ConqError as error:
+        if is_interruption(error.__cause__ or error):
+            raise KeyboardInterrupt from None
+        message = f"The bulk load failed, so the rows are written by INSERT, which is slower. {error}"
+        warnings.warn(message, ConqWarning, stacklevel=2)
+        # Some of the rows may be in.
+        warehouse.run(f"drop table {relation}")
+        warehouse.run(warehouse.macros.empty_table_ddl(relation, column_types(columns)))
         yield from _inserted(warehouse, relation, columns)
 
 

@@ -58,6 +58,9 @@ class UrlWarehouse(Warehouse):
         # A cursor of DuckDB's is another session.
         return self._connection if self.macros.dialect == "duckdb" else self._connection.cursor()
 
+    def driver(self) -> Any:
+        return getattr(self._connection, "driver_connection", self._connection)
+
     def _roll_back(self) -> None:
         # There may be no transaction, or no connection any more.
         with suppress(Exception):

@@ -30,6 +30,7 @@ def listen(event):
 
 arguments = ["run", "--quiet", "--select", "+conq_sketch"]
 arguments += ["--target-path", f"target_{sys.argv[3]}"]
+arguments += ["--partial-parse-file-path", "target/partial_parse.msgpack"]
 sys.exit(not dbtRunner(callbacks=[listen]).invoke(arguments).success)
 """
 
@@ -74,6 +75,7 @@ def in_release(story, folder):
     story.pipeline.project.install(checkout("0.1.0", folder / "release"))
     story.arrive(20).pipeline.project.dbt("run", "--exclude", "conq_cdf", "conq_health")
     story.pipeline.project.install(ROOT)
+    story.pipeline.project.dbt("parse")
 
 
 @pytest.mark.engines("spark", "postgres", "clickhouse", "snowflake")

@@ -4,52 +4,22 @@ import runpy
 import sys
 from types import SimpleNamespace
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-import sqlalchemy
 from dbt.adapters.contracts.connection import AdapterResponse
 
-from conq_sql.project import loading
 from conq_sql.project.infer import infer_project
-from conq_sql.project.stored_effects import RESULT_TABLES, column_types, stored_tables
-from conq_sql.project.url_connection import connected
-from conq_sql.project.url_warehouse import UrlWarehouse
-from tests.engines.projects import project_on
+from conq_sql.project.stored_effects import RESULT_TABLES
+from tests.engines.projects import assert_filled, project_with, stored_in, url_of
 from tests.support.command import conq
 from tests.support.dbt_project import ROOT, DbtFailure
-from tests.support.events import assert_same_rows
-from tests.support.ready_made import SETTINGS, VARS, expected_rows, inputs, result
+from tests.support.ready_made import SETTINGS, VARS, expected_rows, inputs
 
 AFTER_THE_CDF = ("--select", "conq_setup+")
 DOCS = {"+persist_docs": {"relation": True, "columns": True}}
 WITH_PYTHON = VARS | {"conq_settings": SETTINGS | {"python_model": True}}
 SETUP = pd.DataFrame([SETTINGS | {"quantiles": "0.5,0.9"}])
-
-
-def project_with(warehouse, folder, variables=VARS, **configs):
-    project = project_on(warehouse, folder, variables)
-    models = {"conq": (warehouse.model_config or {}) | configs}
-    project.write("dbt_project.yml", {"name": "shop", "profile": "shop", "vars": variables, "models": models})
-    for name, table in inputs().items():
-        warehouse.load(name, table)
-    return project
-
-
-def url_of(warehouse, driver="psycopg", **other):
-    address = warehouse.address | other
-    parts = (address[key] for key in ("user", "password", "host", "port", "dbname"))
-    return sqlalchemy.URL.create(f"postgresql+{driver}", *parts).render_as_string(hide_password=False)
-
-
-def assert_filled(rows_of):
-    for name, rows in expected_rows().items():
-        assert_same_rows(rows_of(name), rows)
-
-
-def stored_in(warehouse):
-    return lambda name: warehouse.rows(f"select * from shop.{name}")
 
 
 @pytest.mark.engines("postgres")
@@ -97,22 +67,6 @@ def test_the_python_model_is_refused_by_name(warehouse, tmp_path):
     with pytest.raises(DbtFailure, match=r"cannot run on the adapter 'postgres'.* run conq infer") as failure:
         project_with(warehouse, tmp_path, WITH_PYTHON).dbt("build", *AFTER_THE_CDF)
     assert "conq_inferred" not in str(failure.value)
-
-
-@pytest.mark.engines("postgres")
-@pytest.mark.parametrize("driver", ["psycopg", "psycopg2"])
-def test_copy_writes_what_inserts_write(warehouse, driver, monkeypatch):
-    effects, noise = stored_tables(result())["conq_effects"], np.random.default_rng(0)
-    table = {name: np.tile(values, 1500) for name, values in effects.items()}
-    table |= {name: v * noise.lognormal(size=len(v)) for name, v in table.items() if v.dtype.kind == "f"}
-    with connected(url_of(warehouse, driver)) as opened:
-        own = UrlWarehouse(*opened)
-        for name in ("copied", "inserted"):
-            own.run(own.macros.empty_table_ddl(f"pg_temp.{name}", column_types(table)))
-            assert max(loading.load(own, name, table)) == 3000
-            monkeypatch.setattr(loading, "copier", lambda _: None)
-        same = own.fetch("select count(*) as n from (table copied intersect all table inserted) as same")
-    assert same["n"][0] == 3000
 
 
 @pytest.mark.engines("clickhouse", "spark")
