@@ -4,9 +4,9 @@ NPM_ARCH := $(if $(filter aarch64,$(shell uname -m)),arm64,x64)
 export DO_NOT_TRACK := 1
 # The tests start many processes. Each would otherwise compile its imports again, and spin a thread for each core.
 unexport PYTHONDONTWRITEBYTECODE
-test test-slow test-release test-engines test-versions: export OPENBLAS_NUM_THREADS := 1
+test test-slow test-release test-engines test-thorough test-versions: export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: setup demo bench calibration test test-slow test-release test-packaging test-airflow test-engines test-versions test-browser lint
+.PHONY: setup demo bench calibration test test-slow test-release test-packaging test-airflow test-engines test-thorough test-versions test-browser lint
 
 setup: .venv/installed
 
@@ -30,7 +30,7 @@ test: setup
 
 # The long replays of daily runs.
 test-slow: setup
-	$(BIN)/pytest --quiet --numprocesses 2 -m slow
+	$(BIN)/pytest --quiet --numprocesses 2 -m "slow and not thorough"
 
 # Holds today's code to each release, which it takes from git.
 test-release: setup
@@ -53,9 +53,14 @@ test-airflow: setup .venv-airflow/installed
 	.venv-airflow/bin/python -m pip install --quiet --constraint $< apache-airflow pytest
 	touch $@
 
-# Needs Java 17 or later, for Spark. The tests start and stop every server themselves.
+# Needs PostgreSQL, and Java 17 or later for Spark. The tests start and stop every server themselves.
 test-engines: .venv-engines/installed
-	.venv-engines/bin/pytest --quiet --numprocesses 2 --dist loadgroup tests/engines
+	.venv-engines/bin/pytest --quiet --numprocesses 2 --dist loadgroup tests/engines -m "not thorough"
+
+# What test-slow and test-engines leave out for its cost. Run it before a release, and after a change to macros/dialect.
+test-thorough: setup .venv-engines/installed
+	$(BIN)/pytest --quiet --numprocesses 2 -m thorough
+	.venv-engines/bin/pytest --quiet --numprocesses 2 --dist loadgroup tests/engines -m thorough
 
 .venv-engines/installed: pyproject.toml tests/engines/requirements.txt tests/engines/constraints.txt
 	$(PYTHON) -m venv .venv-engines

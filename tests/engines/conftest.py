@@ -19,7 +19,15 @@ def pytest_generate_tests(metafunc):
         metafunc.parametrize("warehouse", names, indirect=True)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if any(item.callspec.params["warehouse"] in mark.args for mark in item.iter_markers("thorough_on")):
+            item.add_marker("thorough")
+
+
 def pytest_configure(config):
+    config.addinivalue_line("markers", "thorough_on(*names): the engines on which a test is `thorough`")
     config.addinivalue_line("markers", "engines(*names): the only engines that a test runs on")
 
 

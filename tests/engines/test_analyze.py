@@ -57,6 +57,7 @@ def test_linearized_over_a_query_with_integer_ids(both):
     assert_same_result(*both(conq_sql.analyze, INTEGER_IDS, variance="linearized", **options, **SETTINGS))
 
 
+@pytest.mark.thorough_on("bigquery")
 def test_a_broken_experiment(warehouse, duck):
     rng, logs = np.random.default_rng(1), logs_of(breakages.ramp, 0.6, users=400)
     for breakage, size in {
@@ -124,6 +125,7 @@ def test_booleans_and_durations_are_values(warehouse, both):
     assert found == pytest.approx([(cents > 20).mean(), cents.mean() * 1500][: len(values)])
 
 
+@pytest.mark.thorough_on("spark", "bigquery")
 def test_an_aa_check(both):
     options = {"unit": UNIT, "value": VALUE, "splits": 20, "variance": "linearized", **SETTINGS}
     options |= {"time": "loaded_at", "start": "2026-03-09", "cuped_days": 3, "buckets": 40}
@@ -133,6 +135,7 @@ def test_an_aa_check(both):
 
 
 @pytest.mark.parametrize("stage", ["cdf", "sketch", "health"])
+@pytest.mark.thorough_on("bigquery")
 def test_the_pasted_query(warehouse, duck, both, stage):
     options = {**PLAIN, **SETTINGS, "value": {"name": AWKWARD, "value": VALUE}, "time": "loaded_at"}
     options = WITH_EXPOSURES if stage == "sketch" else options

@@ -15,7 +15,6 @@ from tests.support.events import assert_same_rows
 from tests.support.model_runner import STEPS, ModelRunner
 
 SETUPS = {"exposures": scenario.VARS_WITH_EXPOSURES, "own_variant": scenario.VARS_WITHOUT_EXPOSURES}
-pytestmark = pytest.mark.parametrize("setup", SETUPS)
 
 
 @pytest.fixture(scope="session")
@@ -42,6 +41,9 @@ def run_twice(warehouse, build, expected):
 
 
 @pytest.mark.engines("spark", "postgres", "clickhouse", "snowflake")
+@pytest.mark.parametrize(
+    "setup", [pytest.param("exposures", marks=pytest.mark.thorough_on("spark", "snowflake")), "own_variant"]
+)
 def test_through_dbt(warehouse, setup, on_duckdb, tmp_path):
     project, expected = project_on(warehouse, tmp_path, SETUPS[setup]), on_duckdb(setup)
     run_twice(warehouse, lambda *only: project.dbt("build", "--warn-error", *only), expected)
@@ -61,6 +63,8 @@ def test_through_dbt(warehouse, setup, on_duckdb, tmp_path):
 
 
 @pytest.mark.engines("bigquery")
+@pytest.mark.thorough
+@pytest.mark.parametrize("setup", SETUPS)
 def test_without_an_adapter(warehouse, setup, on_duckdb):
     for name in (*MODELS, *RESULT_TABLES, *HISTORY):
         warehouse.drop(name)

@@ -33,11 +33,13 @@ def assert_same_days(found, expected):
     assert_same_rows(found.decisions, expected.decisions)
 
 
+@pytest.mark.thorough_on("bigquery")
 def test_from_python(warehouse, expected):
     assert_same_days(analyze(warehouse), expected)
 
 
 @pytest.mark.engines("spark", "postgres", "clickhouse", "snowflake")
+@pytest.mark.thorough_on("spark", "clickhouse", "snowflake")
 def test_through_dbt_a_day_is_kept_and_another_added(warehouse, expected, tmp_path):
     metric = {"source": ["raw", "events"], "unit": UNIT, "variant": "treated", "time": "loaded_at"}
     variables = {
