@@ -91,6 +91,6 @@ def installed():
     initdb = debians[-1] if debians else shutil.which("initdb")
     if not initdb:
         raise RuntimeError(
-            "No PostgreSQL server was found. Install one, or set POSTGRES_BIN to its bin folder."
+            "PostgreSQL was not found. Install it, or set POSTGRES_BIN to its bin folder."
         )
     return Path(initdb).parent
