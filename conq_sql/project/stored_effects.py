@@ -49,5 +49,10 @@ def _settings(result: Result, table: Columns) -> Columns:
         "alpha": np.full(row_count(table), float(result.alpha)),
         "method": np.full(row_count(table), result.method, dtype=object),
         "better": _by_metric(result.better, table),
-        "as_of": np.full(row_count(table), result.as_of, dtype=object),
+        "as_of": _last_days(result, table),
     }
+
+
+def _last_days(result: Result, table: Columns) -> NDArray[np.object_]:
+    series = zip(table["experiment"], table["metric"], strict=True)
+    return np.array([result.lagging.get(key, result.as_of) for key in series], dtype=object)

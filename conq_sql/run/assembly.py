@@ -105,7 +105,8 @@ def _over_time(
             timelines.append(looks.timeline(experiment, days))
         if experiment in looks.rules and has_a_planned_look(schedule, days):
             own = rows_where(today, today["experiment"] == experiment)
-            verdicts += decisions(looks, experiment, own, days, described["as_of"])
+            as_of = max(own.get("as_of", ()), default="") or described["as_of"]
+            verdicts += decisions(looks, experiment, own, days, as_of)
         elif experiment in looks.rules:
             notes.append(_PAST_THE_PLAN.format(experiment))
     return {
@@ -132,13 +133,24 @@ def described_by(table: Columns, notes: list[str]) -> dict[str, Any]:
         return {metric: text for metric, text in pairs if text}
 
     as_of = max(table.get("as_of", [""])) or ""
+    days = set(zip(table["experiment"], table["metric"], table["as_of"], strict=True)) if as_of else set()
+    lagging = {(experiment, metric): day for experiment, metric, day in sorted(days) if day and day < as_of}
     return {
         "better": by_metric("better"),
         "value_units": by_metric("value_unit"),
         "per_unit": by_metric("per_unit"),
         "as_of": as_of,
-        "notes": notes + ([f"The results are as of {as_of}."] if as_of else []),
+        "lagging": lagging,
+        "notes": notes + ([f"The results are as of {as_of}."] if as_of else []) + _lagging_notes(lagging),
     }
+
+
+def _lagging_notes(lagging: dict[tuple[str, str], str]) -> list[str]:
+    if not lagging:
+        return []
+    (experiment, metric), day = min(lagging.items(), key=lambda item: item[1])
+    others = " Others end early too; see the as_of column." if len(lagging) > 1 else ""
+    return [f"Metric {metric!r} in experiment {experiment!r} is counted only up to {day}.{others}"]
 
 
 def no_events(health: list[Row]) -> ConqError:

@@ -20,7 +20,7 @@ class ResultTables:
     cdf: Columns = field(default_factory=dict)
     # Remarks on the run that belong to no health check, such as how a file was read.
     notes: list[str] = field(default_factory=list)
-    # The last day counted, if the results were asked for as of an earlier day.
+    # The last day counted, for results from dbt or as of an earlier day.
     as_of: str = ""
     # The means and shares, by column.
     mean_table: Columns = field(default_factory=dict)
@@ -34,6 +34,8 @@ class ResultTables:
     timeline_cdf: Columns = field(default_factory=dict)
     # Those of the notes that the findings rest on, such as that the rows are independent.
     assumptions: list[str] = field(default_factory=list)
+    # By experiment and metric, the last day of those that were not counted up to `as_of`.
+    lagging: Mapping[tuple[str, str], str] = field(default_factory=dict)
 
     @property
     def timeline(self) -> list[Row]:

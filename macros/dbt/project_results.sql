@@ -79,8 +79,10 @@
     {%- set whole = conq.whole_sketch(job, staged, run.last_day) -%}
     {%- set batches = conq.sketch_batches(whole, run_query(conq.sketch_rows_by_experiment(current)).rows)
         if conq.is_running() and conq.sketch_rows_per_query() else [whole] -%}
+    {%- set last_day = run.last_day or staged.history.last_day -%}
+    {%- set lagging = conq.lagging_series(staged.history, last_day) -%}
     {%- for batch in batches -%}
-        {%- set select = conq.job_cdf(job, batch, conq.counted_pre_sketch(job, staged), weights.render(), run.last_day or staged.history.last_day, warnings, schedules) -%}
+        {%- set select = conq.job_cdf(job, batch, conq.counted_pre_sketch(job, staged), weights.render(), last_day, warnings, schedules, lagging) -%}
         {%- if loop.length == 1 -%}
             {{ conq.whole_query(select) }}
         {%- else -%}

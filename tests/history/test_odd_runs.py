@@ -5,6 +5,8 @@ import itertools
 import pytest
 import yaml
 
+import conq_sql
+from conq_sql.project.stored_effects import stored_tables
 from tests.history.pipelines import HISTORY, DbtPipeline, QuickPipeline, Refused
 from tests.history.story import OWN_ARMS, VARS, Story, expired_story
 from tests.support.model_runner import ModelRunner
@@ -31,6 +33,15 @@ def test_a_partial_run_leaves_the_others_results_as_they_were(chosen, others):
     assert rows_of(story, "conq_cdf", others) == cdf
     assert story.health("not_exposed", experiment="b", metric="total") == outside
     story.run().assert_true()
+
+
+def test_results_that_a_partial_run_leaves_behind_keep_their_date():
+    story = Story(QuickPipeline()).arrive(12).run().arrive(14).run(experiments=["a"])
+    result = conq_sql.infer(story.pipeline.table("conq_cdf"))
+    effects = stored_tables(result)["conq_effects"]
+    dates = set(zip(effects["experiment"], effects["as_of"], strict=True))
+    assert dates == {("a", "2024-05-14"), ("b", "2024-05-12")}
+    assert "Metric 'load' in experiment 'b' is counted only up to 2024-05-12." in " ".join(result.notes)
 
 
 def test_a_partial_run_whose_results_would_mix_definitions_is_refused_before_it_writes():

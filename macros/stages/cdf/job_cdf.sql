@@ -1,12 +1,13 @@
 {#
     A job's CDF table. It names each row's control, its kind of metric and what a verdict needs, so that an export stands alone.
     With `warnings`, the rows of `warnings_select`, it carries those too. `schedules` has the days of the experiments with a timeline.
+    `counted_to` has, by metric and experiment, days that take the place of `last_day`.
 #}
-{% macro job_cdf(job, sketch, pre_sketch, weights=none, last_day=none, warnings=none, schedules={}) -%}
+{% macro job_cdf(job, sketch, pre_sketch, weights=none, last_day=none, warnings=none, schedules={}, counted_to={}) -%}
     {%- set labels = {
         "control": conq.per_experiment(job, "control", "arms.experiment"),
         "better": conq.per_metric(job, "better"),
-        "as_of": conq.text_literal("" if last_day is none else conq.day_text(last_day)),
+        "as_of": conq.last_day_counted(last_day, counted_to),
         "per_unit": conq.per_metric(job, "per_unit"),
         "value_unit": conq.per_metric(job, "value_unit"),
     } -%}
@@ -29,6 +30,20 @@ from (
 {{ table }}
 ) as counts
 {%- endmacro %}
+
+
+{# SQL for a row's last day, as text. #}
+{% macro last_day_counted(last_day, counted_to) %}
+    {% set usual = "" if last_day is none else conq.day_text(last_day) %}
+    {% set branches = [] %}
+    {% for metric, own_days in counted_to.items() %}
+        {% set texts = {"*": usual} %}
+        {% for name, day in own_days.items() %}{% do texts.update({name: conq.day_text(day)}) %}{% endfor %}
+        {% do branches.append("when " ~ conq.text_literal(metric) ~ " then " ~ conq.by_experiment(texts, "arms.experiment")) %}
+    {% endfor %}
+    {% set otherwise = conq.text_literal(usual) %}
+    {% do return("case arms.metric " ~ branches | join(" ") ~ " else " ~ otherwise ~ " end" if branches else otherwise) %}
+{% endmacro %}
 
 
 {# SQL for one of the texts of a row's metric, or for the empty text. #}

@@ -21,6 +21,7 @@
       loaded_by      by metric and experiment, the last run of a series that has fallen behind its exposures
       behind         by metric and experiment, the watermark of a series that a partial run has left behind
       last_day       the last day that any result counts, or none
+      counted_to     by metric and experiment, the watermark of a series that has not reached its end
       unread         a filter for the days after those, which were read for other experiments only; or none
 #}
 {% macro served_stages(job, store, stored, stamp, last_day) %}
@@ -40,6 +41,7 @@
     {% set watermarks = {} %}
     {% set unread = [] %}
     {% set last_days = [] %}
+    {% set counted_to = {} %}
     {% for metric in job.metrics %}
         {% set terms = conq.metric_terms(job, metric, stamp) %}
         {% set all_series = stored.series.get(metric.name, {}) %}
@@ -48,6 +50,9 @@
             {% set series = all_series[name] %}
             {% set end = job.experiments.get(name, job.experiments["*"]).last_day %}
             {% do last_days.append([series.watermark, end or series.watermark] | min) if series.watermark and not (job.exposures and name == everyone) %}
+            {% if series.watermark and name != everyone and (end is none or series.watermark < end) %}
+                {% do counted_to.setdefault(metric.name, {}).update({name: series.watermark}) %}
+            {% endif %}
             {% if series.missing_days or series.late_rows or series.accepted_through %}
                 {% do notes.extend(conq.series_notes(job, stored, metric.name, name, conq.for_experiment(job, terms, name))) %}
             {% endif %}
@@ -72,8 +77,21 @@
         "loaded_by": loaded_by,
         "behind": watermarks,
         "last_day": last_days | max | default(0) or none,
+        "counted_to": counted_to,
         "unread": conq.within(unread) if unread else none,
     })) %}
+{% endmacro %}
+
+
+{# By metric and experiment, the last day of a series that stops short of the others and of `last_day`, as after a partial run. #}
+{% macro lagging_series(history, last_day) %}
+    {% set lagging = {} %}
+    {% for metric, watermarks in history.counted_to.items() %}
+        {% for name, watermark in watermarks.items() if watermark < [last_day, history.last_day] | min %}
+            {% do lagging.setdefault(metric, {}).update({name: watermark}) %}
+        {% endfor %}
+    {% endfor %}
+    {% do return(lagging) %}
 {% endmacro %}
 
 

@@ -90,7 +90,5 @@ def installed():
     debians = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), key=lambda path: float(path.parts[-3]))
     initdb = debians[-1] if debians else shutil.which("initdb")
     if not initdb:
-        raise RuntimeError(
-            "PostgreSQL was not found. Install it, or set POSTGRES_BIN to its bin folder."
-        )
+        raise RuntimeError("PostgreSQL was not found. Install it, or set POSTGRES_BIN to its bin folder.")
     return Path(initdb).parent
