@@ -8,7 +8,8 @@
         {% do read.update({key: conq.column_sql(table, spec.get(key))}) %}
     {% endfor %}
     {% do read.update(conq.resolve_days(spec, table, owner)) %}
-    {% set key = conq.scan_key(spec, table, spec.get("since")) %}
+    {# Users see the key in conq_units, and it tells a quoted date from a bare one. dbt 2 cannot, so it takes the date as bare. #}
+    {% set key = conq.scan_key(spec, table, spec.get("since") if conq.is_dbt_2() else none) %}
     {% set timed = read.time is not none and (not exposures or exposures.time is not none) %}
     {% do return(dict(
         read,

@@ -7,7 +7,7 @@
 
 {# Refuse the Python model where it cannot run. #}
 {% macro check_python_model() %}
-    {% set is_duckdb_on_dbt_2 = adapter.type() == "duckdb" and not dbt_version.startswith("1.") %}
+    {% set is_duckdb_on_dbt_2 = adapter.type() == "duckdb" and conq.is_dbt_2() %}
     {% if conq.has_python_model() and (is_duckdb_on_dbt_2 or adapter.type() not in ["duckdb", "snowflake", "databricks", "bigquery"]) %}
         {% do conq.refuse(
             "python_model cannot run on the adapter '" ~ adapter.type() ~ "'" ~ (" under dbt 2" if is_duckdb_on_dbt_2 else "")
