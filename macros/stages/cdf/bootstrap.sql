@@ -51,9 +51,9 @@ weighted_steps as (
 replicate_shares as (
     select
         arm, bin, bin_events, bin_low, bin_high, replicate_count,
-        -- A replicate that drew none of an arm's buckets has no share.
+        -- A replicate that drew none of an arm's buckets has no share. DuckDB 1.4 cannot take a window inside nullif.
         {%- for place in places %}
-        {{ running_sum | replace("_N", "_" ~ place) }} / nullif(sum(step_{{ place }}) over (partition by {{ of_group }}), 0) as share_{{ place }},
+        {{ running_sum | replace("_N", "_" ~ place) }} / sum(nullif(step_{{ place }}, 0)) over (partition by {{ of_group }}) as share_{{ place }},
         {%- endfor %}
         {{ conq.running_sum("bin_events", of_group) }} as events_up_to,
         sum(bin_events) over (partition by {{ of_group }}) as arm_events
