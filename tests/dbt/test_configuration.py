@@ -21,6 +21,7 @@ def project(tmp_path_factory):
     return project
 
 
+@pytest.mark.slow
 def test_unconfigured_it_builds_nothing(project):
     project.configure()
     assert list(project.dbt("build", "--warn-error")) == ["own"]

@@ -106,6 +106,7 @@ def test_results_as_of_an_earlier_day_need_no_events(twins):
     assert_same_rows(twins.daily.table("conq_cdf"), cdf)
 
 
+@pytest.mark.slow
 def test_metrics_and_experiments_are_added_redefined_and_removed(twins):
     metrics = [{**METRICS[0], "where": "ms > 50"}, {**METRIC, "name": "total", "per_unit": "sum"}]
     twins.configure(**{**USUAL, "conq_metrics": metrics})

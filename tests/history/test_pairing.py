@@ -53,6 +53,7 @@ def arrive(story, days, devices_from=0, **expiry):
     return story.arrive(days, **expiry)
 
 
+@pytest.mark.slow
 def test_a_user_metric_is_never_joined_to_devices():
     story = arrive(device_story(), 20).run(only="history")
     # Each table has its own retention.

@@ -27,6 +27,7 @@ def experiments(draw):
     return events.assign(ms=SHAPES[draw(st.sampled_from(list(SHAPES)))](events.ms))
 
 
+@pytest.mark.slow
 @settings(max_examples=15, derandomize=True, deadline=None, database=None)
 @given(experiments(), st.sampled_from([0.01, 0.05, 0.2]))
 def test_properties(events, alpha):
