@@ -30,7 +30,7 @@ test: setup
 
 # The long replays of daily runs.
 test-slow: setup
-	$(BIN)/pytest --quiet --numprocesses 2 -m "slow and not thorough"
+	$(BIN)/pytest --quiet --numprocesses 2 -m slow
 
 # Holds today's code to each release, which it takes from git.
 test-release: setup
@@ -57,9 +57,8 @@ test-airflow: setup .venv-airflow/installed
 test-engines: .venv-engines/installed
 	.venv-engines/bin/pytest --quiet --numprocesses 2 --dist loadgroup tests/engines -m "not thorough"
 
-# What test-slow and test-engines leave out for its cost. Run it before a release, and after a change to macros/dialect.
-test-thorough: setup .venv-engines/installed
-	$(BIN)/pytest --quiet --numprocesses 2 -m thorough
+# What test-engines leaves out for its cost. Run it before a release, and after a change to macros/dialect.
+test-thorough: .venv-engines/installed
 	.venv-engines/bin/pytest --quiet --numprocesses 2 --dist loadgroup tests/engines -m thorough
 
 .venv-engines/installed: pyproject.toml tests/engines/requirements.txt tests/engines/constraints.txt
