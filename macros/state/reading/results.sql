@@ -50,7 +50,8 @@
             {% set series = all_series[name] %}
             {% set end = job.experiments.get(name, job.experiments["*"]).last_day %}
             {% do last_days.append([series.watermark, end or series.watermark] | min) if series.watermark and not (job.exposures and name == everyone) %}
-            {% if series.watermark and name != everyone and (end is none or series.watermark < end) %}
+            {% set is_unfinished = series.watermark and (end is none or series.watermark < end) %}
+            {% if is_unfinished and name != everyone %}
                 {% do counted_to.setdefault(metric.name, {}).update({name: series.watermark}) %}
             {% endif %}
             {% if series.missing_days or series.late_rows or series.accepted_through %}
@@ -60,8 +61,8 @@
             {% if exposed and series.loaded_by < exposed.loaded_by %}
                 {% do loaded_by.setdefault(metric.name, {}).update({name: series.loaded_by}) %}
             {% endif %}
-            {% if exposed and series.watermark and series.watermark < (all_series.get(everyone, series).watermark or 0) %}
-                {% do behind.update({name: [[series.watermark + 1, none]]}) if end is none or series.watermark < end %}
+            {% if exposed and is_unfinished and series.watermark < (all_series.get(everyone, series).watermark or 0) %}
+                {% do behind.update({name: [[series.watermark + 1, none]]}) %}
             {% endif %}
         {% endfor %}
         {% do conq.add_spans(unread, metric.name, behind) %}
