@@ -8,7 +8,7 @@ from unittest import mock
 from benchmarks.speed import data
 from benchmarks.speed.cases import EVENTS
 from conq_sql.project.infer import infer_project
-from conq_sql.run import assembly
+from conq_sql.run import looks
 from tests.support.dbt_project import DbtProject
 
 METRIC = {"source": ["raw", "events"], "unit": "user_id"}
@@ -99,8 +99,8 @@ def fleet(variance):
     def work():
         project.dbt("run", "--select", "conq_weights", "conq_summed_sketch+")
         times = {"infer": 0.0, "inference": 0.0}
-        inference = timed(assembly.infer_slices, times, "inference")
-        with mock.patch.object(assembly, "infer_slices", inference):
+        inference = timed(looks.infer_slices, times, "inference")
+        with mock.patch.object(looks, "infer_slices", inference):
             result = timed(infer_project, times, "infer")(project_dir=project.folder)
         assert len(result) == PAIRS * METRICS * 80
         return times
