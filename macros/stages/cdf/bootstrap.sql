@@ -14,21 +14,28 @@ bootstrap_weights as (
 ),
 
 weight_groups as (
+    {#- The totals are the ends of running ones. DuckDB makes a self-join of a plain total, and then takes the weights to be many. #}
     select
         bucket, replicate_group,
         {%- for place in places %}
         sum(case when place = {{ place }} then bucket_weight else 0 end) as weight_{{ place }},
         {%- endfor %}
-        max(all_replicates) as replicates
+        max(nth_replicate) as replicates
     from (
         select
-            bucket, bucket_weight, mod(replicate, {{ width }}) as place, count(*) over (partition by bucket) as all_replicates,
+            bucket, bucket_weight, mod(replicate, {{ width }}) as place,
+            row_number() over (partition by bucket order by replicate) as nth_replicate,
             replicate - mod(replicate, {{ width }}) + {{ conq.fail_if(
-                "drawn <> " ~ settings.buckets,
+                "bucket = 0 and drawn <> " ~ settings.buckets,
                 "The weights were not made for " ~ settings.buckets ~ " buckets. Give the weights and the cdf the same number.",
                 "replicate"
             ) }} as replicate_group
-        from (select bootstrap_weights.*, sum(bucket_weight) over (partition by replicate) as drawn from bootstrap_weights) as drawn_weights
+        from (
+            select
+                bootstrap_weights.*,
+                sum(bucket_weight) over (partition by replicate order by bucket desc rows between unbounded preceding and current row) as drawn
+            from bootstrap_weights
+        ) as drawn_weights
     ) as placed_weights
     group by bucket, replicate_group
 ),

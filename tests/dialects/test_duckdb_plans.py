@@ -1,0 +1,25 @@
+"""Choices of DuckDB's planner that decide how long a query takes."""
+
+import json
+
+import duckdb
+
+from conq_sql.job.renderer import renderer_for
+
+
+def operators(plan):
+    yield plan
+    for child in plan["children"]:
+        yield from operators(child)
+
+
+def test_the_weights_are_not_joined_to_themselves():
+    """Such a join is estimated to be huge, and the bootstrap then runs on one core."""
+    conq, connection = renderer_for(), duckdb.connect()
+    connection.execute("create table events as select n as id, n % 2 as arm, n as ms from range(99) as t (n)")
+    connection.execute(f"create table sketch as {conq.sketch('events', 'id', 'arm', 'ms')}")
+    connection.execute(f"create table weights as {conq.balanced_weights()}")
+    explained = connection.sql(f"explain (format json) {conq.cdf('sketch', 'weights')}").fetchall()[0][1]
+    steps = [step["extra_info"] for step in operators(json.loads(explained)[0])]
+    assert sum(step.get("Table", "").endswith("weights") for step in steps) == 1
+    assert not [step for step in steps if "replicate" in str(step.get("Conditions"))]
