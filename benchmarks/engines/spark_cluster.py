@@ -37,15 +37,19 @@ def executed_plans(session):
     return [executions.apply(n).physicalPlanDescription() for n in range(executions.size())]
 
 
-def evidence(plans):
-    """From the plans that ran: what reduces the events before a shuffle, and how the weights are joined."""
+def evidence(plans, count):
+    """From the plans that ran: what reduces the events to cells, and how the weights are joined."""
     steps = [step for plan in plans for step in plan.split("\n\n")]
     partial = next(s for s in steps if "partial_count(1), partial_min(amount" in s)
     broadcast = next(s for s in steps if re.match(r"\(\d+\) BroadcastExchange\nInput .*weight_49#", s))
-    shuffled = [s for s in steps if re.match(r"\(\d+\) Exchange\nInput .*\bamount#\d+[,\]]", s)]
     scans = sum(bool(re.match(r"\(\d+\) Scan parquet", s)) and "load_ms" in s for s in steps)
     assert scans <= 2, f"The values were read {scans} times."
-    assert not shuffled, f"Events were shuffled one by one:\n{shuffled[0]}"
+    shuffled = [
+        float(rows) for rows in re.findall(r"ShuffleQueryStage .*rowCount=([\d.E+]+)", "".join(plans))
+    ]
+    assert shuffled, "The plans give no row counts."
+    whole = sum(rows >= 0.99 * count for rows in shuffled)
+    assert whole <= 1, f"Every event was shuffled {whole} times. Only the join to units needs that."
     return ["\n".join(line[:130] for line in step.splitlines()[:4]) for step in (partial, broadcast)]
 
 
@@ -59,7 +63,7 @@ def measure(folder, count):
         # The driver is listed too.
         executors = len(session.sparkContext._jsc.sc().statusTracker().getExecutorInfos()) - 1
         print(f"{count:,} events on {executors} executors: {seconds:.0f} s, at load {os.getloadavg()[0]:.1f}")
-        print(*evidence(executed_plans(session)), sep="\n\n")
+        print(*evidence(executed_plans(session), count), sep="\n\n")
     expected = conq_sql.analyze(str(folder / "events" / "*.parquet"), **JOB)
     for name in ("pct_diff", "pct_diff_low", "pct_diff_high", "p_value"):
         np.testing.assert_allclose(result.effects[name], expected.effects[name], rtol=1e-6)
