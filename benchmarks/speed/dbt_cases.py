@@ -78,15 +78,16 @@ def fill_fleet(connection):
 
 
 def multiply_history(project):
-    """A few real sketches stand for many."""
-    copies = f"range(1, {PAIRS // DISTINCT_PAIRS}) as copies (copy)"
-    renamed = "rows.* replace (copy || '.' || experiment as experiment)"
+    """A few real sketches stand for many. One INSERT for all copies would have to sort them."""
     for table in ("conq_sketch_history", "conq_manifest"):
-        project.sql(f"""
-            insert into {table}
-            select {renamed} from {table} as rows, {copies} where experiment not in ('', '(all)')
-            order by 1, 2
-        """)
+        real = f"from {table} where experiment not in ('', '(all)') order by experiment, metric"
+        copies = [
+            f"insert into {table} select * replace ('{copy}.' || experiment as experiment) from real_rows"
+            for copy in range(1, PAIRS // DISTINCT_PAIRS)
+        ]
+        project.sql(
+            f"set enable_progress_bar = false; create temp table real_rows as {real}; {'; '.join(copies)}"
+        )
 
 
 def fleet(variance):
