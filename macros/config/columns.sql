@@ -102,8 +102,8 @@
         "by": "label", "expression": "sql", "where": "sql",
     } %}
     {% set uses = [] %}
-    {% for key, role in roles.items() %}
-        {% for text in conq.as_list(spec.get(key)) %}
+    {% for key, role in roles.items() if key in spec %}
+        {% for text in conq.as_list(spec[key]) %}
             {% set is_sql = role == "sql" or conq.reaches_inside(table, text) %}
             {% do uses.append({"text": text | string, "role": "sql"} if is_sql else {"text": conq.required_column(table, text), "role": role}) %}
         {% endfor %}

@@ -2,7 +2,8 @@
 {% macro digest(parts) %}
     {% set texts = [] %}
     {% for part in parts %}
-        {% do texts.append("-" if part is none else conq.given_label(part) | length ~ ":" ~ conq.given_label(part)) %}
+        {% set label = part if part is none or part is string else conq.given_label(part) %}
+        {% do texts.append("-" if label is none else label | length ~ ":" ~ label) %}
     {% endfor %}
     {% do return(local_md5(texts | join(" "))[:16]) %}
 {% endmacro %}

@@ -7,10 +7,13 @@
 {# A small constant table. #}
 {% macro constant_rows(names, rows) %}
     {% set constants = [] %}
+    {# Names repeat from row to row, and dbt is slow to call a macro. #}
+    {% set texts = {} %}
     {% for row in rows %}
         {% do constants.append([]) %}
         {% for value in row %}
-            {% do constants[-1].append(conq.cast_as(conq.text_literal(value), "text") if value is string else conq.constant(value)) %}
+            {% do texts.update({value: conq.cast_as(conq.text_literal(value), "text")}) if value is string and value not in texts %}
+            {% do constants[-1].append(texts[value] if value is string else conq.constant(value)) %}
         {% endfor %}
     {% endfor %}
     {% do return(adapter.dispatch("constant_rows", "conq")(names, constants)) %}

@@ -187,10 +187,11 @@
 
 {# The experiments that have stored days and are not in the results. #}
 {% macro retired_experiments(job, stored) %}
-    {% set exposed = stored.series.get(conq.all_label(), {}) %}
+    {% set everyone = conq.all_label() %}
+    {% set exposed = stored.series.get(everyone, {}) %}
     {% set retired = {} %}
     {% for by_experiment in stored.held.values() if job.exposures %}
-        {% for name in by_experiment if name != conq.all_label() and (name not in exposed or exposed[name].retired) %}
+        {% for name in by_experiment if name != everyone and (name not in exposed or exposed[name].retired) %}
             {% do retired.update({name: true}) %}
         {% endfor %}
     {% endfor %}
