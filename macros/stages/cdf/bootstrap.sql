@@ -26,13 +26,14 @@ weight_groups as (
             bucket, bucket_weight, mod(replicate, {{ width }}) as place,
             row_number() over (partition by bucket order by replicate) as nth_replicate,
             replicate - mod(replicate, {{ width }}) + {{ conq.fail_if(
-                "bucket = 0 and drawn <> " ~ settings.buckets,
+                "nth_bucket = 1 and drawn <> " ~ settings.buckets,
                 "The weights were not made for " ~ settings.buckets ~ " buckets. Give the weights and the cdf the same number.",
                 "replicate"
             ) }} as replicate_group
         from (
             select
                 bootstrap_weights.*,
+                row_number() over (partition by replicate order by bucket) as nth_bucket,
                 sum(bucket_weight) over (partition by replicate order by bucket desc rows between unbounded preceding and current row) as drawn
             from bootstrap_weights
         ) as drawn_weights
