@@ -23,6 +23,12 @@
 {% endmacro %}
 
 
+{# What ends a SELECT to keep its expressions from being copied into each of their uses, and past a sort. #}
+{% macro evaluated_once() %}
+    {% do return(" offset 0" if adapter.type() == "postgres" else "") %}
+{% endmacro %}
+
+
 {# What follows SELECT to have a small table copied to every worker, so that the large one is not shuffled. #}
 {% macro broadcast_hint(alias) %}
     {% do return(adapter.dispatch("broadcast_hint", "conq")(alias)) %}

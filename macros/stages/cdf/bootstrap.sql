@@ -53,7 +53,7 @@ weighted_steps as (
         max(weights.replicates) as replicate_count
     from arm_cells as cells
     inner join weight_groups as weights on weights.bucket = cells.bucket
-    group by cells.arm, cells.bin, weights.replicate_group
+    group by cells.arm, weights.replicate_group, cells.bin
 ),
 
 replicate_shares as (
@@ -64,7 +64,7 @@ replicate_shares as (
         {{ running_sum | replace("_N", "_" ~ place) }} / sum(nullif(step_{{ place }}, 0)) over (partition by {{ of_group }}) as share_{{ place }},
         {%- endfor %}
         {{ conq.running_sum("bin_events", of_group) }} as events_up_to,
-        sum(bin_events) over (partition by {{ of_group }}) as arm_events
+        {{ conq.running_sum("bin_events", of_group) }} / sum(bin_events) over (partition by {{ of_group }}) as plain_share
     from weighted_steps
 ),
 
@@ -76,7 +76,15 @@ share_gaps as (
         coalesce(share_{{ place }} - plain_share, 0) as gap_{{ place }},
         {%- endfor %}
         {{ conq.sum_over(places, "case when share_N is null then 0 else 1 end") }} as shares
-    from (select replicate_shares.*, events_up_to / arm_events as plain_share from replicate_shares) as all_shares
+    from replicate_shares{{ conq.evaluated_once() }}
+),
+
+gap_sums as (
+    select
+        arm, bin, {{ bin_columns | join(", ") }}, shares,
+        {{ conq.sum_over(places, "gap_N") }} as gaps,
+        {{ conq.sum_over(places, "gap_N * gap_N") }} as squares
+    from share_gaps{{ conq.evaluated_once() }}
 ),
 
 bin_variances as (
@@ -85,11 +93,11 @@ bin_variances as (
         select
             arm, bin,
             {%- for name in bin_columns %}
-            max(share_gaps.{{ name }}) as {{ name }},
+            max(gap_sums.{{ name }}) as {{ name }},
             {%- endfor %}
-            sum({{ conq.sum_over(places, "gap_N") }}) / nullif(sum(shares), 0) as mean_gap,
-            sum({{ conq.sum_over(places, "gap_N * gap_N") }}) / nullif(sum(shares), 0) as mean_square
-        from share_gaps
+            sum(gaps) / nullif(sum(shares), 0) as mean_gap,
+            sum(squares) / nullif(sum(shares), 0) as mean_square
+        from gap_sums
         group by arm, bin
     ) as moments
 )
