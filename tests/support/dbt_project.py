@@ -8,6 +8,7 @@ from pathlib import Path
 import duckdb
 import yaml
 from dbt.cli.main import dbtRunner
+from dbt_common.behavior_flags import BehaviorFlagRendered
 from dbt_common.tests import enable_test_caching
 
 ROOT = Path(__file__).parents[2]
@@ -16,6 +17,8 @@ os.environ["DO_NOT_TRACK"] = "1"
 gc.set_threshold(100_000)
 # Every project would otherwise parse the same macros again.
 enable_test_caching()
+# To name its module in a warning, each of dbt's flags inspects the whole stack. Under xdist that is slow.
+BehaviorFlagRendered._default_source = staticmethod(lambda: "dbt")
 
 
 class DbtFailure(Exception):
