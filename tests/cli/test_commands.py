@@ -148,6 +148,7 @@ main()
 """
 
 
+@pytest.mark.slow
 def test_ctrl_c_during_a_query_stops_cleanly(file, tmp_path):
     command = [
         sys.executable,

@@ -27,6 +27,7 @@ def test_unconfigured_it_builds_nothing(project):
     assert list(project.dbt("build", "--warn-error")) == ["own"]
 
 
+@pytest.mark.slow
 def test_a_mistake_does_not_break_the_users_own_models(project):
     project.configure(conq_metrics=["ms", {"modle": "x"}], conq_exposures="x", conq_settings=[1])
     assert list(project.dbt("run", "--select", "own", "--warn-error")) == ["own"]

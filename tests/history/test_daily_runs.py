@@ -51,6 +51,7 @@ def test_a_daily_run_reads_only_its_window(twins):
     twins.assert_equal_to_a_first_run()
 
 
+@pytest.mark.slow
 def test_events_from_wrong_clocks_do_not_stop_later_days(twins):
     strays = [one_event(pd.Timestamp(time)) for time in ("2099-01-01", "1970-01-01", None)]
     for days in (11, 18):
@@ -173,6 +174,7 @@ def test_the_history_has_sums_and_tallies_by_bucket(twins):
     assert_same_rows(found, expected.rename_axis(["variant", "bucket"]).reset_index().to_dict("records"))
 
 
+@pytest.mark.slow
 def test_more_experiments_than_a_parser_has_depth_for():
     twins = Twins()
     twins.configure(conq_metrics=METRICS[:1], conq_exposures=EXPOSURES)
