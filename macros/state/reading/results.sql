@@ -131,6 +131,7 @@
         {% for name in (names if metric_name == everyone else conq.experiments_with(job, conq.owning_metric(metric_name), names)) %}
             {% set wanted = conq.for_experiment(job, terms, name) %}
             {% set series = stored.series.get(metric_name, {}).get(name) %}
+            {# Most series are unchanged, and are spared the calls below. #}
             {% set changed = held[name] | selectattr("has_rows") | selectattr("terms", "ne", wanted) | list %}
             {% set outdated = changed and conq.outdated_stretches(changed, series, wanted, conq.experiment_named(job, name)) %}
             {% do found.append({"metric": metric_name, "experiment": name, "is_own_change": conq.is_own_change(job, outdated, wanted)}) if outdated %}
