@@ -42,6 +42,16 @@ def test_the_pasted_query_reads_the_events_three_times(options):
     assert reads(conq_sql.sql("events", dialect="trino", **COLUMNS, **options), "trino")["events"] == 3
 
 
+@pytest.mark.parametrize(
+    ("options", "most"),
+    [({"per_unit": "sum"}, 12), ({"exposures": "exposed", "exposure_time": "since", "cuped_days": 7}, 17)],
+    ids=["unit-level", "CUPED"],
+)
+def test_the_pasted_query_reads_the_events_no_more_than_the_docs_say(options, most):
+    select = conq_sql.sql("events", dialect="trino", time="seen", **COLUMNS, **options)
+    assert 1 <= reads(select, "trino")["events"] <= most
+
+
 def test_a_window_finds_the_same_units_in_two_arms_as_the_join(monkeypatch):
     events = EVENTS.copy()
     events.loc[:9, "variant"], events.loc[:4, "ms"], events.loc[20:24, "variant"] = "other", None, None
