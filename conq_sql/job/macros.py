@@ -13,6 +13,7 @@ Config = Mapping[str, Any]
 Schedules = Mapping[str, Mapping[str, Any]]
 Rows = Sequence[Sequence[Any]]
 Read = TypeVar("Read", Scan, Exposures)
+Sketch = TypeVar("Sketch", str, str | None)
 
 
 class Macros:
@@ -187,7 +188,7 @@ class Macros:
     def sketch_rows_by_experiment(self, sketch: str) -> str:
         return self._sql("sketch_rows_by_experiment", sketch)
 
-    def sketch_batches(self, sketch: str, sizes: Iterable[tuple[str, int]]) -> list[str]:
+    def sketch_batches(self, sketch: Sketch, sizes: Iterable[tuple[str, int]]) -> list[Sketch]:
         return list(self._find("sketch_batches")(sketch, sizes))
 
     # The timeline

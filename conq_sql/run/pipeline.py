@@ -38,13 +38,14 @@ def fetch_health(bound: BoundJob, staged: Staged) -> list[Row]:
 
 def fetch_cdf(bound: BoundJob, staged: Staged, schedules: Schedules, progress: Progress) -> Columns:
     job, engine, macros = bound.job, bound.engine, bound.macros
-    pre_sketch = macros.counted_pre_sketch(job, staged)
-    batches = [macros.whole_sketch(job, staged)]
+    sizes = []
     if macros.sketch_rows_per_query():
-        sizes = engine.fetch(macros.sketch_rows_by_experiment(staged.summed_sketch or staged["event_sketch"]))
-        batches = macros.sketch_batches(batches[0], zip(sizes["experiment"], sizes["row_count"], strict=True))
+        rows = engine.fetch(macros.sketch_rows_by_experiment(staged.summed_sketch or staged["event_sketch"]))
+        sizes = list(zip(rows["experiment"], rows["row_count"], strict=True))
+    batches = macros.sketch_batches(macros.whole_sketch(job, staged), sizes)
+    pre_batches = macros.sketch_batches(macros.counted_pre_sketch(job, staged), sizes)
     parts = []
-    for done, batch in enumerate(batches):
+    for done, (batch, pre_batch) in enumerate(zip(batches, pre_batches, strict=True)):
         progress("Finding the standard errors", done, len(batches) if len(batches) > 1 else 0)
-        parts.append(engine.fetch(macros.job_cdf(job, batch, pre_sketch, schedules)))
+        parts.append(engine.fetch(macros.job_cdf(job, batch, pre_batch, schedules)))
     return concatenate(parts)

@@ -8,8 +8,9 @@ import pytest
 import conq_sql
 from benchmarks.calibration import cuped
 from conq_sql.inference.band import Band
+from conq_sql.job.renderer import renderer_for
 from tests.cuped.cases import OPTIONS, analyze, experiment, with_own_arms
-from tests.support.events import effect, mean
+from tests.support.events import assert_same_rows, effect, mean
 from tests.support.history import day
 
 EVENTS, EXPOSURES = experiment()
@@ -58,6 +59,14 @@ def test_complete_windows_leaves_out_the_open_units_earlier_events_too():
     closed = EXPOSURES[EXPOSURES.since < day(10)]
     found = analyze(EVENTS, EXPOSURES, window_days=10, complete_windows=True, **QUICK)
     assert earlier_events(found) == earlier_events(analyze(EVENTS, closed, window_days=10, **QUICK))
+
+
+def test_each_batch_has_its_own_experiments_earlier_events(monkeypatch):
+    exposures = EXPOSURES.assign(test=EXPOSURES.user_id % 2)
+    whole = analyze(EVENTS, exposures, experiment="test", **QUICK)
+    monkeypatch.setattr(renderer_for("duckdb"), "sketch_rows_per_query", lambda: 1)
+    batched = analyze(EVENTS, exposures, experiment="test", **QUICK)
+    assert_same_rows(batched.to_dicts(), whole.to_dicts())
 
 
 def test_the_gain_is_in_words(result, tmp_path):

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from conq_sql.job.renderer import Renderer
 from tests.history.pipelines import QuickPipeline
 from tests.history.story import OWN_ARMS, VARS, Story
 from tests.oracle import bin_keys, md5_buckets
@@ -176,3 +177,11 @@ def test_rows_without_an_arm_before_the_start_are_no_fault():
     assert story.health("before_start", metric="load") == is_early.sum()
     assert story.health("no_variant") == story.health("no_experiment") == 0
     assert_same_rows(stored(story), expected(story))
+
+
+def test_batches_give_the_same_table(monkeypatch):
+    story = story_of(VARS).arrive(9).run()
+    whole = story.pipeline.table("conq_cdf")
+    monkeypatch.setattr(Renderer, "sketch_rows_per_query", lambda _: 1, raising=False)
+    assert_same_rows(story.run().pipeline.table("conq_cdf"), whole)
+    assert story.pipeline.table("conq_cdf_batches")

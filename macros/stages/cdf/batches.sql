@@ -7,7 +7,10 @@ order by experiment
 {%- endmacro %}
 
 
-{# A sketch as SELECTs of whole experiments, each within `sketch_rows_per_query`. `sizes` is the result of the query above. #}
+{#
+    A sketch as SELECTs of whole experiments, each within `sketch_rows_per_query`. `sizes` is the result of the query above.
+    The same sizes cut a pre-exposure sketch to match, and give a none for each batch where there is no such sketch.
+#}
 {% macro sketch_batches(sketch, sizes) %}
     {% set batches = [] %}
     {% for experiment, rows in sizes %}
@@ -20,7 +23,7 @@ order by experiment
     {% set selects = [] %}
     {% for batch in batches if batches | length > 1 %}
         {% do selects.append(
-            "select * from " ~ conq.from_item(sketch) ~ " as all_experiments where experiment in " ~ conq.text_list(batch.experiments)
+            sketch and "select * from " ~ conq.from_item(sketch) ~ " as all_experiments where experiment in " ~ conq.text_list(batch.experiments)
         ) %}
     {% endfor %}
     {% do return(selects or [sketch]) %}

@@ -29,11 +29,8 @@
         {%- do during.update({name ~ "_part": "(sizes.bucket_" ~ name ~ " - sizes.bucket_events * arms.shown_" ~ name ~ ") / arms.arm_events"}) -%}
     {%- endfor -%}
     {%- set columns = before | list + during | list -%}
-    {#- Only a batch lacks experiments, and each use of `arms` may be another read of the sketch. -#}
-    {%- set of_these_experiments = "select * from " ~ conq.from_item(covariates.sketch) ~ " as all_rows where experiment in (select experiment from arms)"
-        if conq.sketch_rows_per_query() else covariates.sketch -%}
     {%- set all_units = covariates.zero_filled and "select " ~ keys ~ ", bucket, bucket_events as unit_count from stamped_bucket_sizes where " ~ covariates.zero_filled -%}
-{{ conq.anchor_counts(of_these_experiments, conq.slice_key(), all_units) }},
+{{ conq.anchor_counts(covariates.sketch, conq.slice_key(), all_units) }},
 
 bucket_covariates as (
     select arm, bucket{% for name in columns %}, sum(parts.{{ name }}) as bucket_{{ name }}{% endfor %}
