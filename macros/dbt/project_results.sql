@@ -76,11 +76,11 @@
     {%- endif -%}
     {#- conq_health may be of another day, or not be selected, so its warnings are worked out here. -#}
     {%- set warnings = conq.fetch_planned_rows(conq.warnings_select(conq.health(job, staged, run.last_day))) if conq.is_running() else [] -%}
-    {%- set sizes = run_query(conq.sketch_rows_by_experiment(current)).rows if conq.is_running() and conq.sketch_rows_per_query() else [] -%}
-    {%- set pre_batches = conq.sketch_batches(conq.counted_pre_sketch(job, staged), sizes) -%}
+    {%- set row_counts = run_query(conq.sketch_rows_by_experiment(current)).rows if conq.is_running() and conq.sketch_rows_per_query() else [] -%}
+    {%- set pre_batches = conq.sketch_batches(conq.counted_pre_sketch(job, staged), row_counts) -%}
     {%- set last_day = run.last_day or staged.history.last_day -%}
     {%- set lagging = conq.lagging_series(staged.history, last_day) -%}
-    {%- for batch in conq.sketch_batches(conq.whole_sketch(job, staged, run.last_day), sizes) -%}
+    {%- for batch in conq.sketch_batches(conq.whole_sketch(job, staged, run.last_day), row_counts) -%}
         {%- set select = conq.job_cdf(job, batch, pre_batches[loop.index0], weights.render(), last_day, warnings, schedules, lagging) -%}
         {%- if loop.length == 1 -%}
             {{ conq.whole_query(select) }}
