@@ -42,7 +42,11 @@ def run_twice(warehouse, build, expected):
 
 @pytest.mark.engines("spark", "postgres", "clickhouse", "snowflake")
 @pytest.mark.parametrize(
-    "setup", [pytest.param("exposures", marks=pytest.mark.thorough_on("spark", "snowflake")), "own_variant"]
+    "setup",
+    [
+        pytest.param("exposures", marks=pytest.mark.thorough_on("spark", "clickhouse", "snowflake")),
+        "own_variant",
+    ],
 )
 def test_through_dbt(warehouse, setup, on_duckdb, tmp_path):
     project, expected = project_on(warehouse, tmp_path, SETUPS[setup]), on_duckdb(setup)

@@ -79,6 +79,7 @@ def in_release(story, folder):
 
 
 @pytest.mark.engines("spark", "postgres", "clickhouse", "snowflake")
+@pytest.mark.thorough_on("snowflake")
 def test_an_upgrade_after_expiry_and_then_erasure_and_pruning(story, tmp_path):
     in_release(story, tmp_path)
     rows = story.pipeline.rows
