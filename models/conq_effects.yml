@@ -66,3 +66,9 @@ models:
       - {name: sequential_abs_band_high, data_type: float, description: "The upper end of that band."}
       - {name: per_unit, data_type: text, description: "sum, count, mean or max for a unit-level metric, and otherwise empty."}
       - {name: value_unit, data_type: text, description: "What the metric's values are in, such as ms, or empty."}
+      - {name: control_share, data_type: float, description: "The segment's share of the control's events. NULL for overall."}
+      - {name: treatment_share, data_type: float, description: "The segment's share of the treatment's events."}
+      - {name: unstratified_abs_diff, data_type: float, description: "With stratify_by or phases, for overall: what abs_diff would be without the strata."}
+      - {name: unstratified_pct_diff, data_type: float, description: "What pct_diff would be without the strata."}
+      - {name: unstratified_pct_diff_low, data_type: float, description: "The lower end of the confidence interval of unstratified_pct_diff."}
+      - {name: unstratified_pct_diff_high, data_type: float, description: "The upper end of that interval."}

@@ -8,7 +8,7 @@ from typing import Any, get_args
 import click
 
 from conq_sql.job import options
-from conq_sql.job.options import Names, Option, Rules, options_of
+from conq_sql.job.options import Names, Option, Phases, Rules, options_of
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -53,15 +53,22 @@ def _flag(name: str, option: Option) -> Decorator:
         # A setting can be on by default.
         switch = f"{flag}/--no-{flag[2:]}" if option.part == "settings" else flag
         return click.option(switch, cls=_Flag, option=option, is_flag=True, default=None)
+    parsers: dict[str, Callable[..., Any]] = {
+        "split": _split,
+        "phases": _phases,
+        "thresholds": _numbers,
+        "primary": _rule,
+        "guardrails": _rules,
+    }
     return click.option(
         flag,
-        *(["--guardrail"] if name == "guardrails" else []),
+        *([flag.removesuffix("s")] if option.type in (Rules, Phases) else []),
         cls=_Flag,
         option=option,
         metavar=option.metavar,
         type=kinds[0] if kinds[:1] in ((int,), (float,)) else str,
-        multiple=option.type in (Names, Rules),
-        callback={"split": _split, "thresholds": _numbers, "primary": _rule, "guardrails": _rules}.get(name),
+        multiple=option.type in (Names, Rules, Phases),
+        callback=parsers.get(name),
     )
 
 
@@ -76,6 +83,13 @@ def _split(_ctx: click.Context, option: click.Parameter, text: str | None) -> di
     if len(shares) < len(pairs):
         raise click.BadParameter("an arm is named twice. Give each one share", param=option)
     return shares
+
+
+def _phases(ctx: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> tuple[Any, ...]:
+    parts = (text.partition(":") for text in texts)
+    return tuple(
+        {"start": day.strip(), "split": _split(ctx, option, split or None)} for day, _, split in parts
+    )
 
 
 def _numbers(_ctx: click.Context, option: click.Parameter, text: str | None) -> list[float] | None:

@@ -14,6 +14,7 @@ ROUNDING = 1e-13
 MOST_DECIMALS = 6
 _MIN_OCCUPIED_BUCKETS = 10
 _MIN_VARIANCE_BUCKETS = 3
+_LEAST_STRATIFIED_EVENTS = 2
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,7 @@ class Arm:
     weight: float = np.nan
     # One of `VALUE_KINDS`, or empty.
     value_kind: str = ""
+    is_stratified: bool = False
 
     @property
     def has_few_units(self) -> bool:
@@ -141,7 +143,9 @@ class Arm:
 
     def se_at(self, levels: Floats) -> Floats:
         """The standard error of the CDF where it crosses each level."""
-        return self.interpolated(self.cdf_se, levels)
+        errors = self.interpolated(self.cdf_se, levels)
+        # Between two strata that do not overlap the CDF has no error, but the quantile is an extreme value.
+        return np.maximum(errors, _LEAST_STRATIFIED_EVENTS / self.events) if self.is_stratified else errors
 
     def interpolated(self, by_row: Floats, levels: Floats) -> Floats:
         """What is known at each row of the CDF, and is zero before the first, where it crosses each level."""

@@ -133,6 +133,9 @@ def _arm(rows: ArmRows, cells: Cells, cell_of_row: Indices, piles: Floats) -> Ar
         return np.asarray(running / running[-1])
 
     shares, running = shares_of(weight_of(rows)), np.cumsum(weight_of(rows))
+    if is_stratified := "is_stratified" in rows:
+        # Weights have 12 digits. All arms must agree on a level that lies exactly between two strata.
+        shares = np.round(shares, 10)
     return Arm(
         cells=cells,
         shares=shares,
@@ -151,6 +154,7 @@ def _arm(rows: ArmRows, cells: Cells, cell_of_row: Indices, piles: Floats) -> Ar
         sampled_shares=shares_of(rows["events"]) if "weight" in rows else None,
         weight=float(running[-1]),
         value_kind=value_kind({"": rows}),
+        is_stratified=is_stratified,
     )
 
 

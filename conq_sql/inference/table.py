@@ -13,6 +13,7 @@ from conq_sql.inference.comparison import Method, Plan, compare, regression_of
 from conq_sql.inference.cuped import Regression
 from conq_sql.inference.segments import segments_p_values
 from conq_sql.inference.slices import arm_rows, read_arms, value_kind, weight_of
+from conq_sql.inference.unstratified import beside_stratified
 from conq_sql.inference.worst_case import Missing
 from conq_sql.tables.columns import Columns, Row
 from conq_sql.tables.effects import blank_effects, row_kinds
@@ -80,6 +81,11 @@ def infer_slices(
                     "control_missing": missing.control or np.nan,
                     "treatment_missing": missing.treatment or np.nan,
                 }
+                if key[2] != OVERALL and whole:
+                    shared |= {
+                        "control_share": parts.get(control, 0),
+                        "treatment_share": parts.get(treatment, 0),
+                    }
                 numbers, regression = _numbers(arms, control, treatment, plan, missing)
                 if kind != "ratio":
                     numbers["quantile"] = grid
@@ -92,7 +98,7 @@ def infer_slices(
             if on_progress:
                 on_progress(done, len(slices))
         effects = {name: values[:start] for name, values in effects.items()}
-        inferred = Inferred(effects, means.means_table(drafts, alpha))
+        inferred = Inferred(*map(beside_stratified, (effects, means.means_table(drafts, alpha))))
         for table in inferred:
             for values in table.values():
                 if values.dtype.kind == "f":

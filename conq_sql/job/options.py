@@ -14,6 +14,7 @@ Names = str | Sequence[str] | None
 Thresholds = Sequence[float | datetime.timedelta] | float | datetime.timedelta | None
 Rule = Mapping[str, Any]
 Rules = Rule | Sequence[Rule] | None
+Phases = Sequence[Mapping[str, Any]] | None
 Quantiles = str | float | Sequence[float] | None
 
 
@@ -39,6 +40,9 @@ class Option:
 
 class MetricOptions(TypedDict, total=False):
     by: Annotated[Names, Option("metrics", "COLUMN", "Break the results down by this dimension.")]
+    stratify_by: Annotated[
+        Names, Option("metrics", "COLUMN", "Compare the arms at the same mix of this column's values.")
+    ]
     where: Annotated[str | None, Option("metrics", "SQL", "Count only the events that pass this filter.")]
     drop_zeros: Annotated[bool | None, Option("metrics", "", "Leave out values of zero.")]
     per_unit: Annotated[
@@ -113,6 +117,10 @@ class ExperimentOptions(ControlOptions, DecisionOptions, total=False):
     split: Annotated[
         Mapping[Any, float] | None,
         Option("experiments", "A=95,B=5", "The planned split, for the sample ratio check.  [default: even]"),
+    ]
+    phases: Annotated[
+        Phases,
+        Option("experiments", "DATE:A=70,B=30", "A day on which the split changed, with any new split."),
     ]
     end: Annotated[str | datetime.date | None, Option("experiments", "DATE", "The last day that counts.")]
     window_days: Annotated[

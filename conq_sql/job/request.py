@@ -75,7 +75,7 @@ class Request:
     def mentioned(self) -> list[str]:
         """The names of columns and the SQL that it gives."""
         keys = ["unit", "variant", "experiment", "time", "partition", "value", "expression", "where", "by"]
-        keys += ["value_high", *macros_for().row_keys()]
+        keys += ["stratify_by", "value_high", *macros_for().row_keys()]
         specs = [*self.metrics, self.exposures or {}]
         return [str(text) for spec in specs for key in keys for text in macros_for().as_list(spec.get(key))]
 
@@ -113,13 +113,18 @@ class Request:
         def lower(label: Any) -> Any:
             return label.lower() if isinstance(label, str) else label
 
+        def with_lower_split(keys: Any) -> Any:
+            if not (isinstance(keys, Mapping) and isinstance(keys.get("split"), Mapping)):
+                return keys
+            return {**keys, "split": {lower(arm): share for arm, share in keys["split"].items()}}
+
         experiments = {}
         for name, keys in self.experiments.items():
-            own = experiments[lower(name)] = dict(keys)
+            own = experiments[lower(name)] = dict(with_lower_split(keys))
             if "control" in keys:
                 own["control"] = lower(keys["control"])
-            if isinstance(keys.get("split"), Mapping):
-                own["split"] = {lower(arm): share for arm, share in keys["split"].items()}
+            if isinstance(keys.get("phases"), list | tuple):
+                own["phases"] = [with_lower_split(phase) for phase in keys["phases"]]
         return replace(self, experiments=experiments)
 
     def job(
@@ -147,9 +152,12 @@ class Request:
     def _exposures_config(self, macros: Macros, events: InputTable, exposures: InputTable) -> Config:
         """The exposures give a dimension that only they have, and a time column named as the events' is."""
         config = dict(self.exposures or {})
-        wanted = [name for metric in self.metrics for name in macros.as_list(metric.get("by"))]
-        theirs = [n for n in wanted if not macros.find_column(events, n) and macros.find_column(exposures, n)]
-        config["by"] = [*macros.as_list(config.get("by")), *theirs]
+        for of_metrics, own in {"by": "by", "stratify_by": "attributes"}.items():
+            wanted = [name for metric in self.metrics for name in macros.as_list(metric.get(of_metrics))]
+            theirs = [
+                n for n in wanted if not macros.find_column(events, n) and macros.find_column(exposures, n)
+            ]
+            config[own] = [*macros.as_list(config.get(own)), *theirs]
         column = self.metrics[0].get("time") if self.metrics else None
         # A struct's field goes by the column that holds it.
         holder = column and (column if macros.find_column(events, column) else str(column).partition(".")[0])
@@ -194,6 +202,8 @@ def _in_days(keys: Config, zone: tzinfo, remarks: list[str]) -> Config:
             days[key] = moment.date()
             if moment.time() != time():
                 remarks.append(f"{key} is {given}, and the whole {zone} day {days[key]} counts.")
+    if isinstance(phases := keys.get("phases"), list | tuple):
+        days["phases"] = [_in_days(one, zone, remarks) if isinstance(one, Mapping) else one for one in phases]
     return {**keys, **days}
 
 

@@ -100,6 +100,12 @@ class Settings(Record):
 
 
 @dataclass(frozen=True)
+class Phase(Record):
+    first_day: int
+    split: Mapping[str, float] | None
+
+
+@dataclass(frozen=True)
 class Experiment(Record):
     # As the user gave it.
     name: str
@@ -107,6 +113,8 @@ class Experiment(Record):
     is_expected: bool
     control: str
     split: Mapping[str, float] | None
+    # In order. The days before the first are a phase too, with the split above.
+    phases: tuple[Phase, ...] | None
     first_day: int | None
     last_day: int | None
     window_us: int | None
@@ -146,6 +154,8 @@ class Exposures(Record):
     since: int | None
     where: str | None
     dimensions: tuple[Dimension, ...]
+    # The names of those of them that no metric is broken down by unless it asks.
+    attributes: tuple[str, ...]
     definition: str
     uses: tuple[Use, ...]
 
@@ -163,6 +173,9 @@ class Metric(Record):
     drop_zeros: bool
     per_unit: str | None
     dimensions: tuple[Dimension, ...]
+    # The names of the columns that it is stratified by, and those of them that are read from its events.
+    stratify_by: tuple[str, ...]
+    stratum_dimensions: tuple[Dimension, ...]
     daily: bool
     better: str | None
     value_unit: str
@@ -241,6 +254,7 @@ class Job(Record):
     overlapping: bool
     # Whether any experiment keeps a unit that is in two arms in its first.
     keeps_first_arms: bool
+    has_phases: bool
     # Whether its counts are kept from run to run, as in dbt.
     stored: bool
     # Whether all ids have one exact type, so that they can be joined as they are. It only saves time.

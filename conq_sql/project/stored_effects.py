@@ -1,13 +1,13 @@
 """The stored form of a result's tables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from conq_sql.result import Result
 from conq_sql.tables.columns import Columns, row_count
-from conq_sql.tables.effects import FIRST_EFFECT_COLUMNS
+from conq_sql.tables.effects import FIRST_EFFECT_COLUMNS, MIX_COLUMNS
 
 EFFECTS, MEANS, TIMELINE, DECISIONS = "conq_effects", "conq_means", "conq_timeline", "conq_decisions"
 RESULT_TABLES = (EFFECTS, MEANS, TIMELINE, DECISIONS)
@@ -19,12 +19,10 @@ def stored_tables(result: Result) -> dict[str, Columns]:
     first = {name: result.effects[name] for name in FIRST_EFFECT_COLUMNS}
     means = result.mean_table | _settings(result, result.mean_table)
     del means["method"]
-    # Released columns keep their places.
-    later = {"value_kind": means.pop("value_kind")}
     effects = first | _settings(result, result.effects) | result.effects
     return {
-        EFFECTS: effects | _of_metrics(result, effects),
-        MEANS: means | _of_metrics(result, means) | later,
+        EFFECTS: _ending_in(MIX_COLUMNS, effects | _of_metrics(result, effects)),
+        MEANS: _ending_in(("value_kind", *MIX_COLUMNS), means | _of_metrics(result, means)),
         TIMELINE: result.timeline_table,
         DECISIONS: result.decision_table,
     }
@@ -33,6 +31,11 @@ def stored_tables(result: Result) -> dict[str, Columns]:
 def column_types(table: Columns) -> dict[str, str]:
     """As the macro `type_name` takes them."""
     return {name: _TYPES[values.dtype.kind] for name, values in table.items()}
+
+
+def _ending_in(names: Sequence[str], table: Columns) -> Columns:
+    """Released columns keep their places."""
+    return {name: table[name] for name in sorted(table, key=lambda name: name in names)}
 
 
 def _of_metrics(result: Result, table: Columns) -> Columns:

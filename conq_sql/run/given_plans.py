@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from conq_sql.errors import ConqError
 from conq_sql.job.macros import Config, macros_for
 from conq_sql.tables.columns import Columns, row_count
-from conq_sql.tables.keys import OVERALL, WITHOUT_DOMINANT_UNIT
+from conq_sql.tables.keys import OVERALL, UNSTRATIFIED, WITHOUT_DOMINANT_UNIT
 from conq_sql.tables.plans import Schedule, rules_of, schedules_of
 
 
@@ -53,7 +53,7 @@ def _metrics(cdf: Columns) -> list[Config]:
 
 
 def _dimensions(cdf: Columns, metric: str) -> list[str]:
-    names = set(cdf["dimension"][cdf["metric"] == metric]) - {OVERALL}
+    names = set(cdf["dimension"][cdf["metric"] == metric]) - {OVERALL, UNSTRATIFIED}
     return sorted(name for name in names if not name.startswith(WITHOUT_DOMINANT_UNIT))
 
 

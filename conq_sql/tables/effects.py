@@ -41,7 +41,12 @@ _LATER_COLUMNS = (
     *("warnings", "control_missing", "treatment_missing", "worst_case_low", "worst_case_high"),
     *("segments_p_value", "variance_reduction", "cuped_status", *_OF_THE_PLAN),
 )
-EFFECT_COLUMNS = (*FIRST_EFFECT_COLUMNS, *_LATER_COLUMNS, *SEQUENTIAL_BAND)
+# Each column of the result without strata, with the usual one that it is.
+UNSTRATIFIED_COLUMNS = {
+    f"unstratified_{name}": name for name in ("abs_diff", "pct_diff", "pct_diff_low", "pct_diff_high")
+}
+MIX_COLUMNS = ("control_share", "treatment_share", *UNSTRATIFIED_COLUMNS)
+EFFECT_COLUMNS = (*FIRST_EFFECT_COLUMNS, *_LATER_COLUMNS, *SEQUENTIAL_BAND, *MIX_COLUMNS)
 MEAN_COLUMNS = (
     *COMPARISON_KEY,
     *("statistic", "threshold", "control_value", "treatment_value"),
@@ -50,7 +55,7 @@ MEAN_COLUMNS = (
     *("p_value", "q_value", "control_events", "treatment_events", "status"),
     *("control_low", "control_high", "treatment_low", "treatment_high", "control_se", "treatment_se"),
     *_LATER_COLUMNS,
-    *("finding_alpha", "value_kind"),
+    *("finding_alpha", "value_kind", *MIX_COLUMNS),
 )
 TIMELINE_COLUMNS = (
     *(*COMPARISON_KEY, "day", "quantile", "statistic", "threshold", "control_value", "treatment_value"),

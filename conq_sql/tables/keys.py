@@ -12,6 +12,8 @@ HEALTH_KEY = ("experiment", "metric", "variant", "measure")
 OVERALL = "overall"
 # Opens the dimension of the slices that a CDF table has for a verdict alone.
 WITHOUT_DOMINANT_UNIT = "(without dominant unit) "
+# The dimension under which it has a stratified metric's whole population without its strata.
+UNSTRATIFIED = "(unstratified)"
 # The quantiles that lists, cards and timelines show.
 KEY_LEVELS = (0.5, 0.9, 0.99)
 # The experiment of a job that names none.

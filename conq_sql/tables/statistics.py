@@ -35,7 +35,7 @@ RATIO = Kind("mean", "Ratio", "ratio")
 # Matches the name of a statistic's own column in a CDF table.
 COLUMN = "|".join(name + r"(_\d+)?" * bool(kind.parameter) for name, kind in KINDS.items())
 # What says how to read a metric; see `metric_traits` in macros/config/row_keys.sql.
-TRAITS = ("is_weighted", "is_ratio", "is_histogram")
+TRAITS = ("is_weighted", "is_ratio", "is_histogram", "is_stratified")
 # The `value_kind` of the means table, by the trait that gives it. It is empty for plain values.
 VALUE_KINDS = {"is_ratio": "ratio", "is_histogram": "histogram"}
 _OF_MEANS = re.compile(rf"weight|cap|{'|'.join(TRAITS)}|threshold_\d+|({COLUMN})(_se|_guessed)?")

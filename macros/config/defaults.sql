@@ -77,6 +77,8 @@
         "experiments": 5000,
         "variants": 50,
         "segments": 300,
+        "strata": 2000,
+        "phases": 20,
         "slices": 100000,
     }) %}
 {% endmacro %}

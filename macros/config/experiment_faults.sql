@@ -13,6 +13,7 @@
     {% do return(
         (faults | select | list + [none])[0] or conq.dates_fault(spec, owner)
         or ("split" in spec and conq.split_fault(spec.split, owner))
+        or ("phases" in spec and conq.phases_fault(job, spec, owner))
         or (("metrics" in spec or "unit_type" in spec) and conq.metrics_fault(job, spec, owner))
         or (("primary" in spec or "guardrails" in spec) and conq.rules_fault(spec, conq.chosen_metrics(job, spec), owner))
         or conq.misfit_fault(job, spec)

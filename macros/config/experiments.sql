@@ -1,7 +1,7 @@
 {# The keys of one experiment. #}
 {% macro experiment_keys() %}
     {% do return([
-        "control", "split", "start", "end", "window_days", "complete_windows", "match_by_day", "two_arms",
+        "control", "split", "phases", "start", "end", "window_days", "complete_windows", "match_by_day", "two_arms",
         "planned_days", "timeline", "primary", "guardrails", "accept", "metrics", "unit_type", "renamed_from", "renamed_variants",
     ]) %}
 {% endmacro %}
@@ -48,13 +48,12 @@
 {# One experiment's options, from keys that have no fault. One that only a registry names is not `is_expected` in the data yet. #}
 {% macro resolve_experiment(job, name, spec, is_expected=true) %}
     {% set first_day = conq.day_of_text(spec.start) if "start" in spec else none %}
-    {% set shares = {} %}
-    {% for variant, share in (spec.get("split") or {}).items() %}{% do shares.update({conq.given_label(variant): share / spec.split.values() | sum}) %}{% endfor %}
     {% do return({
         "name": name,
         "is_expected": is_expected,
         "control": conq.given_label(spec.control) if spec.get("control") is not none else job.settings.control,
-        "split": shares or none,
+        "split": conq.split_shares(spec.split) if "split" in spec else none,
+        "phases": conq.resolve_phases(spec.phases) if "phases" in spec else none,
         "first_day": first_day if first_day and first_day > 0 else none,
         "last_day": conq.day_of_text(spec.get("end")),
         "window_us": (spec.window_days * conq.day_us()) | round | int if spec.get("window_days") else none,
@@ -72,6 +71,16 @@
         "renamed_from": none if spec.get("renamed_from") is none else conq.given_label(spec.renamed_from),
         "renamed_variants": conq.variant_renames(spec.renamed_variants) if spec.get("renamed_variants") else none,
     }) %}
+{% endmacro %}
+
+
+{# Each arm's share of 1, by its label; none for no split. #}
+{% macro split_shares(split) %}
+    {% set shares = {} %}
+    {% for variant, share in (split or {}).items() %}
+        {% do shares.update({conq.given_label(variant): share / split.values() | sum}) %}
+    {% endfor %}
+    {% do return(shares or none) %}
 {% endmacro %}
 
 

@@ -1,5 +1,5 @@
 {% macro exposure_keys() %}
-    {% do return(["model", "source", "unit", "variant", "experiment", "time", "by", "where", "unit_type", "partition", "since"]) %}
+    {% do return(["model", "source", "unit", "variant", "experiment", "time", "by", "attributes", "where", "unit_type", "partition", "since"]) %}
 {% endmacro %}
 
 
@@ -20,7 +20,7 @@
             {% elif earlier.definition == own.definition %}
                 {% do conq.refuse("Entry " ~ loop.index ~ " of the exposures reads the same ids as " ~ owner ~ ". Give each its own unit or where.") %}
             {% elif earlier.unit_type == own.unit_type and earlier.dimensions | map(attribute="name") | sort != own.dimensions | map(attribute="name") | sort %}
-                {% do conq.refuse("The exposures of the unit type '" ~ own.unit_type ~ "' share their metrics, so give them the same names in by.") %}
+                {% do conq.refuse("The exposures of the unit type '" ~ own.unit_type ~ "' share their metrics, so give them the same names in by and in attributes.") %}
             {% endif %}
         {% endfor %}
         {% do resolved.append(own) %}
@@ -32,6 +32,8 @@
 {% macro resolve_exposures(spec, table, owner, required) %}
     {% do conq.check_keys(spec, conq.exposure_keys(), owner, ["unit", "variant"] + required) %}
     {% set unit = conq.column_sql(table, spec.unit) %}
+    {% set by = conq.as_list(spec.get("by")) | map("string") | list %}
+    {% set attributes = conq.as_list(spec.get("attributes")) | map("string") | reject("in", by) | list %}
     {% do return(dict(
         conq.resolve_days(spec, table, owner),
         table=table,
@@ -40,11 +42,12 @@
         variant=conq.column_sql(table, spec.variant),
         experiment=conq.column_sql(table, spec.get("experiment")),
         where=conq.expression_sql(spec.get("where")),
-        dimensions=conq.dimension_list(table, spec.get("by"), unit),
+        dimensions=conq.dimension_list(table, by + attributes, unit),
+        attributes=attributes,
         definition=conq.digest(
             [table.name, conq.canonical_sql(spec.get("where"))] + conq.canonical_columns(spec, ["unit", "variant", "experiment", "time"])
         ),
-        uses=conq.table_uses(table, spec)
+        uses=conq.table_uses(table, dict(spec, by=by + attributes))
     )) %}
 {% endmacro %}
 

@@ -58,7 +58,12 @@
     {% if settings.method == "paper" and conq.having(resolved, "covariate") + conq.having(resolved, "value_low") %}
         {% do conq.refuse("The paper's method takes neither a covariate nor a histogram. Use the method conq.") %}
     {% endif %}
-    {% set job = dict(job, keeps_first_arms="first" in found.experiments.values() | map(attribute="two_arms") | list, **found) %}
+    {% set job = dict(
+        job,
+        keeps_first_arms="first" in found.experiments.values() | map(attribute="two_arms") | list,
+        has_phases=found.experiments.values() | selectattr("phases") | list | length > 0,
+        **found
+    ) %}
     {% set job = job if settings.time_zone == "UTC" else conq.in_time_zone(job, settings.time_zone) %}
     {% do return(conq.reading_new_labels(job) if stored and conq.has_renames(job) else job) %}
 {% endmacro %}

@@ -3,7 +3,7 @@
     {% do return([
         "name", "model", "source", "unit", "variant", "experiment", "time", "partition", "since",
         "value", "expression", "where", "drop_zeros", "per_unit", "by", "better", "renamed_from", "thresholds", "cuped_days", "value_unit",
-        "unit_type", "value_high", "cap", "cap_quantile",
+        "unit_type", "value_high", "cap", "cap_quantile", "stratify_by",
     ] + conq.row_keys() | list) %}
 {% endmacro %}
 
@@ -12,8 +12,11 @@
 {% macro resolve_metric(spec, scan, all_exposures, settings, owner) %}
     {% set own_exposures = conq.own_exposures(spec, all_exposures, owner) %}
     {% set exposures = own_exposures[0] if own_exposures else none %}
-    {% set from_exposures = exposures.dimensions | map(attribute="name") | list if exposures else [] %}
-    {% set by = conq.as_list(spec.get("by")) | map("string") | reject("in", from_exposures) | list %}
+    {% set from_exposures = exposures.dimensions | map(attribute="name") | reject("in", exposures.attributes) | list if exposures else [] %}
+    {% set own_by = conq.as_list(spec.get("by")) | map("string") | list %}
+    {% set from_exposures = from_exposures + own_by | select("in", exposures.attributes if exposures else []) | list %}
+    {% set by = own_by | reject("in", from_exposures) | list %}
+    {% set strata = {"names": [], "dimensions": []} if spec.get("stratify_by") is none else conq.resolve_strata(spec, scan, exposures, owner) %}
     {% do conq.check_choice("drop_zeros of " ~ owner, spec.get("drop_zeros") or false, [true, false]) %}
     {% for key, choices in [["per_unit", ["sum", "count", "mean", "max"]], ["better", ["lower", "higher"]]]
         if spec.get(key) is not none %}
@@ -46,6 +49,8 @@
         "drop_zeros": spec.get("drop_zeros") or false,
         "per_unit": spec.get("per_unit"),
         "dimensions": conq.dimension_list(scan.table, by, scan.unit),
+        "stratify_by": strata.names,
+        "stratum_dimensions": strata.dimensions,
         "daily": scan.daily,
         "better": spec.get("better"),
         "value_unit": spec.value_unit | string if spec.get("value_unit") is not none else "",
@@ -57,7 +62,7 @@
         "definition": conq.digest(counted + [exposures.definition if exposures else none]),
         "definitions": definitions,
         "renamed_from": spec.renamed_from | string if spec.get("renamed_from") is not none else none,
-        "uses": conq.table_uses(scan.table, dict(measured, where=spec.get("where"), by=by)) + of_rows.uses,
+        "uses": conq.table_uses(scan.table, dict(measured, where=spec.get("where"), by=by + strata.dimensions | map(attribute="name") | list)) + of_rows.uses,
     }) %}
 {% endmacro %}
 

@@ -55,11 +55,12 @@
 {% endmacro %}
 
 
-{# A scan together with its metrics, and the dimensions that any of them has. #}
+{# A scan together with its metrics, and the columns that any of them is broken down or stratified by. #}
 {% macro scan_of(scan, metrics) %}
     {% set dimensions = [] %}
     {% for metric in metrics %}
         {% do dimensions.extend(metric.dimensions | reject("in", dimensions) | list) %}
+        {% do dimensions.extend(metric.stratum_dimensions | reject("in", dimensions) | list) %}
     {% endfor %}
     {% do return(dict(scan, metrics=metrics, dimensions=dimensions)) %}
 {% endmacro %}
@@ -75,15 +76,24 @@
         {% set metrics = [] %}
         {% for metric in scan.metrics %}
             {% set names = kept | selectattr("0", "eq", metric.name) | map("last") | list %}
-            {% do metrics.append(conq.replaced(metric, {"dimensions": metric.dimensions | selectattr("name", "in", names) | list})) %}
+            {% do metrics.append(conq.replaced(metric, {
+                "dimensions": metric.dimensions | selectattr("name", "in", names) | list,
+                "unit_dimensions": metric.unit_dimensions | select("in", kept | map("last") | list) | list,
+            })) %}
         {% endfor %}
         {% do scans.append(conq.scan_of(scan, metrics)) %}
     {% endfor %}
+    {% set needed = kept | map("last") | list + job.metrics | map(attribute="stratify_by") | map("list") | sum(start=[]) %}
     {% do return(conq.replaced(job, {
         "scans": scans,
         "metrics": scans | map(attribute="metrics") | sum(start=[]),
-        "unit_dimensions": job.unit_dimensions | selectattr("name", "in", kept | map("last") | list) | list,
+        "unit_dimensions": job.unit_dimensions | selectattr("name", "in", needed) | list,
     })) %}
+{% endmacro %}
+
+
+{% macro has_dimensions(job) %}
+    {% do return(not not (job.metrics | selectattr("unit_dimensions") | list or job.metrics | selectattr("dimensions") | list)) %}
 {% endmacro %}
 
 

@@ -49,7 +49,7 @@
     {% if table == "sketch" %}
         {% set columns = dict(conq.shown_sketch_columns(), second_arm_on="date", logged_variant="text", closes_on="date") %}
         {% for name in conq.optional_sums() %}{% do columns.update({name: "float"}) %}{% endfor %}
-        {% do return(columns) %}
+        {% do return(dict(columns, stratum="text", entry_phase="date")) %}
     {% elif table == "unit_days" %}
         {% do return(conq.merged([
             conq.text_columns(conq.arm_key() + ["unit"]),

@@ -28,6 +28,12 @@
 {% endmacro %}
 
 
+{# The dimension under which a CDF table has a stratified metric's whole population without its strata. #}
+{% macro unstratified_dimension() %}
+    {% do return("(unstratified)") %}
+{% endmacro %}
+
+
 {# The name under which a metric's pre-exposure events are stored. #}
 {% macro pre_exposure_name(name) %}
     {% do return("(pre-exposure) " ~ name) %}

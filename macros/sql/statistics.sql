@@ -2,8 +2,8 @@
     The statistics beside the percentiles. Each is a ratio of two sums over an arm's cells, and declares:
       adds       SQL for what a cell adds to the first sum
       per        the same for the second, or none for the cell's events
-      guessed    SQL for when `adds` is only guessed from the cell's edges, or none
-      unknown    SQL for a cell that leaves the arm without this statistic, or none
+      guessed    SQL for the events for which `adds` is only guessed from the cell's edges, or none
+      unknown    SQL that is above 0 for a cell that leaves the arm without this statistic, or none
       parameter  the constant that a metric needs to have it, or none
       is_sum     whether it adds up values, so that its last bits depend on the order of the rows
     Its estimate, its variance between buckets and its sums for CUPED all follow from these. The SQL is over a row of
@@ -41,8 +41,8 @@
         "adds": "case when " ~ overflows ~ " or greatest(abs(low), abs(high)) < " ~ conq.float_literal("1e-280")
             ~ " then 0 else coalesce(cell_total, " ~ size ~ " * (low + high) / 2) end",
         "per": "case when is_ratio = 1 then cell_denominator else " ~ size ~ " end" if has_ratios else none,
-        "guessed": "cell_total is null and low < high",
-        "unknown": overflows,
+        "guessed": "case when cell_total is null and low < high then events else 0 end",
+        "unknown": "case when " ~ overflows ~ " then 1 else 0 end",
         "is_sum": true,
     })) %}
 {% endmacro %}
@@ -69,7 +69,8 @@
     {% do return(conq.new_statistic({
         "adds": "case " ~ (in_a_bucket if has_buckets else "") ~ "when " ~ is_cut ~ " then " ~ in_a_cell
             ~ " when " ~ low ~ " > " ~ threshold ~ " then " ~ size ~ " else 0 end",
-        "guessed": is_cut ~ (" and (is_histogram is null or " ~ low ~ " < " ~ threshold ~ ")" if has_buckets else ""),
+        "guessed": "case when " ~ is_cut ~ (" and (is_histogram is null or " ~ low ~ " < " ~ threshold ~ ")" if has_buckets else "")
+            ~ " then events else 0 end",
         "parameter": threshold,
     })) %}
 {% endmacro %}

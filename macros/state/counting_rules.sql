@@ -15,7 +15,7 @@
         "layout": conq.row_layout(sketch_settings, metric.per_unit, metric.daily, job.exposures, job.settings.unit_checks)
             ~ (conq.input_words(metric) if metric.inputs else "") ~ conq.time_zone_word(job),
         "features": conq.dimension_words("event", metric.dimensions) + conq.dimension_words("unit", [] if metric.per_unit else conq.unit_dimensions_of(job, metric))
-            + conq.threshold_words(metric),
+            + conq.threshold_words(metric) + (conq.stratum_words(metric) if metric.stratify_by and not metric.per_unit else []),
         "rules": "",
     } %}
     {% set by_table = [] %}
@@ -37,7 +37,8 @@
             "definition": metric.cuped_days ~ ":" ~ conq.digest([definition, metric.per_unit, metric.drop_zeros]),
             "layout": "pre_exposure " ~ conq.row_layout(sketch_settings, false, true, job.exposures, false)
                 ~ conq.time_zone_word(job),
-            "features": conq.dimension_words("event", metric.dimensions) + conq.dimension_words("unit", conq.unit_dimensions_of(job, metric)),
+            "features": conq.dimension_words("event", metric.dimensions) + conq.dimension_words("unit", conq.unit_dimensions_of(job, metric))
+                + conq.stratum_words(metric),
             "rules": "",
         }) %}
     {% endfor %}
@@ -84,7 +85,7 @@
 {% macro for_experiment(job, counting_rules, name) %}
     {% set experiment = job.experiments.get(name, job.experiments["*"]) %}
     {% set counting_rules = counting_rules.by_table[job.exposed_in[name]] if "by_table" in counting_rules and name in job.exposed_in else counting_rules %}
-    {% if not (experiment.window_us or experiment.first_day or experiment.match_by_day) or name == conq.all_label() %}
+    {% if not (experiment.window_us or experiment.first_day or experiment.match_by_day or experiment.phases) or name == conq.all_label() %}
         {% do return(counting_rules) %}
     {% elif not counting_rules.layout %}
         {% do return(dict(counting_rules, features=counting_rules.features
@@ -95,7 +96,11 @@
         experiment.first_day and "start=" ~ experiment.first_day, experiment.match_by_day and "by_day",
     ] %}
     {% set cohorts = ["cohorts"] if experiment.complete_windows and counting_rules.layout.startswith("per_event") else [] %}
-    {% do return(dict(counting_rules, rules=rules | select | join(" "), features=counting_rules.features + cohorts)) %}
+    {% set phases = [] %}
+    {% for phase in experiment.phases or [] if not counting_rules.layout.startswith("pre_exposure") %}
+        {% do phases.append("phase=" ~ phase.first_day) %}
+    {% endfor %}
+    {% do return(dict(counting_rules, rules=rules | select | join(" "), features=counting_rules.features + cohorts + phases)) %}
 {% endmacro %}
 
 
@@ -150,6 +155,11 @@
 {% endmacro %}
 
 
+{% macro stratum_words(metric) %}
+    {% do return(["strata:" ~ conq.digest(metric.stratify_by | list)[:8]] if metric.stratify_by else []) %}
+{% endmacro %}
+
+
 {# A day that is not cut at a threshold or a cap will still do, since the share above it can be told from the bins' edges. #}
 {% macro threshold_words(metric) %}
     {% set words = [] %}
@@ -160,11 +170,11 @@
 {% endmacro %}
 
 
-{# The wanted features that what was stored lacks: the "thresholds", or the "others". #}
+{# The wanted features that what was stored lacks: the "thresholds", the "phases", or the "others". #}
 {% macro lacking(stored, wanted, which) %}
     {% set words = [] %}
     {% for word in wanted.features if word not in stored.features
-        and word.startswith("above:") == (which == "thresholds") %}
+        and {"above:": "thresholds", "phase=": "phases"}.get(word[:6], "others") == which %}
         {% do words.append(word) %}
     {% endfor %}
     {% do return(words) %}
@@ -179,24 +189,35 @@
 {% endmacro %}
 
 
-{# Whether what was stored under some counting rules gives all that is wanted. #}
-{% macro gives_all_of(stored, wanted) %}
-    {% do return(conq.counts_alike(stored, wanted) and not conq.lacking(stored, wanted, "others")) %}
+{#
+    The first day on which what was stored under some counting rules cannot give all that is wanted; none if it can on
+    every day. A phase changes nothing before its own first day.
+#}
+{% macro first_lacking_day(stored, wanted) %}
+    {% if not conq.counts_alike(stored, wanted) or conq.lacking(stored, wanted, "others") %}
+        {% do return(0) %}
+    {% endif %}
+    {% set days = conq.lacking(stored, wanted, "phases") | map("replace", "phase=", "") | map("int") | list %}
+    {% do return(days | min if days else none) %}
 {% endmacro %}
 
 
 {# The last day that `keep_sealed` accepted as it was stored; -1 if there is none, or the counting rules have changed again. #}
 {% macro accepted_through(progress, wanted) %}
-    {% do return(progress.accepted_through
-        if progress and progress.accepted_through and conq.gives_all_of(progress, wanted) else -1) %}
+    {% if not (progress and progress.accepted_through) %}
+        {% do return(-1) %}
+    {% endif %}
+    {% set lacking_from = conq.first_lacking_day(progress, wanted) %}
+    {% do return(progress.accepted_through if lacking_from is none else [progress.accepted_through, lacking_from - 1] | min) %}
 {% endmacro %}
 
 
 {# Of the stored ranges of days, the parts that the results need and that cannot give what is wanted. #}
 {% macro outdated_date_ranges(stored_ranges, progress, wanted, experiment) %}
     {% set outdated = [] %}
-    {% for date_range in stored_ranges if date_range.counting_rules != wanted and not conq.gives_all_of(date_range.counting_rules, wanted) %}
-        {% set first = [date_range.first_day, conq.accepted_through(progress, wanted) + 1,
+    {% for date_range in stored_ranges if date_range.counting_rules != wanted %}
+        {% set lacking_from = conq.first_lacking_day(date_range.counting_rules, wanted) %}
+        {% set first = [date_range.first_day, date_range.last_day + 1 if lacking_from is none else lacking_from, conq.accepted_through(progress, wanted) + 1,
             date_range.last_day and experiment.first_day or 0] | max %}
         {% set last = date_range.last_day if experiment.last_day is none
             else [date_range.last_day, experiment.last_day] | min %}

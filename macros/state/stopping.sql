@@ -19,8 +19,8 @@
     {% set definitions = [wanted.definition] + conq.exposure_tables(job) | map(attribute="definition") | list %}
     {% for date_range in outdated if date_range.counting_rules.definition in definitions
         and date_range.counting_rules.layout == wanted.layout %}
-        {% set lacking = conq.lacking(date_range.counting_rules, wanted, "others") | join(" ") %}
-        {% if date_range.counting_rules.definition != wanted.definition or date_range.counting_rules.rules != wanted.rules or "start=" in lacking or "cohorts" in lacking %}{% do return(true) %}{% endif %}
+        {% set lacking = (conq.lacking(date_range.counting_rules, wanted, "others") or conq.lacking(date_range.counting_rules, wanted, "phases")) | join(" ") %}
+        {% if date_range.counting_rules.definition != wanted.definition or date_range.counting_rules.rules != wanted.rules or "start=" in lacking or "cohorts" in lacking or "phase=" in lacking %}{% do return(true) %}{% endif %}
     {% endfor %}
     {% do return(false) %}
 {% endmacro %}

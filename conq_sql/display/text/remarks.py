@@ -105,6 +105,19 @@ def _sampling(row: Row) -> str:
     return f"the average event has a weight of {arms}"
 
 
+def _label_shares(row: Row) -> str:
+    return f"{row['changed_for']} is {_shares(row)}"
+
+
+def _missing_label(row: Row) -> str:
+    return f"{row['changed_for']} is {row['fraction']:.1%} of the events in {row['variant']!r}"
+
+
+def _mix_shift(row: Row) -> str:
+    moved = f"{row['fraction']:.1%} of the events in {row['variant']!r}"
+    return f"{moved} would have to change stratum to match {row['compared_with']!r}"
+
+
 # The measures whose amount is no count to put before their words.
 _EVIDENCE: dict[str, Callable[[Row], str]] = {
     "sample_ratio_p_value": _p_value,
@@ -122,6 +135,10 @@ _EVIDENCE: dict[str, Callable[[Row], str]] = {
     "bad_day": _bad_day,
     "pre_exposure_bias": _earlier_events,
     "dominant_unit": _dominance,
+    "mix_changed": _label_shares,
+    "mix_shift": _mix_shift,
+    "largest_mix_shift": _label_shares,
+    "missing_stratum": _missing_label,
 }
 
 

@@ -10,7 +10,7 @@
 {% macro aa_sketch(job, sketch, first, count, treatment_share, kind="events") -%}
     {%- set settings = job.settings -%}
     {%- set groups = conq.aa_groups(settings) -%}
-    {%- set kept = conq.columns_of("group_cells", conq.slice_key() | reject("eq", "experiment")) -%}
+    {%- set kept = conq.columns_of("group_cells", conq.slice_key() | reject("eq", "experiment") | list + ["stratum"]) -%}
     {%- set side = conq.side_of(job.metrics, "group_cells.metric", "group_cells.high") -%}
     {%- set merged = {} -%}
     {%- for name, merge in conq.cell_merges(job).items() %}{% do merged.update({name: merge ~ "(group_cells." ~ name ~ ")"}) %}{% endfor -%}

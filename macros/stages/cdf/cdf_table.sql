@@ -4,9 +4,10 @@
     `job_covariates`. Joins read the sketch three times, and far more with CUPED. So an engine that works out a CTE for
     each use gets windows instead, with CUPED or if the sketch `is_costly` to work out.
 #}
-{% macro cdf_table(settings, sketch, weights, contents, covariates=none, is_costly=false) -%}
+{% macro cdf_table(settings, sketch, weights, contents, given_covariates=none, is_costly=false) -%}
+    {%- set covariates = conq.stratified_covariates(given_covariates, sketch, contents) if given_covariates and contents.unmixed else given_covariates -%}
     {%- set bootstrap = settings.variance == "bootstrap" -%}
-    {%- set in_one_read = (is_costly or covariates or (contents.caps or {}).get("cap_quantile")) and conq.inlines_ctes() -%}
+    {%- set in_one_read = (is_costly or covariates or contents.unmixed or (contents.caps or {}).get("cap_quantile")) and conq.inlines_ctes() -%}
     {%- set arm = conq.arm_key() if in_one_read else ["arm"] -%}
     {%- set of_arm = "bins." if in_one_read else "arms." -%}
     {%- set steps = {
@@ -15,7 +16,7 @@
     {%- set running = {"events_up_to": conq.running_sum("bin_events", arm | join(", "))} -%}
     {%- set cells = "arm_cells" -%}
     {#- With weights, the query's events are those that the rows stand for, and the table's are the rows themselves. -#}
-    {%- set has_weights = "is_weighted" in contents.constants -%}
+    {%- set has_weights = contents.rows is not none -%}
     {%- if has_weights -%}
         {%- do steps.update({"bin_rows": "sum(cells.cell_rows)"}) -%}
         {%- do running.update({"arm_rows": "sum(bin_rows) over (partition by " ~ arm | join(", ") ~ ")"}) -%}
@@ -35,7 +36,7 @@
     {%- set linearized = conq.linearized_variance(of_arm ~ "arm_events", has_weights) -%}
     {%- set buckets = of_arm ~ "occupied_buckets" -%}
 with sketch_cells as (
-    {{ conq.sketch_cells(sketch, contents) }}
+    {{ (conq.stratified_cells if contents.unmixed else conq.sketch_cells)(sketch, contents) }}
 ),
 
 {{ (conq.arm_cells_by_windows if in_one_read else conq.arm_cells_by_joins)(settings, contents, covariates) }},
@@ -81,7 +82,8 @@ select
     {{ of_arm }}{{ key }} as {{ key }},
     {%- endfor %}
     {%- if has_weights %}
-    case when {{ of_arm }}shown_is_weighted = 1 then {{ conq.without_last_bits("bins.bin_events") }} end as weight,
+    case when {% for name in contents.constants if name in ["is_weighted", "is_stratified"] %}{{ " or " if not loop.first }}{{ of_arm }}shown_{{ name }} = 1{% endfor %}
+        then {{ conq.without_last_bits("bins.bin_events") }} end as weight,
     {%- endif %}
     {%- for name in conq.mean_columns(contents) %}
     {{ of_arm }}shown_{{ name }} as {{ name }}{{ "," if covariates or not loop.last }}
@@ -115,7 +117,7 @@ arm_cells as (
         {%- for j in conq.anchor_numbers() if covariates %}
         covariates.bucket_z_{{ j }} as bucket_z_{{ j }},
         {%- endfor %}
-        {{ contents.size }} as cell_events,{{ " cells.events as cell_rows," if "is_weighted" in contents.constants }}
+        {{ contents.size }} as cell_events,{{ " cells." ~ contents.rows ~ " as cell_rows," if contents.rows }}
         cells.low as cell_low,
         cells.high as cell_high
     from sketch_cells as cells

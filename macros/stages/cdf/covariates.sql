@@ -6,7 +6,7 @@
     {% set zero_filled = conq.is_metric_where(job, "zero_filled", "metric") %}
     {% set names = conq.text_list(conq.adjusted_metrics(job)) %}
     {% do return({
-        "sketch": conq.weighted_tallies(pre_sketch) if pre_sketch and conq.having(job.metrics, "weight") else pre_sketch,
+        "sketch": conq.weighted_tallies(pre_sketch, conq.has_strata(job)) if pre_sketch and conq.having(job.metrics, "weight") else pre_sketch,
         "adjusted": "metric in " ~ names,
         "zero_filled": zero_filled ~ " and metric in " ~ names if zero_filled != "1 = 0" else none,
     } if pre_sketch else none) %}
@@ -14,11 +14,11 @@
 
 
 {# The pre-exposure rows with their weights as their tallies, scaled so that a slice's tallies still add up to its events. #}
-{% macro weighted_tallies(pre_sketch) -%}
+{% macro weighted_tallies(pre_sketch, has_strata) -%}
     {%- set of_slice = ") over (partition by " ~ conq.slice_key() | join(", ") ~ ")" -%}
     {%- set tally = conq.cast_as("unscaled.tally", "float") -%}
 select
-    {{ conq.arm_key() | join(", ") }}, bucket, bin, kind,
+    {{ conq.arm_key() | join(", ") }}, bucket, bin, kind,{{ " stratum," if has_strata }}
     coalesce(unscaled.weight * sum({{ tally }}{{ of_slice }} / sum(unscaled.weight{{ of_slice }}, {{ tally }}) as tally
 from {{ conq.from_item(pre_sketch) }} as unscaled
 where kind = 'pre_exposure'

@@ -14,7 +14,7 @@
         {%- set sketch = conq.with_slices_without_dominant_units(job, sketch, dominant) -%}
         {%- set pre_sketch = conq.with_slices_without_dominant_units(job, pre_sketch, dominant) -%}
     {%- endif -%}
-    {{ conq.cdf_table(job.settings, sketch, weights, conq.job_contents(job, by_day), conq.job_covariates(job, pre_sketch), is_costly) }}
+    {{ conq.cdf_table(job.settings, sketch, weights, conq.job_contents(job, by_day, not by_day), conq.job_covariates(job, pre_sketch), is_costly) }}
 {%- endmacro %}
 
 
@@ -36,7 +36,7 @@
     {% set contents = conq.job_contents(job) %}
     {% set for_cuped = conq.covariate_columns({"adjusted": ""}, contents) if conq.adjusted_metrics(job) else {} %}
     {% set columns = {} %}
-    {% for name in (["weight"] if "is_weighted" in contents.constants else []) + conq.mean_columns(contents) | list + for_cuped | list %}
+    {% for name in (["weight"] if contents.rows else []) + conq.mean_columns(contents) | list + for_cuped | list %}
         {% set is_count = name.endswith("_guessed") or name in ["pre_events", "pre_buckets"] %}
         {% do columns.update({name: "integer" if is_count else "float"}) %}
     {% endfor %}

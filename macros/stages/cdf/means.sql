@@ -7,8 +7,8 @@
         {% for suffix, sql in [
             ["", "sum(" ~ statistic.adds ~ ")"],
             ["_per", statistic.per and "sum(" ~ statistic.per ~ ")"],
-            ["_guessed", statistic.guessed and "sum(case when " ~ statistic.guessed ~ " then events else 0 end)"],
-            ["_unknown", statistic.unknown and "max(case when " ~ statistic.unknown ~ " then 1 else 0 end)"],
+            ["_guessed", statistic.guessed and "sum(" ~ statistic.guessed ~ ")"],
+            ["_unknown", statistic.unknown and "max(" ~ statistic.unknown ~ ")"],
         ] if sql %}
             {% do totals.update({"bucket_" ~ name ~ suffix: sql ~ over}) %}
         {% endfor %}

@@ -54,7 +54,7 @@ arm_cells as (
         {%- for j in conq.anchor_numbers() if covariates %}
         bucket_z_{{ j }},
         {%- endfor %}
-        {{ contents.size }} as cell_events,{{ " cells.events as cell_rows," if "is_weighted" in contents.constants }}
+        {{ contents.size }} as cell_events,{{ " cells." ~ contents.rows ~ " as cell_rows," if contents.rows }}
         cells.low as cell_low,
         cells.high as cell_high,
         {{- conq.named_columns(carried) }}
@@ -124,8 +124,9 @@ with_anchors as (
     from (
         select
             with_pre_counts.*,
+            {#- At a fixed mix some counts are negative. Those come first, so that no running total overshoots its bin's. #}
             sum(pre_count) over (
-                partition by {{ slice }} order by pre_bin rows between unbounded preceding and current row
+                partition by {{ slice }} order by pre_bin, pre_count rows between unbounded preceding and current row
             ) as events_up_to,
             sum(pre_count) over (partition by {{ slice }}) as slice_events
         from with_pre_counts

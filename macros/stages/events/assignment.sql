@@ -29,8 +29,8 @@
             ["experiment", scan.experiment and "events.conq_experiment"],
             ["variant", "events.conq_variant"],
             ["first_variant", moves and "case when units.second_arm_day > 0 and events.conq_variant is not null then units.variant end"],
-        ]),
-        "unit_columns": ["variant", "second_arm_day"] if moves else [],
+        ]) + (conq.phase_columns(job, scan) if joined and job.has_phases else []),
+        "unit_columns": (["variant", "second_arm_day"] if moves else []) + ([conq.unit_entry_phase(job)] if job.has_phases else []),
         "exclusions": conq.present([
             ["before_start", first_day and not job.stored and day ~ " between 1 and " ~ conq.start_or_earliest(job, experiment) ~ " - 1"],
             ["no_experiment", scan.experiment and "events.conq_experiment is null"],
@@ -69,7 +69,7 @@
         "columns": conq.present([["experiment", "units.experiment"], ["variant", "units.variant"]] + segments + [
             ["first_copy", job.overlapping and "case when units.nth_experiment > 1 then 0 else 1 end"],
             ["closing_day", conq.keeps_cohorts(job, scan) and conq.cohort_day(job, scan)],
-        ]),
+        ]) + (conq.phase_columns(job, scan) if job.has_phases else []),
         "unit_columns": (unit_segments + [
             job.overlapping and ("1" if reads_one else "row_number() over (partition by unit order by experiment)") ~ " as nth_experiment",
             scan.timed and window.opens ~ " as opens_us",
@@ -79,6 +79,7 @@
             conq.keeps_cohorts(job, scan) and window.last_day ~ " as last_window_day",
             "variant",
             job.stored and "second_arm_day",
+            job.has_phases and conq.unit_entry_phase(job),
         ]) | select | list,
         "exclusions": conq.present([
             ["no_time", (scan.timed or first_day or last_day) and conq.has_no_time("events.conq_time")],
@@ -93,6 +94,20 @@
             ["after_end", window.closes and "events.conq_time >= units.closes_us"],
         ]),
     }) %}
+{% endmacro %}
+
+
+{# The first days of the phase in which an event's unit entered and, unless the scan keeps its day, of the event's own. #}
+{% macro phase_columns(job, scan) %}
+    {% do return(conq.present([
+        ["entry_phase_day", "coalesce(units.entry_phase_day, 0)"],
+        ["event_phase_day", not scan.daily and conq.phase_start(job, "units.experiment", conq.day_of("events.conq_time", scan.time_zone))],
+    ])) %}
+{% endmacro %}
+
+
+{% macro unit_entry_phase(job) %}
+    {% do return(conq.phase_start(job, "experiment", conq.day_of_date("exposed_on")) ~ " as entry_phase_day") %}
 {% endmacro %}
 
 
@@ -129,7 +144,7 @@
     up a bucket, and in one read of the events every unit that has one is known.
 #}
 {% macro joins_few_units(job) %}
-    {% do return(job.settings.hash == "native" and not job.exposures and not job.stored) %}
+    {% do return(job.settings.hash == "native" and not job.exposures and not job.stored and not job.has_phases) %}
 {% endmacro %}
 
 

@@ -4,8 +4,10 @@
     {% for key in ["experiment", "variant"] if input[key] and not (key == "variant" and input.experiment) %}
         {% do labels.append({"sql": input[key], "limit": key ~ "s"}) %}
     {% endfor %}
+    {% set shown = input.metrics | map(attribute="dimensions") | map("list") | sum(start=[]) if "metrics" in input.keys()
+        else input.dimensions | rejectattr("name", "in", input.attributes) | list %}
     {% for dimension in input.dimensions %}
-        {% do labels.append({"sql": dimension.sql, "limit": "segments"}) %}
+        {% do labels.append({"sql": dimension.sql, "limit": "segments" if dimension in shown else "strata"}) %}
     {% endfor %}
     {% do return(labels) %}
 {% endmacro %}

@@ -17,6 +17,9 @@
         },
         "active_counts": job.settings.unit_checks and {"text": ["experiment", "metric", "arm"], "integer": ["unit_count"]},
         "pre_exposure_counts": conq.adjusted_metrics(job) and {"text": arm, "integer": ["bucket", "pre_events"] + conq.anchor_columns()},
+        "mix_counts": conq.has_mixes(job) and {
+            "text": arm + ["label"], "integer": ["mix_kind", "buckets", "event_count", "share", "share_se"],
+        },
         "metric_last_whole_days": staged.last_whole_days and {"text": ["experiment", "metric"], "integer": ["last_day"]},
         "exposure_tallies": job.exposures and {"text": ["experiment", "reason"], "integer": ["row_count"]},
         "exposures_within_days": job.fixed_times and conq.has_exposure_times(job) and {
@@ -53,6 +56,7 @@
         "unit_cells": conq.unit_cells,
         "active_counts": conq.active_counts,
         "pre_exposure_counts": conq.pre_exposure_counts,
+        "mix_counts": conq.mix_counts,
         "metric_last_whole_days": conq.metric_last_whole_days,
         "exposure_tallies": conq.exposure_tallies,
         "exposures_within_days": conq.exposures_within_days,

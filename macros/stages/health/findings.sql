@@ -29,16 +29,13 @@ where
 
 {# Some rows with the columns that the `steps` of some checks add. #}
 {% macro after_steps(rows, checks) %}
-    {% set selects = [rows] %}
-    {% for place in range(checks | map(attribute="steps") | map("length") | max) %}
-        {% set columns = ["earlier.*"] %}
-        {% for check in checks if check.steps[place:] %}
-            {% for name, sql in check.steps[place].items() %}{% do columns.append(sql ~ " as " ~ name) %}{% endfor %}
+    {% set steps = [] %}
+    {% for check in checks %}
+        {% for step in check.steps %}
+            {% do steps[loop.index0].update(step) if steps[loop.index0:] else steps.append(dict(step)) %}
         {% endfor %}
-        {% set source = conq.from_item(selects[-1]) %}
-        {% do selects.append("select\n    " ~ columns | join(",\n    ") ~ "\nfrom " ~ source ~ " as earlier") %}
     {% endfor %}
-    {% do return(selects[-1]) %}
+    {% do return(conq.in_steps(rows, steps)) %}
 {% endmacro %}
 
 

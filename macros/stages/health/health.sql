@@ -13,6 +13,7 @@
         ["unit_findings", job.has_units and conq.unit_findings(job)],
         ["split_changed", conq.has_entry_days(job) and conq.split_changed(job)],
         ["bad_day", "daily_events" in parts and conq.bad_day(job)],
+        ["mix_findings", "mix_counts" in parts and conq.mix_findings(job)],
         ["exposure_counts", job.exposures and conq.exposure_counts()],
         ["stale_units", "changed_units" in parts and conq.stale_units(job, staged.history.progress)],
         ["caveats", conq.caveats(job)],

@@ -4,7 +4,7 @@
     `title`. A measure that counts rows which do not reach the results is `left_out`. A job needs some only if it `has_row_keys`.
 #}
 {% macro health_measures(has_row_keys=true) %}
-    {% set given = conq.merged([conq.count_measures(), conq.comparison_measures(), conq.plan_measures(), conq.history_measures()]) %}
+    {% set given = conq.merged([conq.count_measures(), conq.comparison_measures(), conq.mix_measures(), conq.plan_measures(), conq.history_measures()]) %}
     {% for counts, reasons in {"event": conq.left_out_reasons(), "exposure row": conq.exposure_reasons()}.items() %}
         {% for name, reason in reasons.items() if "finding" in reason %}
             {% set fault = {

@@ -1,4 +1,4 @@
-{# The copies made of a scan's cells: a row per metric and dimension, each dimension's segment, and the columns they need. #}
+{# The copies made of a scan's cells: a row per metric and dimension, each dimension's segment, each metric's stratum, and the columns they need. #}
 {% macro breakdowns(job, scan, alias) %}
     {% set names = ["overall"] %}
     {% set segments = ["'overall'"] %}
@@ -33,7 +33,10 @@
             {% do rows.append(row[:4] + ["covariate"]) %}
         {% endfor %}
     {% endfor %}
-    {% do return({"rows": rows, "segments": segments, "columns": columns}) %}
+    {% set labels, strata = {}, [] %}
+    {% for name in names %}{% do labels.update({name: segments[loop.index0]}) %}{% endfor %}
+    {% for metric in scan.metrics %}{% do strata.append(conq.stratum_label(metric, labels) if metric.stratify_by else "''") %}{% endfor %}
+    {% do return({"rows": rows, "segments": segments, "strata": strata, "columns": columns}) %}
 {% endmacro %}
 
 
@@ -77,6 +80,14 @@ labelled_cells as (
         {%- endfor %}
         {%- if conq.keeps_cohorts(job, scan) %}
         case when {{ of_an_arm }} and ({{ counts }} or cells.bin_or_reason >= {{ conq.reason_code("filtered_out") }}) then cells.closing_day else 0 end as cohort_day,
+        {%- endif %}
+        {%- if conq.has_strata(job) %}
+        {%- set stratum = conq.pick("breakdowns.metric_number", breakdowns.strata) %}
+        case when {{ in_a_bin }}{{ " or " ~ is_covariate if is_covariate }} then {{ stratum if job.stored
+            else conq.phased_stratum(job, stratum, labels.experiment, "cells.entry_phase_day", "cells.event_phase_day") }} else '' end as cell_stratum,
+        {%- endif %}
+        {%- if job.has_phases %}
+        case when {{ of_an_arm }} then cells.entry_phase_day else 0 end as entry_day,
         {%- endif %}
         {%- if job.stored %}
         case when {{ of_an_arm }} then {{ labels.second_arm_on }} else {{ conq.day_constant(0) }} end as marked_on,

@@ -21,6 +21,7 @@
     {% set segments = conq.breakdowns(job, scan, "cells").columns %}
     {% set others = [job.overlapping and "first_copy", conq.keeps_cohorts(job, scan)
         and "closing_day"] | select | list %}
+    {% do others.extend(conq.phase_columns(job, scan) | map("first")) if job.has_phases %}
     {% do return({
         "labels": conq.placed_keys(job, scan, joined) + segments + others,
         "segments": segments,
@@ -63,7 +64,8 @@
     {%- set arm = conq.columns_of("merged", conq.arm_key(), {"experiment": "experiment_label",
         "variant": "variant_label"}) -%}
     {%- set cell_key = arm.values() | join(", ") | replace("merged.", "") ~ ", event_day, kind, cell_bucket, cell_bin"
-        ~ (", marked_on, marked_as" if job.stored else "") ~ (", cohort_day" if by_cohort else "") -%}
+        ~ (", marked_on, marked_as" if job.stored else "") ~ (", cohort_day" if by_cohort else "")
+        ~ (", cell_stratum" if conq.has_strata(job) else "") ~ (", entry_day" if job.has_phases else "") -%}
 with {{ conq.placed_events(job, scan, units, binned=true) ~ "," if not shared }}
 
 cells as (
@@ -110,6 +112,8 @@ select
         "event_day": "merged.event_day",
         "total": "merged.summed",
         "closes_on": conq.date_of_day("merged.cohort_day") if by_cohort else conq.day_constant(0),
+        "stratum": "merged.cell_stratum" if conq.has_strata(job) else "''",
+        "entry_phase": conq.date_of_day("merged.entry_day") if job.has_phases else conq.day_constant(0),
     }, {"second_arm_on": "merged.marked_on", "logged_variant": "merged.marked_as"} if job.stored else {}])) }}
 from merged_cells as merged
 {%- endmacro %}

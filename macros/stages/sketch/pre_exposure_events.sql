@@ -98,7 +98,8 @@
     {% set last_day = conq.day_of("(units.until_us - 1)", job.settings.time_zone) %}
     {% set keys = conq.present([
         ["unit_experiment", "units.experiment"], ["unit_variant", "units.variant"], ["bucket", "units.bucket"],
-        ["cohort_day", (job.stored or conq.any_experiment_has(job, "complete_windows")) and "units.cohort_day"],
+        ["cohort_day", "units.cohort_day" if job.stored or conq.any_experiment_has(job, "complete_windows")
+            else job.has_phases and conq.phase_start(job, "units.experiment", "units.cohort_day")],
         ["second_arm_day", job.stored and "units.second_arm_day"],
         ["last_day", job.stored and not conq.has_exposure_times(job) and last_day],
         ["metric_number", "metrics.metric_number"],

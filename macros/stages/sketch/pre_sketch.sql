@@ -42,13 +42,15 @@
     {%- set by_unit = scan.metrics | selectattr("per_unit") | list -%}
     {%- set breakdowns = conq.breakdowns(job, conq.replaced(scan, {"metrics": as_events}), "cells") -%}
     {%- set cell_keys = own.group_by | reject("in", breakdowns.columns) | join(", ") -%}
+    {%- set labels = ["metric_label", "dimension_label", "segment_label"] + (["stratum_label"] if conq.has_strata(job) else []) -%}
+    {%- set stratum = "binned.stratum_label" if "stratum_label" in labels else "''" -%}
     {%- set keys = own.group_by
         | reject("in", breakdowns.columns + ["metric_number", "bin_or_reason", "own_unit"]) | list -%}
 with {{ ctes }},
 
 segment_cells as (
     select
-        {{ cell_keys }}, metric_label, dimension_label, segment_label,
+        {{ cell_keys }}, {{ labels | join(", ") }},
         {%- if by_unit %}
         {{ conq.pick("metric_number", of_metric.results) }} as unit_result,
         {%- endif %}
@@ -59,6 +61,9 @@ segment_cells as (
     from (
         select
             cells.*, breakdowns.metric_label as metric_label, breakdowns.dimension_label as dimension_label,
+            {%- if "stratum_label" in labels %}
+            {{ conq.pick("breakdowns.of_metric", breakdowns.strata) }} as stratum_label,
+            {%- endif %}
             {{ conq.pick("breakdowns.dimension_number", breakdowns.segments) }} as segment_label
         from pre_exposure_cells as cells
         {{ conq.cross_join_rows(
@@ -67,10 +72,10 @@ segment_cells as (
         ) }}
         where breakdowns.of_metric = cells.metric_number
     ) as copied_cells
-    group by {{ cell_keys }}, metric_label, dimension_label, segment_label
+    group by {{ cell_keys }}, {{ labels | join(", ") }}
 )
 
-    {%- set group = keys + ["metric_label", "dimension_label", "segment_label", "pre_bin"] %}
+    {%- set group = keys + labels + ["pre_bin"] %}
 
 select
     {{- conq.sketch_row(job.settings, {
@@ -81,6 +86,7 @@ select
             ~ "binned.metric_label",
         "dimension": "binned.dimension_label",
         "segment": "binned.segment_label",
+        "stratum": stratum if job.stored else conq.phased_stratum(job, stratum, "binned.unit_experiment", "binned.cohort_day"),
         "bin": "binned.pre_bin",
         "kind": "'pre_exposure'",
         "tally": "sum(binned.pre_tally)",

@@ -49,6 +49,9 @@ unit_amounts as (
         {%- for dimension in job.unit_dimensions %}
         units.segment_{{ loop.index }} as segment_{{ loop.index }},
         {%- endfor %}
+        {%- if conq.has_strata(job) %}
+        {{ conq.unit_stratum(job, metrics, "units") }} as stratum,
+        {%- endif %}
         {%- if fills_zeros %}
         event_segments.dimension as dimension,
         event_segments.segment as segment,
@@ -108,12 +111,13 @@ unit_amounts as (
     {%- endfor -%}
     {%- set dropping = metrics | selectattr("drop_zeros") | map(attribute="name") | list -%}
     {%- set counts = conq.is_finite("amounts.amount") ~ (" and (amounts.amount <> 0 or amounts.metric not in " ~ conq.text_list(dropping) ~ ")" if dropping else "") -%}
+    {%- set has_strata = conq.has_strata(job) -%}
     {%- set side = conq.side_of(metrics, "binned.metric", "binned.unit_amount") -%}
 binned_units as (
     select
         amounts.experiment as experiment,
         amounts.metric as metric,
-        amounts.variant as variant,
+        amounts.variant as variant,{{ " amounts.stratum as stratum," if has_strata }}
         case when breakdowns.dimension_number = 0 then amounts.dimension else breakdowns.dimension end as dimension_label,
         {{ conq.pick("breakdowns.dimension_number", segments) }} as segment_label,
         case when {{ counts }} then 'events' when amounts.amount = 0 then 'zero_totals' else 'infinite_totals' end as kind,
@@ -132,6 +136,7 @@ select
         "dimension": "binned.dimension_label",
         "segment": "binned.segment_label",
         "variant": "binned.variant",
+        "stratum": "binned.stratum" if has_strata else "''",
         "bucket": "binned.unit_bucket",
         "bin": "binned.unit_bin",
         "events": "count(binned.unit_bin)",
@@ -144,7 +149,7 @@ select
 from binned_units as binned
 group by
     binned.experiment, binned.metric, binned.dimension_label, binned.segment_label, binned.variant,
-    binned.kind, binned.unit_bucket, binned.unit_bin{{ ", " ~ side if side }}
+    binned.kind, binned.unit_bucket, binned.unit_bin{{ ", binned.stratum" if has_strata }}{{ ", " ~ side if side }}
 {%- endmacro %}
 
 

@@ -68,7 +68,7 @@
 
 {# Whether a metric was last loaded under counting rules that give all that is wanted, whatever the experiments' rules. #}
 {% macro is_stored_as(stored, metric, wanted) %}
-    {% for progress in stored.progress.get(metric, {}).values() if conq.gives_all_of(dict(progress, rules=""), wanted) %}
+    {% for progress in stored.progress.get(metric, {}).values() if conq.first_lacking_day(dict(progress, rules=""), wanted) is none %}
         {% do return(true) %}
     {% endfor %}
     {% do return(false) %}

@@ -70,7 +70,8 @@ where {{ keep }} and {{ conq.is_wanted_dimension(job) }} and {{ conq.is_from_the
     {%- set is_from_the_start = conq.is_from_the_start(job, "event_day") -%}
 select {{ conq.retallied_row(dict(
     conq.filled_weights(job, "judged", "judged.metric"),
-    variant="case when judged.is_as_logged = 1 then judged.logged_variant else judged.variant end"
+    variant="case when judged.is_as_logged = 1 then judged.logged_variant else judged.variant end",
+    **conq.counted_strata(job)
 )) }}
 from (
     select
@@ -103,6 +104,22 @@ where {{ conq.is_retallied() }}
 {%- endmacro %}
 
 
+{# SQL for the `stratum` and the `entry_phase` of the stored rows `judged`, under the job's own keys. #}
+{% macro counted_strata(job) %}
+    {% if not conq.has_strata(job) %}
+        {% do return({"stratum": "''", "entry_phase": conq.day_constant(0)}) %}
+    {% endif %}
+    {% set entry_day = conq.day_of_date("judged.entry_phase") %}
+    {% set stratum = conq.phased_stratum(
+        job, conq.stored_stratum(job, "judged", "judged.metric"), "judged.experiment", entry_day, conq.day_of_date("judged.event_day")
+    ) %}
+    {% do return({
+        "stratum": "case when judged.reason = '' and judged.kind in ('events', 'covariate') then " ~ stratum ~ " else '' end",
+        "entry_phase": conq.date_of_day(conq.phase_start(job, "judged.experiment", entry_day)),
+    }) %}
+{% endmacro %}
+
+
 {# SQL for the weights of a stored row of the sketch. On a day that was stored before its metric had a weight, each event weighs one. #}
 {% macro filled_weights(job, alias, metric_name) %}
     {% set is_weighted = conq.is_metric_with(job, "weight", metric_name) %}
@@ -123,10 +140,14 @@ where {{ conq.is_retallied() }}
     {%- set names = [] -%}
     {%- for name in conq.cuped_metrics(job) %}{% do names.append([conq.pre_exposure_name(name), name]) %}{% endfor -%}
     {%- set start = conq.per_experiment(job, "first_day", "experiment") -%}
+    {%- set stratum = conq.phased_stratum(
+        job, conq.stored_stratum(job, "all_rows", "owners.own_name"), "all_rows.experiment", conq.day_of_date("all_rows.event_day")
+    ) -%}
 select *
 from (
     select {{ conq.select_list(conq.history_columns("sketch"), conq.merged([
-        conq.columns_of("all_rows", conq.history_columns("sketch")), conq.filled_weights(job, "all_rows", "owners.own_name"), {"metric": "owners.own_name"},
+        conq.columns_of("all_rows", conq.history_columns("sketch")), conq.filled_weights(job, "all_rows", "owners.own_name"),
+        {"metric": "owners.own_name", "stratum": stratum},
     ])) }}
     from {{ conq.from_item(rows) }} as all_rows
     inner join ({{ conq.constant_rows(["stored_name", "own_name"], names) }}

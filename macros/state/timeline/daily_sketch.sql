@@ -31,14 +31,9 @@
 {% endmacro %}
 
 
-{% macro has_dimensions(job) %}
-    {% do return(not not (job.unit_dimensions or job.metrics | selectattr("dimensions") | list)) %}
-{% endmacro %}
-
-
 {# Some cells of one `kind`, summed up to each day. `closing_day` is SQL for the day on which their units' windows close. #}
 {% macro cells_on_each_day(job, cells, kind, closing_day, closings, days) -%}
-    {%- set keys = ["experiment", "metric", "variant", "bucket", "bin"] -%}
+    {%- set keys = ["experiment", "metric", "variant", "bucket", "bin"] + (["stratum"] if conq.has_strata(job) else []) -%}
     {%- set merges = conq.cell_merges(job).items() -%}
     {%- set merges = dict((merges | selectattr("0", "in", ["tally", "weight"]) if kind == "pre_exposure" else merges | rejectattr("0", "eq", "tally")) | list) -%}
     {%- set slice = {"dimension": "cells.dimension", "segment": "cells.segment || cells.own_segment"} if conq.has_dimensions(job) else {} -%}
@@ -94,11 +89,14 @@ unit_amounts as (
         {%- for name in unit_segments %}
         units.segment || units.{{ name }} as {{ name }},
         {%- endfor %}
+        {%- if conq.has_strata(job) %}
+        {{ conq.unit_stratum(job, metrics, "units") }} as stratum,
+        {%- endif %}
         {{ segment }} as segment,
         {{ dimension }} as dimension,
         coalesce(totals.amount, 0) as amount
     from (
-{{ conq.on_each_day(units, keys + ["variant", "bucket"] + unit_segments, days) }}
+{{ conq.on_each_day(units, keys + ["variant", "bucket"] + (["exposed_on"] if job.has_phases else []) + unit_segments, days) }}
     ) as units
     {%- if by_events %}
     inner join (
