@@ -33,4 +33,6 @@ models:
       - {name: weight, description: "For a metric with a weight, the events that the row stands for. Where it is NULL, each event weighs one."}
       - {name: weight_squares, description: "The sum of the squares of their weights."}
       - {name: denominator, description: "For a ratio, the sum of the events' denominators."}
+      - {name: stratum, description: "For a metric with stratify_by, the labels of those columns, as in os=ios | page=home."}
+      - {name: entry_phase, description: "With phases, the first day of the phase in which the row's units entered; otherwise 1970-01-01."}
       - {name: run_id, description: '{{ doc("conq_run_id") }}'}

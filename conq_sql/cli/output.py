@@ -193,9 +193,11 @@ def warnings_as_notes() -> Iterator[None]:
 
 
 def print_remarks(result: "Result | AAResult", *, warnings: bool = True, is_brief: bool = False) -> None:
+    """Without `warnings`, the digest has shown those, and the notes on the mix."""
+    from conq_sql.display.text.mix import other_notes
     from conq_sql.display.text.remarks import remarks
 
-    notes = remarks(result.health, "note")
+    notes = remarks(result.health, "note") if warnings else other_notes(result.health)
     if is_brief and len(notes) > _FEW_NOTES:
         notes = [f"{len(notes):,} notes on what was left out are in the report, and shown by --all-levels."]
     warned = remarks(result.health, "warn") if warnings else []

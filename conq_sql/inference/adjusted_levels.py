@@ -26,7 +26,7 @@ def adjusted_pair(control: Arm, treatment: Arm, levels: Floats, regression: Regr
     pair = arms_at_levels(control, treatment, levels, fit.variance * widening)
     alone = arms_at_levels(control, treatment, levels, fit.own_variance)
     control_at, treatment_at = (
-        replace(one, levels=at, own_se=own.se, degrees_of_freedom=freedom_less(one.arm, lost))
+        replace(one, levels=at, own_se=own.se, degrees_of_freedom=freedom_less(one.arm, levels, lost))
         for one, own, at, lost in zip(pair, alone, moved, regression.lost_freedom, strict=True)
     )
     return control_at, treatment_at

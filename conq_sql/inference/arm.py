@@ -76,6 +76,8 @@ class Arm:
     # One of `VALUE_KINDS`, or empty.
     value_kind: str = ""
     is_stratified: bool = False
+    # For each row of the CDF, the degrees of freedom of the strata that have values on both sides of it.
+    strata_freedom: Floats | None = None
 
     @property
     def has_few_units(self) -> bool:
@@ -107,9 +109,18 @@ class Arm:
             below = np.interp(levels, self.shares, self.sampled_shares) + levels - np.clip(levels, 0, 1)
         return self.events * below, self.events * (1 - below)
 
-    def with_bootstrap_noise(self, degrees_of_freedom: float) -> float:
+    def with_bootstrap_noise(self, degrees_of_freedom: Floats | float) -> Floats:
         """A variance from a limited number of replicates is known a little less well."""
-        return 1 / (1 / degrees_of_freedom + (1 / (self.replicates - 1) if self.replicates > 1 else 0))
+        noise = 1 / (self.replicates - 1) if self.replicates > 1 else 0
+        return np.asarray(1 / (1 / degrees_of_freedom + noise))
+
+    def freedom_at(self, levels: Floats) -> Floats:
+        """The lesser `strata_freedom` of the rows around each level. It is infinite without strata."""
+        if self.strata_freedom is None:
+            return np.full(np.shape(levels), np.inf)
+        by_row = np.nan_to_num(np.append(np.nan, self.strata_freedom), nan=np.inf)
+        row = np.minimum(np.searchsorted(self.cdf, levels), len(self.cdf) - 1)
+        return np.asarray(np.minimum(by_row[row], by_row[row + 1]))
 
     def cell_at(self, levels: Floats) -> Indices:
         """The first cell whose cumulative share reaches each level, held to the arm's own range."""

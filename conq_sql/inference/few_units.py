@@ -49,7 +49,7 @@ def pooled_variance(arm: Arm, other: Arm, own: Floats, others: Floats) -> Floats
 
 def pooled_freedom(control: Arm, treatment: Arm) -> float:
     """For equal units in buckets of their own, the units of both arms less two."""
-    return control.with_bootstrap_noise(_freedom(control) + _freedom(treatment))
+    return float(control.with_bootstrap_noise(_freedom(control) + _freedom(treatment)))
 
 
 def probit_se(levels: Floats, se: Floats) -> Floats:

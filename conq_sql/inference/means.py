@@ -66,6 +66,14 @@ class ArmMeans:
         }
         return cls(arm, statistics)
 
+    def freedom(self, statistic: Statistic, lost: float = 0) -> float:
+        """With strata, that at a share's edge, or for a mean where half of the values' total is reached."""
+        arm, level = self.arm, np.array(1 - self.statistics[statistic].value)
+        if arm.strata_freedom is not None and not statistic.kind.is_share:
+            totals = np.cumsum(np.diff(arm.shares) * np.abs(arm.cells.low / 2 + arm.cells.high / 2))
+            level = arm.shares[np.searchsorted(totals, totals[-1] / 2) + 1]
+        return float(freedom_less(arm, level, lost) if lost else degrees_of_freedom(arm, level))
+
 
 def _from_the_bins(arm: Arm) -> dict[Statistic, Measured]:
     """A CDF table of format 1 has the error of a share at its edge, and none for other means."""
@@ -149,7 +157,7 @@ def _draft(pair: Mapping[str, ArmMeans], statistic: Statistic, is_share: bool) -
     for name, one in pair.items():
         value, se, *_ = one.statistics[statistic]
         row |= {f"{name}_value": value, f"{name}_se": se, f"{name}_own_se": se}
-        row |= {f"{name}_events": one.arm.events, f"{name}_freedom": degrees_of_freedom(one.arm)}
+        row |= {f"{name}_events": one.arm.events, f"{name}_freedom": one.freedom(statistic)}
         if known := _range(one.arm, statistic):
             row |= {f"{name}_below": max(value - known[0], 0), f"{name}_above": max(known[1] - value, 0)}
         row[f"{name}_most_trials"] = one.arm.effective_units if is_unmeasured else np.inf
@@ -238,7 +246,7 @@ def _adjusted(
     for index, (name, one) in enumerate(pair.items()):
         parts = {"value": values, "se": np.sqrt(left), "own_se": np.sqrt(fit.own_variance)}
         changed |= {f"{name}_{part}": scale * by_arm[index, 0] for part, by_arm in parts.items()}
-        changed[f"{name}_freedom"] = freedom_less(one.arm, regression.lost_freedom[index])
+        changed[f"{name}_freedom"] = one.freedom(statistic, regression.lost_freedom[index])
     return changed
 
 

@@ -17,6 +17,7 @@ _PER_ARM = (
     *("arm_events", "occupied_buckets", "effective_buckets", "variance_buckets"),
     *("replicates", "digits", "buckets"),
 )
+_MAY_BE_BLANK = ("cdf_se", "strata_freedom")
 # A point mass is a bin with this many events, and this many times the mean of the four bins around it.
 _POINT_MASS_EVENTS = 30
 _POINT_MASS_HEIGHT = 3
@@ -31,7 +32,11 @@ def arm_rows(cdf: Columns, rows: Indices) -> ArmRows:
     names = _PER_BIN + _PER_ARM + (COVARIATE_COLUMNS if has_covariates else ())
     found = {name: cdf[name][rows].astype(np.float64) for name in names}
     # These are blank in the rows of a metric that lacks them.
-    optional = {name: cdf[name][rows].astype(np.float64) for name in ("weight", *TRAITS) if name in cdf}
+    optional = {
+        name: cdf[name][rows].astype(np.float64)
+        for name in ("weight", "strata_freedom", *TRAITS)
+        if name in cdf
+    }
     return found | {name: values for name, values in optional.items() if np.isfinite(values).any()}
 
 
@@ -73,7 +78,7 @@ def read_arms(rows: Mapping[str, ArmRows]) -> dict[str, Arm] | None:
 
 
 def _is_whole(arm: ArmRows) -> bool:
-    if not all(np.isfinite(values).all() for name, values in arm.items() if name != "cdf_se"):
+    if not all(np.isfinite(values).all() for name, values in arm.items() if name not in _MAY_BE_BLANK):
         return False
     running = np.cumsum(weight_of(arm))
     return bool(
@@ -155,6 +160,7 @@ def _arm(rows: ArmRows, cells: Cells, cell_of_row: Indices, piles: Floats) -> Ar
         weight=float(running[-1]),
         value_kind=value_kind({"": rows}),
         is_stratified=is_stratified,
+        strata_freedom=rows.get("strata_freedom"),
     )
 
 

@@ -21,7 +21,7 @@ class ArmAtLevels:
     arm: Arm
     levels: Floats
     se: Floats
-    degrees_of_freedom: float
+    degrees_of_freedom: Floats | float
     # With CUPED the arms share a part of their errors, which `se` leaves out and this does not.
     own_se: Floats | None = None
     # Only where the arms have a few units and pool their variance; see `few_units.spread_seen`.
@@ -89,17 +89,18 @@ def _arm_at_levels(arm: Arm, other: Arm, levels: Floats, own: Floats, others: Fl
     usual_se = other.se_at(levels) * np.sqrt(others_size / arm.events)
     sparseness = np.minimum(_SPARSE_WITHIN * usual_se / np.minimum(levels, 1 - levels), 1)
     se = np.sqrt(own + imbalance * sparseness * np.maximum(borrowed - own, 0))
-    return ArmAtLevels(arm, levels, np.maximum(se, _SMALLEST_SE), degrees_of_freedom(arm))
+    return ArmAtLevels(arm, levels, np.maximum(se, _SMALLEST_SE), degrees_of_freedom(arm, levels))
 
 
-def degrees_of_freedom(arm: Arm) -> float:
+def degrees_of_freedom(arm: Arm, levels: Floats) -> Floats:
     """A bucket adds to the variance by the square of its size, so a few large ones leave it poorly known."""
-    return arm.with_bootstrap_noise(max(min(arm.effective_buckets - 1, arm.variance_buckets), 2.0))
+    of_buckets = min(arm.effective_buckets - 1, arm.variance_buckets)
+    return arm.with_bootstrap_noise(np.maximum(np.minimum(of_buckets, arm.freedom_at(levels)), 2.0))
 
 
-def freedom_less(arm: Arm, lost: float) -> float:
+def freedom_less(arm: Arm, levels: Floats, lost: float) -> Floats:
     """The degrees of freedom that are left after a regression has taken some from the arm's buckets."""
-    return degrees_of_freedom(arm) * (1 - lost / (arm.occupied_buckets - 1))
+    return degrees_of_freedom(arm, levels) * (1 - lost / (arm.occupied_buckets - 1))
 
 
 def satterthwaite(control: ArmAtLevels, treatment: ArmAtLevels) -> Floats:

@@ -38,7 +38,9 @@ COLUMN = "|".join(name + r"(_\d+)?" * bool(kind.parameter) for name, kind in KIN
 TRAITS = ("is_weighted", "is_ratio", "is_histogram", "is_stratified")
 # The `value_kind` of the means table, by the trait that gives it. It is empty for plain values.
 VALUE_KINDS = {"is_ratio": "ratio", "is_histogram": "histogram"}
-_OF_MEANS = re.compile(rf"weight|cap|{'|'.join(TRAITS)}|threshold_\d+|({COLUMN})(_se|_guessed)?")
+_OF_MEANS = re.compile(
+    rf"weight|strata_freedom|cap|{'|'.join(TRAITS)}|threshold_\d+|({COLUMN})(_se|_guessed)?"
+)
 
 
 def mean_columns(names: Iterable[str]) -> list[str]:

@@ -35,6 +35,8 @@ macros:
       - {name: cap_quantile, description: "The quantile of all arms together at which to cap the values."}
       - {name: event_id, description: "A column or SQL for an id. Rows that share one count once."}
       - {name: covariate, description: "A column or SQL for a unit's value from before the experiment, for CUPED."}
+      - {name: stratify_by, description: "The names of the columns at whose fixed mix the arms are compared."}
+      - {name: phases, description: "The days on which the split changed, as a list of mappings with the key start."}
   - name: cdf
     description: "Per arm and occupied bin: the cumulative share of events and its standard error, clustered by bucket."
     arguments:
@@ -48,6 +50,7 @@ macros:
       - {name: totals, description: "Whether the sketch has the column total. Without it, means come from the bins' edges."}
       - {name: cuped, description: "Whether to add the columns for CUPED, from the sketch's pre-exposure rows."}
       - {name: extended, description: "Whether the sketch was made with a weight, a denominator, a histogram or a cap."}
+      - {name: stratified, description: "Whether the sketch was made with stratify_by or phases."}
   - name: bucket
     description: "A unit's bucket, from 0 to buckets - 1."
     arguments:

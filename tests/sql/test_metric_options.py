@@ -75,7 +75,9 @@ def test_unit_level_quantiles_by_a_dimension_of_the_events(events):
     totals = events.groupby(["user_id", "variant", "page"], as_index=False).ms.sum()
 
     def of_pages(result):
-        return [row for row in numbers(result) if row["dimension"] == "page"]
+        # Shares are out of units in one result, and out of the units' pages in the other.
+        blanks = {"control_share": None, "treatment_share": None}
+        return [row | blanks for row in numbers(result) if row["dimension"] == "page"]
 
     assert_same_rows(
         of_pages(analyze(events, per_unit="sum", by="page")), of_pages(analyze(totals, by="page"))

@@ -14,8 +14,8 @@ from conq_sql.display.charts.parts import VegaSpec, whole
 from conq_sql.display.charts.timeline import timeline_chart
 from conq_sql.display.text.cells import event_counts, full_cells
 from conq_sql.display.text.comparison import Comparison
+from conq_sql.display.text.details import remarks_on
 from conq_sql.display.text.finding import Finding
-from conq_sql.display.text.gain import gain
 from conq_sql.display.text.scores import Score, scores
 from conq_sql.display.text.segments import Contrast
 from conq_sql.display.text.values import cap_amount, sentence, with_unit
@@ -51,8 +51,7 @@ class Panel:
 
     @property
     def events(self) -> str:
-        words = gain(self.comparison)
-        return event_counts(self.comparison) + (words and f". {sentence(words)}")
+        return ". ".join([event_counts(self.comparison), *map(sentence, remarks_on(self.comparison))])
 
     @cached_property
     def scores(self) -> list[Score]:

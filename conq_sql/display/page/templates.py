@@ -7,7 +7,7 @@ import jinja2
 
 from conq_sql.display.charts import palette
 from conq_sql.display.text import values
-from conq_sql.display.text.remarks import remarks
+from conq_sql.display.text.mix import other_notes
 from conq_sql.tables.results import AATables, ResultTables
 
 
@@ -17,7 +17,7 @@ def render(template: str, result: ResultTables | AATables, **context: Any) -> st
         _environment()
         .get_template(template)
         .render(
-            remarks=[*remarks(result.health, "note"), *result.notes],
+            remarks=[*other_notes(result.health), *result.notes],
             **context,
         )
     )

@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from conq_sql.display.text.blocks import Block, plain
 from conq_sql.display.text.cells import brief_cells, change, change_or_bound, event_counts
 from conq_sql.display.text.comparison import Comparison
 from conq_sql.display.text.finding import Finding, Phrase
 from conq_sql.display.text.gain import gain, unadjusted_remarks
+from conq_sql.display.text.mix import share_words, shares, unstratified_words
 from conq_sql.display.text.overview import by_evidence
 from conq_sql.display.text.segments import contrasts
 from conq_sql.display.text.statistics import Statistic
@@ -16,6 +19,8 @@ from conq_sql.tables.keys import KEY_LEVELS
 _TABLE_LEVELS = (0.2, 0.5, 0.75, 0.9, 0.95, 0.99)
 _FEW_LEVELS = 10
 _MOST_SEGMENTS = 12
+# A table has little room, so it shows the segments' shares only where one has moved by this much.
+_NOTABLE_SHIFT = 0.03
 
 
 def _change(finding: Finding, row: int, write: Callable[[Comparison, int], str] = change) -> Phrase:
@@ -36,6 +41,11 @@ def shown_rows(each: Comparison, all_levels: bool) -> list[int]:
     return [row for row in rows if not each.is_rate and not (each.shows_means and each.zeros[row])]
 
 
+def remarks_on(each: Comparison) -> list[str]:
+    """What to say below a comparison's figures."""
+    return [words for words in (share_words(each), gain(each), unstratified_words(each)) if words]
+
+
 def levels_block(finding: Finding, rows: list[int], alpha: float) -> Block:
     each = finding.comparison
     lines = [(brief_cells(each, row, alpha), _change(finding, row), each["status"][row]) for row in rows]
@@ -48,7 +58,7 @@ def levels_block(finding: Finding, rows: list[int], alpha: float) -> Block:
         if marked:
             cells["Status"] = [] if status == "ok" else [(status, "unknown")]
         table.append(cells)
-    notes = [event_counts(each), *(f"{sentence(words)}." for words in [gain(each)] if words)]
+    notes = [event_counts(each), *(f"{sentence(words)}." for words in remarks_on(each))]
     if ((each["p_value"] < alpha) & (finding.signs == 0))[rows].any():
         notes.append(
             f"Each p is for one level alone; the finding allows for looking at {len(finding.signs)}."
@@ -76,9 +86,11 @@ def segments_block(family: list[Finding]) -> Block:
     shown = segments if len(segments) <= _MOST_SEGMENTS else by_evidence(segments)[:_MOST_SEGMENTS]
     changes = [_key_changes(each) for each in shown]
     filled = [heading for heading in changes[0] if any(own[heading] != plain(WITHHELD) for own in changes)]
+    has_moved = any(np.ptp(shares(each.comparison)) >= _NOTABLE_SHIFT for each in shown)
     rows = (
         {
             "Segment": plain(each.comparison.population),
+            **({"Share": plain("{:.0%} → {:.0%}".format(*shares(each.comparison)))} if has_moved else {}),
             **{name: own[name] for name in filled},
             "Finding": each.short_phrase,
         }

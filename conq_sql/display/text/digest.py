@@ -40,6 +40,8 @@ def digest(result: ResultTables, *, all_levels: bool = False) -> Iterator[Block]
         for story in found:
             yield from _opening(story, is_brief)
             yield from () if is_brief else _details(story, all_levels, statuses)
+            if of_the_mix := story.mix + (story.unstratified if is_brief else []):
+                yield Block(notes=tuple(of_the_mix[:_MOST_LINES]))
     notes = [f"{status}: {STATUSES[status]}" for status in statuses if status != "ok"]
     if is_brief:
         notes += [*unadjusted(every), "The report and --all-levels show every percentile and segment."]

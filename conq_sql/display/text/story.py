@@ -6,6 +6,7 @@ from functools import cached_property
 
 from conq_sql.display.text.cells import cap_words
 from conq_sql.display.text.finding import Finding, Phrase
+from conq_sql.display.text.mix import mix_notes, unstratified_words
 from conq_sql.display.text.overview import by_evidence
 from conq_sql.display.text.remarks import remarks
 from conq_sql.display.text.scores import Score, scores
@@ -115,6 +116,18 @@ class Story:
     def facts(self) -> str:
         """The dates, the units and the split, as far as they are known."""
         return " ".join(f"{sentence(text)}." for text in (self.day, self._dates(), self._units()) if text)
+
+    @property
+    def mix(self) -> list[str]:
+        return list(map(printable, mix_notes(self.health)))
+
+    @property
+    def unstratified(self) -> list[str]:
+        return [
+            f"{label(head.comparison.metric)}, {label(head.comparison.treatment)}: {words}."
+            for head in self.heads
+            if (words := unstratified_words(head.comparison))
+        ]
 
     @property
     def caps(self) -> list[str]:

@@ -3,6 +3,7 @@
 from conq_sql.display.text.comparison import comparisons
 from conq_sql.display.text.finding import Finding
 from conq_sql.display.text.gain import gain, unadjusted_remarks
+from conq_sql.display.text.mix import mix_notes, unstratified_words
 from conq_sql.display.text.remarks import warning_lines
 from conq_sql.display.text.segments import contrasts, discoveries, with_chance_muted
 from conq_sql.display.text.values import printable
@@ -28,9 +29,11 @@ def summary(result: ResultTables) -> str:
         head, *segments = (f"{each.comparison.full_title}: {each.text}" for each in family)
         whole = family[0].comparison
         of_whole = [*(statistic.line(result.alpha) for statistic in whole.statistics), gain(whole)]
+        of_whole.append(unstratified_words(whole))
         of_segments = [contrast.text for contrast in contrasts(family).values()]
         of_segments += unadjusted_remarks(each.comparison for each in family[1:])
         lines += [head, *_indented(of_whole), *segments, *_indented(of_segments)]
+    lines += [f"Note: {printable(text)}" for text in mix_notes(result.health)]
     return "\n".join([*(lines or [NO_RESULTS]), *warning_lines(result.health), *result.assumptions])
 
 

@@ -21,6 +21,11 @@
         {%- do steps.update({"bin_rows": "sum(cells.cell_rows)"}) -%}
         {%- do running.update({"arm_rows": "sum(bin_rows) over (partition by " ~ arm | join(", ") ~ ")"}) -%}
     {%- endif -%}
+    {%- set freedom = conq.strata_freedom(arm) if contents.unmixed else none -%}
+    {%- if freedom -%}
+        {%- do steps.update(freedom.steps) -%}
+        {%- do running.update(freedom.running) -%}
+    {%- endif -%}
     {%- if covariates or not bootstrap -%}
         {%- set cells = "(" ~ conq.cumulated_cells(arm) ~ ")" -%}
         {%- do steps.update(conq.linearized_steps()) -%}
@@ -85,6 +90,9 @@ select
     case when {% for name in contents.constants if name in ["is_weighted", "is_stratified"] %}{{ " or " if not loop.first }}{{ of_arm }}shown_{{ name }} = 1{% endfor %}
         then {{ conq.without_last_bits("bins.bin_events") }} end as weight,
     {%- endif %}
+    {%- if freedom %}
+    {{ freedom.column }} as strata_freedom,
+    {%- endif %}
     {%- for name in conq.mean_columns(contents) %}
     {{ of_arm }}shown_{{ name }} as {{ name }}{{ "," if covariates or not loop.last }}
     {%- endfor %}
@@ -118,6 +126,7 @@ arm_cells as (
         covariates.bucket_z_{{ j }} as bucket_z_{{ j }},
         {%- endfor %}
         {{ contents.size }} as cell_events,{{ " cells." ~ contents.rows ~ " as cell_rows," if contents.rows }}
+        {{- " variance_step, doubt_step," if contents.unmixed }}
         cells.low as cell_low,
         cells.high as cell_high
     from sketch_cells as cells

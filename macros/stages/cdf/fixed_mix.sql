@@ -6,204 +6,126 @@
 #}
 
 {#
-    The `contents` of a CDF table whose cells are at a fixed mix. Each sum of a statistic becomes a column before cells are
-    mixed. A table that `shows_unstratified` results has a second copy of the whole population, without its strata.
-#}
-{% macro stratified_contents(unmixed, shows_unstratified) %}
-    {% set constants = dict(unmixed.constants, is_stratified=conq.cast_as("case when whole_sketch.stratum <> '' then 1 end", "float")) %}
-    {% set amounts = {"cell_weight": unmixed.size} %}
-    {% set counts = {"cell_rows": "events"} %}
-    {% set statistics = {} %}
-    {% for name, statistic in unmixed.statistics.items() %}
-        {% set own = {"is_sum": true} %}
-        {% for part, columns in {"adds": amounts, "per": amounts, "guessed": counts, "unknown": counts}.items() if statistic[part] %}
-            {% do columns.update({"cell_" ~ name ~ "_" ~ part: statistic[part]}) %}
-            {% do own.update({part: "cell_" ~ name ~ "_" ~ part}) %}
-        {% endfor %}
-        {% do statistics.update({name: dict(statistic, **own)}) %}
-    {% endfor %}
-    {% do return(dict(
-        unmixed, constants=constants, sums=dict(amounts, **counts), size="cell_weight", rows="cell_rows", statistics=statistics,
-        unmixed=dict(unmixed, constants=constants, cells=dict(unmixed.cells, stratum="whole_sketch.stratum")),
-        amounts=amounts, counts=counts, shows_unstratified=shows_unstratified,
-    )) %}
-{% endmacro %}
-
-
-{# The SELECT of `sketch_cells` for those contents. `events` only says that a cell is of the experiment. #}
-{% macro stratified_cells(sketch, contents) -%}
-    {%- set keys = conq.arm_key() + conq.sketch_setting_columns() | list -%}
-    {%- set kept = {"low": ["min", "low"], "high": ["max", "high"]} -%}
-    {%- for name, sql in contents.counts.items() %}{% do kept.update({name: ["sum", sql]}) %}{% endfor -%}
-    {%- set cells = conq.sketch_cells(sketch, contents.unmixed) -%}
-    {%- set names = keys + ["format_version", "stratum", "bucket", "bin", "events", "low", "high"] + contents.constants | list + contents.unmixed.sums | list -%}
-    {%- set cells = conq.with_unstratified_copy(cells, names) if contents.shows_unstratified else cells -%}
-select
-    {{ (keys + ["format_version", "bucket", "bin"] + contents.constants | list + contents.amounts | list) | join(", ") }},
-    {%- for name in contents.counts %}
-    coalesce(mixed.{{ name }}, 0) as {{ name }},
-    {%- endfor %}
-    low, high, 1 as events
-from (
-{{ conq.at_a_fixed_mix(cells, keys, contents.amounts, kept, ["format_version"] + contents.constants | list) }}
-) as mixed
-{%- endmacro %}
-
-
-{#
-    The pre-exposure rows at a fixed mix of their own. Otherwise they would differ between arms whose mix differs, and CUPED
-    would take that for chance. Where a unit without such events counts as a zero, those zeros are added first.
-#}
-{% macro stratified_covariates(covariates, sketch, contents) %}
-    {% set arm = conq.arm_key() | join(", ") %}
-    {% set cells %}
-select {{ arm }}, stratum, bucket, bin, {{ conq.cast_as("tally", "float") }} as events
-from {{ conq.from_item(covariates.sketch) }} as pre_sketch
-where kind = 'pre_exposure' and tally > 0
-        {%- if covariates.zero_filled %}
-union all
-select {{ arm }}, stratum, bucket, {{ conq.cast_as(0, "integer") }} as bin, sum(unit_count) as events
-from (
-    select {{ arm }}, stratum, bucket, {{ conq.cast_as("counted.events", "float") }} as unit_count
-    from {{ conq.from_item(sketch) }} as counted where events > 0 and {{ covariates.zero_filled }}
-    union all
-    select {{ arm }}, stratum, bucket, -{{ conq.cast_as("tally", "float") }} as unit_count
-    from {{ conq.from_item(covariates.sketch) }} as earlier where kind = 'pre_exposure' and {{ covariates.zero_filled }}
-) as signed_counts
-group by {{ arm }}, stratum, bucket
-having sum(unit_count) > 0
-        {%- endif %}
-    {% endset %}
-    {% set names = conq.arm_key() + ["stratum", "bucket", "bin", "events"] %}
-    {% set cells = conq.with_unstratified_copy(cells, names) if contents.shows_unstratified else cells | trim %}
-    {% set mixed = conq.at_a_fixed_mix(cells, conq.arm_key(), {"tally": "events"}, {}, []) %}
-    {% do return(dict(
-        covariates, zero_filled=none,
-        sketch="select " ~ arm ~ ", bucket, bin, tally, " ~ conq.cast_as("'pre_exposure'", "text") ~ " as kind from (\n" ~ mixed ~ "\n) as mixed",
-    )) %}
-{% endmacro %}
-
-
-{# Some columns of some cells, together with a copy of the stratified ones of the whole population that has no strata. #}
-{% macro with_unstratified_copy(cells, names) -%}
-    {%- set given = conq.columns_of("cells", names) -%}
-    {%- for name, copied in {"dimension": conq.text_literal(conq.unstratified_dimension()), "stratum": "''", "is_stratified": "null"}.items() if name in names -%}
-        {%- do given.update({name: "case when copies.is_copy = 0 then " ~ given[name] ~ " else " ~ copied ~ " end"}) -%}
-    {%- endfor -%}
-select {{ conq.named_columns(given) }}
-from {{ conq.from_item(cells) }} as cells
-{{ conq.cross_join_rows(["is_copy"], [[0], [1]], "copies") }}
-where copies.is_copy = 0 or (cells.dimension = 'overall' and cells.stratum <> '')
-{%- endmacro %}
-
-
-{#
     Some `cells` at a fixed mix, with a row for each arm, bucket and bin.
       keys       the columns that name an arm
+      constants  the other columns that all cells of an arm share
       amounts    by name, SQL for what is weighted and corrected. The first is the cell's size
-      kept       by name, a merge and SQL for what only the real cells have
-      constants  the columns that all cells of an arm share
+      kept       by name, a merge and SQL for the other columns. Only the real cells add to a sum
+    Summed over the buckets, `variance_step` and `doubt_step` are what a bin adds to the two sums of `strata_freedom`.
 #}
-{% macro at_a_fixed_mix(cells, keys, amounts, kept, constants) -%}
-    {%- set arm = keys | join(", ") -%}
+{% macro at_a_fixed_mix(cells, keys, constants, amounts, kept) -%}
     {%- set labels = keys + constants -%}
+    {%- set size = amounts | first -%}
+    {%- set of_stratum = "arm_number, stratum_number" -%}
 with unmixed_cells as (
 {{ cells }}
 ),
 
 stratum_buckets as (
-{{ conq.stratum_loadings(conq.stratum_weights("unmixed_cells", amounts.values() | first, keys), keys) }}
+{{ conq.stretched_strata(conq.stratum_weights("unmixed_cells", amounts[size], labels), labels) }}
 ),
 
-{# Part 0 is the real cells. Part 1 has each stratum's sums by bin, and part 2 has those of the strata together. -#}
+{# Part 0 is the real cells. Part 1 has each stratum's sums by bin, and part 2 has those of the corrected strata together. -#}
 cell_parts as (
     select
-        arm_number, own_bucket, stratum_number, bin
+        arm_number, own_bucket, stratum_number, bin, max(stratum_lumps) as lumps
         {%- for name in amounts %},
         sum(amount_{{ loop.index }} * part_factor) as {{ name }}
         {%- endfor %}
         {%- for name, (merge, sql) in kept.items() %},
-        {{ merge }}(case when part = 0 then kept_{{ loop.index }} end) as {{ name }}
-        {%- endfor %}
-        {%- for name in labels %},
-        max(case when part = 0 then copied_cells.{{ name }} end) as {{ name }}
+        {{ merge }}(kept_{{ loop.index }}) as {{ name }}
         {%- endfor %}
     from (
         select
-            strata.arm_number as arm_number, cells.bin as bin, parts.part as part,
-            case when parts.part = 0 then cells.bucket else -1 end as own_bucket,
-            case parts.part when 0 then -1 when 1 then strata.stratum_number else 0 end as stratum_number,
-            case when parts.part = 2 then strata.factor else strata.factor * strata.stretch end as part_factor,
             {%- for sql in amounts.values() %}
             {{ sql }} as amount_{{ loop.index }},
             {%- endfor %}
             {%- for merge, sql in kept.values() %}
-            {{ sql }} as kept_{{ loop.index }},
+            {{ "case when parts.part = 0 then " ~ sql ~ " else 0 end" if merge == "sum" else sql }} as kept_{{ loop.index }},
             {%- endfor %}
-            {{- conq.named_columns(conq.columns_of("cells", labels)) }}
+            strata.arm_number as arm_number, strata.stratum_lumps as stratum_lumps, cells.bin as bin,
+            case when parts.part = 0 then cells.bucket else -1 end as own_bucket,
+            case parts.part when 0 then -1 when 1 then strata.stratum_number else 0 end as stratum_number,
+            case when parts.part = 2 then strata.factor else strata.factor * strata.stretch end as part_factor
         from unmixed_cells as cells
         inner join (
-            select {% for name in keys + ["stratum"] %}{{ name }} as of_{{ name }}, {% endfor %}arm_number, stratum_number, factor, stretch, is_corrected
+            select
+                {% for name in keys + ["stratum"] %}{{ name }} as of_{{ name }}, {% endfor %}
+                {{- of_stratum }}, strata, stratum_lumps, factor, stretch, is_corrected
             from stratum_buckets
             where nth_bucket = 1
         ) as strata on {% for name in keys + ["stratum"] %}{{ " and " if not loop.first }}strata.of_{{ name }} = cells.{{ name }}{% endfor %}
         {{ conq.cross_join_rows(["part"], [[0], [1], [2]], "parts") }}
-        where parts.part = 0 or strata.is_corrected = 1
+        where case parts.part when 0 then 1 when 1 then strata.strata - 1 else strata.is_corrected end > 0
     ) as copied_cells
     group by arm_number, own_bucket, stratum_number, bin
 ),
 
 loadings as (
-    select arm_number as of_arm, loaded_stratum, bucket as loaded_bucket, sum(loading) as part_loading
+    select
+        arm_number as of_arm, loaded_stratum, bucket as loaded_bucket, sum(loading) as part_loading, sum(bucket_share) as part_share
     from (
         select
             arm_number, bucket,
             case when parts.part = 1 then stratum_number else 0 end as loaded_stratum,
-            case when parts.part = 1 then -bucket_size / stratum_size else factor * bucket_size / corrected_size end as loading
+            case when parts.part = 1 then -is_corrected * bucket_size / stratum_size else factor * bucket_size / corrected_size end as loading,
+            case when parts.part = 1 then bucket_size / stratum_size else 0 end as bucket_share
         from stratum_buckets
         {{ conq.cross_join_rows(["part"], [[1], [2]], "parts") }}
-        where is_corrected = 1
+        where parts.part = 1 or is_corrected = 1
     ) as listed
     group by arm_number, loaded_stratum, bucket
 ),
 
 mixed_cells as (
     select
-        arm_number, mixed_bucket, bin
-        {%- for name in amounts %},
-        sum(loaded.{{ name }} * loading) as {{ name }}
+        arm_number, mixed_bucket, bin,
+        {%- for name in amounts %}
+        sum(loaded.{{ name }} * loading) as {{ name }},
         {%- endfor %}
-        {%- for name in kept | list + labels %},
-        max(loaded.{{ name }}) as {{ name }}
+        {%- for name, (merge, sql) in kept.items() %}
+        {{ merge }}(loaded.{{ name }}) as {{ name }},
         {%- endfor %}
+        sum(bucket_share * (variance_after - variance_before)) as variance_step,
+        sum(bucket_share * (variance_after * variance_after - variance_before * variance_before) / greatest(1 / lumps - 1, 1)) as doubt_step
     from (
         select
             cell_parts.*,
             case when stratum_number < 0 then own_bucket else loaded_bucket end as mixed_bucket,
-            case when stratum_number < 0 then 1 else part_loading end as loading
-        from cell_parts
+            case when stratum_number < 0 then 1 else part_loading end as loading,
+            case when stratum_number < 0 then 0 else part_share end as bucket_share,
+            lumps * up_to * (in_stratum - up_to) as variance_after,
+            lumps * (up_to - {{ size }}) * (in_stratum - up_to + {{ size }}) as variance_before
+        from (
+            select
+                cell_parts.*,
+                {{ conq.running_sum(size, of_stratum) }} as up_to,
+                sum({{ size }}) over (
+                    partition by {{ of_stratum }} order by bin rows between unbounded preceding and unbounded following
+                ) as in_stratum
+            from cell_parts
+        ) as cell_parts
         left join loadings on loadings.of_arm = cell_parts.arm_number and loadings.loaded_stratum = cell_parts.stratum_number
     ) as loaded
     group by arm_number, mixed_bucket, bin
 )
 
-select
-    mixed_bucket as bucket, {{ (["bin"] + amounts | list + kept | list) | join(", ") }}
-    {%- for name in labels %},
-    max(mixed_cells.{{ name }}) over (partition by arm_number) as {{ name }}
-    {%- endfor %}
+select mixed_bucket as bucket, {{ (labels + ["bin", "variance_step", "doubt_step"] + amounts | list + kept | list) | join(", ") }}
 from mixed_cells
+inner join (
+    select arm_number as of_arm, {{ labels | join(", ") }} from stratum_buckets where stratum_number = 1 and nth_bucket = 1
+) as arms on arms.of_arm = mixed_cells.arm_number
 {%- endmacro %}
 
 
 {#
     The rows of `stratum_weights` that count, with numbers for their arm and stratum. Buckets differ less from their own
-    stratum's average than from the truth, so those differences get a `stretch`. A stratum of an arm that lies in fewer than
-    about three buckets cannot show its own noise. It is not corrected, which errs towards a wider interval.
+    stratum's average than from the truth, so those differences get a `stretch`. A stratum of an arm that lies mostly in one
+    bucket cannot show its own noise. It is not corrected, which errs towards a wider interval.
 #}
-{% macro stratum_loadings(weights, keys) -%}
+{% macro stretched_strata(weights, keys) -%}
     {%- set arm = keys | join(", ") -%}
-    {%- set is_corrected = "strata > 1 and stratum_lumps < 0.401" -%}
+    {%- set is_corrected = "strata > 1 and stratum_lumps < 0.551" -%}
 {{ conq.in_steps("select * from (\n" ~ weights ~ "\n) as all_strata where factor is not null", [{
     "arm_number": "dense_rank() over (order by " ~ arm ~ ")",
     "stratum_number": "dense_rank() over (partition by " ~ arm ~ " order by stratum)",
@@ -213,3 +135,22 @@ from mixed_cells
     "corrected_size": "sum(case when " ~ is_corrected ~ " then factor * bucket_size else 0 end) over (partition by " ~ arm ~ ")",
 }]) }}
 {%- endmacro %}
+
+
+{#
+    Satterthwaite's degrees of freedom over the strata, as SQL for the `steps` of a bin, their `running` totals and the `column`.
+    Where only a few slow threads of a load test have values, the variance rests on those few, however many the others are.
+#}
+{% macro strata_freedom(arm) %}
+    {% set partition = arm | join(", ") %}
+    {% do return({
+        "steps": {"bin_variance": "sum(cells.variance_step)", "bin_doubt": "sum(cells.doubt_step)"},
+        "running": {
+            "strata_variance": conq.running_sum("bin_variance", partition),
+            "strata_doubt": conq.running_sum("bin_doubt", partition),
+            "all_doubt": "sum(abs(bin_doubt)) over (partition by " ~ partition ~ ")",
+        },
+        "column": "case when bins.strata_doubt > bins.all_doubt * " ~ conq.float_literal("1e-9")
+            ~ " then floor(least(bins.strata_variance * bins.strata_variance / bins.strata_doubt, 1000) * 10 + 0.5) / " ~ conq.cast_as(10, "float") ~ " end",
+    }) %}
+{% endmacro %}

@@ -36,7 +36,8 @@
     {% set contents = conq.job_contents(job) %}
     {% set for_cuped = conq.covariate_columns({"adjusted": ""}, contents) if conq.adjusted_metrics(job) else {} %}
     {% set columns = {} %}
-    {% for name in (["weight"] if contents.rows else []) + conq.mean_columns(contents) | list + for_cuped | list %}
+    {% for name in (["weight"] if contents.rows else []) + (["strata_freedom"] if contents.unmixed else [])
+        + conq.mean_columns(contents) | list + for_cuped | list %}
         {% set is_count = name.endswith("_guessed") or name in ["pre_events", "pre_buckets"] %}
         {% do columns.update({name: "integer" if is_count else "float"}) %}
     {% endfor %}

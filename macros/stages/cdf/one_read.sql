@@ -55,6 +55,7 @@ arm_cells as (
         bucket_z_{{ j }},
         {%- endfor %}
         {{ contents.size }} as cell_events,{{ " cells." ~ contents.rows ~ " as cell_rows," if contents.rows }}
+        {{- " variance_step, doubt_step," if contents.unmixed }}
         cells.low as cell_low,
         cells.high as cell_high,
         {{- conq.named_columns(carried) }}

@@ -44,10 +44,11 @@
 {% endmacro %}
 
 
-{# SQL for the labels that a stored row has, if its metric is still stratified. #}
+{# SQL for the labels that a stored row has, if its metric is still stratified. Days that were kept without them are one stratum. #}
 {% macro stored_stratum(job, alias, metric_name) %}
     {% set names = job.metrics | selectattr("stratify_by") | map(attribute="name") | list %}
-    {% do return("case when " ~ metric_name ~ " in " ~ conq.text_list(names) ~ " then coalesce(" ~ alias ~ ".stratum, '') else '' end" if names else "''") %}
+    {% do return("case when " ~ metric_name ~ " in " ~ conq.text_list(names) ~ " then coalesce(nullif(" ~ alias ~ ".stratum, ''), '(not stored)') else '' end"
+        if names else "''") %}
 {% endmacro %}
 
 

@@ -163,7 +163,7 @@ from mix_counts
                 ~ "name that column in stratify_by to compare the arms at the same mix",
         },
         "mix_shift": {"finding": "the arms are compared at the same mix of strata, as stratify_by asks"},
-        "largest_mix_shift": {"finding": "the stratum whose share rose most"},
+        "largest_mix_shift": {"finding": "one stratum gained more than any other"},
         "events_outside_strata": {"counts": "event", "left_out": true, "finding": "left out: another arm has no events in their stratum"},
         "missing_stratum": {
             "usual_status": "warn",
