@@ -21,6 +21,7 @@ from benchmarks.calibration import (
     plots,
     rare_failures,
     scores,
+    strata,
     tables,
     telemetry,
 )
@@ -45,6 +46,7 @@ def main(root, workers):
         canaries.publish(pool)
         cuped.publish(pool)
         telemetry.publish(pool)
+        strata.publish(pool)
         daily_looks.publish(pool)
         decisions.publish(pool)
         health_checks.publish(pool)

@@ -20,7 +20,7 @@ from benchmarks.calibration.strata_scenarios import DAYS, RAMP, SCENARIOS
 _LEVELS = {0.5: "P50", 0.9: "P90"}
 _SHOWN = (*_LEVELS.values(), "Mean")
 LAST_PHASE = replace(RAMP, keys={"where": "is_late"}, trials=200)
-DAILY = replace(RAMP, keys=RAMP.keys | {"planned_days": DAYS}, trials=500, trials_per_query=25)
+DAILY = replace(RAMP, keys=RAMP.keys | {"planned_days": DAYS}, trials=300, trials_per_query=10)
 
 
 def analyzed(scenario, trials):
