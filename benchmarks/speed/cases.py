@@ -21,6 +21,7 @@ CUPED_ROUTES = {
     "A start": [{"time": "loaded_at", "start": f"2026-01-{day}"} for day in ("01", "16")],
 }
 WEIGHTED = {"weight": "1 / sample_rate"}
+TWENTY_LABELS = "(hash(load_ms) % 20)"
 FLOOR = "select variant, max(user_id), sum(load_ms) from events group by variant"
 BARE_JOIN = """
     select exposures.variant, count(*), sum(load_ms)

@@ -77,6 +77,13 @@ def weights():
     yield row("Day 30 in dbt, weighted", weighted, "Without weights", plain, 1.15)
 
 
+def strata():
+    stratified, segmented = (
+        seconds_of(cases.conq, "integer", **{key: cases.TWENTY_LABELS}) for key in ("stratify_by", "by")
+    )
+    yield row("`analyze` with 20 strata", stratified, "With `by` on that column", segmented, 1.5)
+
+
 def _against_release(work, target, timed, *arguments):
     today, released = against_release.seconds_of_both(timed, *arguments)
     yield row(work, today, f"Release {against_release.RELEASE}", released, target)
@@ -95,4 +102,7 @@ def test():
 
 
 # The second takes as long as the commands that it times.
-SECTIONS = {"targets": (day, first_run, analysis, finished, timeline, weights, start), "make": (demo, test)}
+SECTIONS = {
+    "targets": (day, first_run, analysis, finished, timeline, weights, strata, start),
+    "make": (demo, test),
+}

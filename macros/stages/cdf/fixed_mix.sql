@@ -56,7 +56,7 @@ cell_parts as (
             where nth_bucket = 1
         ) as strata on {% for name in keys + ["stratum"] %}{{ " and " if not loop.first }}strata.of_{{ name }} = cells.{{ name }}{% endfor %}
         {{ conq.cross_join_rows(["part"], [[0], [1], [2]], "parts") }}
-        where case parts.part when 0 then 1 when 1 then strata.strata - 1 else strata.is_corrected end > 0
+        where case parts.part when 0 then 1 when 1 then {{ conq.cast_as("strata.strata", "integer") }} - 1 else strata.is_corrected end > 0
     ) as copied_cells
     group by arm_number, own_bucket, stratum_number, bin
 ),
@@ -128,7 +128,7 @@ inner join (
     {%- set is_corrected = "strata > 1 and stratum_lumps < 0.551" -%}
 {{ conq.in_steps("select * from (\n" ~ weights ~ "\n) as all_strata where factor is not null", [{
     "arm_number": "dense_rank() over (order by " ~ arm ~ ")",
-    "stratum_number": "dense_rank() over (partition by " ~ arm ~ " order by stratum)",
+    "stratum_number": conq.cast_as("dense_rank() over (partition by " ~ arm ~ " order by stratum)", "integer"),
     "nth_bucket": "row_number() over (partition by " ~ arm ~ ", stratum order by bucket)",
     "is_corrected": "case when " ~ is_corrected ~ " then 1 else 0 end",
     "stretch": "case when " ~ is_corrected ~ " then sqrt(greatest((1 - arm_lumps) / (1 - stratum_lumps), 1)) else 1 end",

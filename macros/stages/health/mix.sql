@@ -30,7 +30,7 @@ from (
             when 2 then {{ conq.without_phases(job, "cells.stratum", "cells.experiment") }}
             else case when strata.factor is null then 'left out' else '' end
         end as label,
-        case kinds.mix_kind when 1 then {{ size }} * strata.factor when 2 then {{ size }} else cells.events end as cell_size
+        case kinds.mix_kind when 1 then {{ size }} * strata.factor when 2 then {{ size }} else {{ conq.cast_as("cells.events", "float") }} end as cell_size
     from {{ sketch }} as cells
     inner join (
         select experiment as of_experiment, metric as of_metric, variant as of_variant, stratum as of_stratum, max(factor) as factor
