@@ -30,8 +30,9 @@ def checked_uses(macros: Macros, job: Job) -> list[list[tuple[str, Role]]]:
 def _columns(macros: Macros, table: InputTable, uses: Iterable[Use]) -> list[tuple[str, Role]]:
     columns: list[tuple[str, Role]] = []
     for use in uses:
-        if use.role == "sql":
-            columns += [(found.column, "any") for found in references(macros, table, use.text)]
+        if use.role == "sql" or use.role == "label_sql":
+            role: Role = "any" if use.role == "sql" else "label"
+            columns += [(found.column, role) for found in references(macros, table, use.text)]
         else:
             columns.append((use.text, use.role))
     return columns

@@ -147,6 +147,12 @@ class Macros:
     def check_range(self, name: str, value: object, bounds: Sequence[float], *, whole: bool = True) -> None:
         self._find("check_range")(name, value, bounds, whole)
 
+    def dimension_names_in(self, by: Any) -> list[str]:
+        return list(self._find("dimension_names_in")(by))
+
+    def crossed_names(self, table: InputTable, name: str) -> list[str]:
+        return list(self._find("crossed_names")(table, name))
+
     def check_size(self, limit: str, count: int, owner: str) -> None:
         self._find("check_size")(limit, count, owner)
 
@@ -216,8 +222,11 @@ class Macros:
     def standalone(self, job: Job, result: str) -> str:
         return self.whole_query(self._sql("standalone", job, result))
 
-    def sketch_sizes(self, sketch: str) -> str:
-        return self._sql("sketch_sizes", sketch)
+    def sketch_sizes(self, job: Job, sketch: str) -> str:
+        return self._sql("sketch_sizes", job, sketch)
+
+    def for_known_segments(self, job: Job, segments: int) -> Job:
+        return Job.of(self._find("for_known_segments")(job, segments))
 
     def sketch_batches(
         self, job: Job, staged: Staged, fetch: Callable[[str], Rows] | None

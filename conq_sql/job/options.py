@@ -39,7 +39,12 @@ class Option:
 
 
 class MetricOptions(TypedDict, total=False):
-    by: Annotated[Names, Option("metrics", "COLUMN", "Break the results down by this dimension.")]
+    by: Annotated[
+        Names, Option("metrics", "COLUMN", "Break the results down by this. Cross two as in os+network.")
+    ]
+    max_segments: Annotated[
+        int | None, Option("settings", "N", "Past this many segments, the smallest become (other).")
+    ]
     stratify_by: Annotated[
         Names, Option("metrics", "COLUMN", "Compare the arms at the same mix of this column's values.")
     ]

@@ -77,7 +77,11 @@ class Request:
         keys = ["unit", "variant", "experiment", "time", "partition", "value", "expression", "where", "by"]
         keys += ["stratify_by", "value_high", *macros_for().row_keys()]
         specs = [*self.metrics, self.exposures or {}]
-        return [str(text) for spec in specs for key in keys for text in macros_for().as_list(spec.get(key))]
+        texts = [
+            text for spec in specs for key in keys for text in macros_for().dimension_names_in(spec.get(key))
+        ]
+        crossed = [name for spec in specs for name in macros_for().dimension_names_in(spec.get("by"))]
+        return texts + [part.strip() for name in crossed if "+" in name for part in name.split("+")]
 
     def _refuse_what_has_no_effect(self) -> None:
         for key in ("per_unit", "cuped_days") if ROW_COLUMN in self.mentioned else ():
@@ -153,17 +157,22 @@ class Request:
         """The exposures give a dimension that only they have, and a time column named as the events' is."""
         config = dict(self.exposures or {})
         for of_metrics, own in {"by": "by", "stratify_by": "attributes"}.items():
-            wanted = [name for metric in self.metrics for name in macros.as_list(metric.get(of_metrics))]
-            theirs = [
-                n for n in wanted if not macros.find_column(events, n) and macros.find_column(exposures, n)
-            ]
-            config[own] = [*macros.as_list(config.get(own)), *theirs]
+            wanted = [name for one in self.metrics for name in macros.dimension_names_in(one.get(of_metrics))]
+            for name in wanted:
+                parts = macros.crossed_names(events, name) if of_metrics == "by" else [name]
+                theirs = [one for one in parts if _is_only_in(macros, one, exposures, events)]
+                key, names = (own, [name]) if theirs == parts else ("attributes", theirs)
+                config[key] = [*macros.as_list(config.get(key)), *names]
         column = self.metrics[0].get("time") if self.metrics else None
         # A struct's field goes by the column that holds it.
         holder = column and (column if macros.find_column(events, column) else str(column).partition(".")[0])
         if holder and macros.find_column(exposures, holder):
             config.setdefault("time", column)
         return config | {"time": config.get("time") or None}
+
+
+def _is_only_in(macros: Macros, name: str, table: InputTable, other: InputTable) -> bool:
+    return bool(macros.find_column(table, name) and not macros.find_column(other, name))
 
 
 def plain(option: Any) -> Any:

@@ -63,13 +63,16 @@ class Use(Record):
     """A column's name and its role, or a user's own SQL."""
 
     text: str
-    role: Role | Literal["sql"]
+    role: Role | Literal["sql", "label_sql"]
 
 
 @dataclass(frozen=True)
 class Dimension(Record):
+    """macros/config/dimensions.sql describes it."""
+
     name: str
-    sql: str
+    sql: str | None
+    parts: tuple["Dimension", ...] = ()
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,8 @@ class Settings(Record):
     cuped_days: int
     timeline: bool
     time_zone: str
+    # None where the sketch is known to have no more.
+    max_segments: int | None
     max_statement_size: int
     lookback_days: int
     late_events: bool

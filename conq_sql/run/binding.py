@@ -1,6 +1,6 @@
 """Binds a job to the events and the exposures that it reads."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,7 +13,7 @@ from conq_sql.files.options import ReadOptions
 from conq_sql.job.expressions import checked_uses
 from conq_sql.job.macros import Macros, Read, macros_for
 from conq_sql.job.request import Request
-from conq_sql.job.types import InputTable, Job, Scan
+from conq_sql.job.types import Dimension, InputTable, Job, Scan
 from conq_sql.run.file_columns import TypedTable, typed_file, with_typed_sql
 from conq_sql.run.jmeter_rows import with_chosen_rows
 from conq_sql.run.k6_users import k6_form, k6_mentions, with_k6_users, without_userless_rows
@@ -98,7 +98,8 @@ def _typed(
     of_events = [
         text for metric in draft.metrics for text in (metric.value, metric.where, *metric.inputs.values())
     ]
-    sql = [of_events, [draft.exposures.where if draft.exposures else None]]
+    of_exposures = [draft.exposures.where, *_sql_of(draft.exposures.dimensions)] if draft.exposures else []
+    sql = [[*of_events, *(sql for scan in draft.scans for sql in _sql_of(scan.dimensions))], of_exposures]
     jmeter = opened[0].file.jmeter_fields if opened[0].file else {}
     zone = draft.settings.time_zone
     typed = [
@@ -113,6 +114,10 @@ def _typed(
     elif opened[0].file and k6_form(opened[0].file.columns):
         typed[0] = without_userless_rows(engine, typed[0], draft)
     return typed
+
+
+def _sql_of(dimensions: Iterable[Dimension]) -> list[str | None]:
+    return [one.sql for dimension in dimensions for one in (dimension, *dimension.parts)]
 
 
 def _with_day_types(engine: Engine, macros: Macros, job: Job, tables: list[TypedTable]) -> Job:

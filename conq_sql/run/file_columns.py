@@ -10,7 +10,7 @@ from conq_sql.files.source import Source
 from conq_sql.job.expressions import references
 from conq_sql.job.macros import Macros
 from conq_sql.job.stand_ins import FILE_COLUMN, FILE_NUMBER_COLUMN, ROW_COLUMN
-from conq_sql.job.types import InputTable, Job, Metric, Role
+from conq_sql.job.types import Dimension, InputTable, Job, Metric, Role
 
 # A column with two uses has the later of these roles under its own name.
 _ROLES_BY_STRICTNESS = ("any", "number", "label", "variant", "id", "time")
@@ -81,11 +81,18 @@ def with_typed_sql(macros: Macros, job: Job, tables: Sequence[TypedTable]) -> Jo
                 value=new.get(one.value, one.value),
                 where=new.get(one.where or "", one.where),
                 inputs={key: new.get(sql, sql) for key, sql in one.inputs.items()},
+                dimensions=_rewritten(one.dimensions, new),
+                stratum_dimensions=_rewritten(one.stratum_dimensions, new),
             )
             for one in metrics
         )
 
-    scans = [replace(scan, metrics=rewritten(scan.metrics)) for scan in job.scans]
+    scans = [
+        replace(
+            scan, metrics=rewritten(scan.metrics), dimensions=_rewritten(scan.dimensions, tables[0].rewritten)
+        )
+        for scan in job.scans
+    ]
     for index, scan in enumerate(scans):
         if scan.unit == macros.quote_name(ROW_COLUMN):
             scans[index] = replace(scan, rows_are_units=True)
@@ -95,9 +102,20 @@ def with_typed_sql(macros: Macros, job: Job, tables: Sequence[TypedTable]) -> Jo
             metrics = tuple(_with_ids_of_its_file(macros, metric) for metric in scan.metrics)
             scans[index] = replace(scans[index], metrics=metrics)
     exposures = job.exposures
-    if exposures and exposures.where:
-        exposures = replace(exposures, where=tables[1].rewritten.get(exposures.where, exposures.where))
+    if exposures:
+        new = tables[1].rewritten
+        where = new.get(exposures.where or "", exposures.where)
+        exposures = replace(exposures, where=where, dimensions=_rewritten(exposures.dimensions, new))
     return replace(job, scans=tuple(scans), metrics=rewritten(job.metrics), exposures=exposures)
+
+
+def _rewritten(dimensions: Iterable[Dimension], new: Mapping[str, str]) -> tuple[Dimension, ...]:
+    """A plain column is a label under its own name, whatever copy of it a value reads."""
+    of_sql = {old: text for old, text in new.items() if old.startswith("(")}
+    return tuple(
+        replace(one, sql=of_sql.get(one.sql or "", one.sql), parts=_rewritten(one.parts, new))
+        for one in dimensions
+    )
 
 
 def _within_its_file(macros: Macros, id_sql: str) -> str:

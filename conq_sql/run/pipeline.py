@@ -37,7 +37,7 @@ def run_stages(counting: Counting, progress: Progress) -> Staged:
 
 
 def sketch_sizes(counting: Counting, sketch: str) -> dict[str, int]:
-    counts = counting.engine.fetch(counting.macros.sketch_sizes(sketch))
+    counts = counting.engine.fetch(counting.macros.sketch_sizes(counting.job, sketch))
     # An empty sketch gives None or NaN.
     return {limit: int(count[0]) if count[0] and count[0] > 0 else 0 for limit, count in counts.items()}
 
@@ -52,6 +52,9 @@ def fetch_cdf(
 ) -> Columns:
     job, engine, macros = counting.job, counting.engine, counting.macros
     batches = macros.sketch_batches(job, staged, engine.fetch_rows)
+    if job.unit_dimensions or any(metric.dimensions for metric in job.metrics):
+        sizes = sketch_sizes(counting, staged.summed_sketch or staged["event_sketch"])
+        job = macros.for_known_segments(job, sizes["segments"])
     names = "experiment", "metric", "variant", "dominant_buckets"
     warnings = [tuple(row[name] for name in names) for row in health if row["status"] == "warn"]
     parts = []

@@ -14,6 +14,11 @@ OVERALL = "overall"
 WITHOUT_DOMINANT_UNIT = "(without dominant unit) "
 # The dimension under which it has a stratified metric's whole population without its strata.
 UNSTRATIFIED = "(unstratified)"
+# The segment that holds the smallest ones, past `max_segments`.
+OTHER = "(other)"
+# The built-in dimension, and its segments in order.
+DAYS_SINCE_EXPOSURE = "days_since_exposure"
+DAY_SPANS = ("0", "1", "2-3", "4-7", "8-14", "15+")
 # The quantiles that lists, cards and timelines show.
 KEY_LEVELS = (0.5, 0.9, 0.99)
 # The experiment of a job that names none.

@@ -76,26 +76,6 @@
 {% endmacro %}
 
 
-{# The breakdowns that `by` names, each with its name and its column. #}
-{% macro dimension_list(table, by, unit) %}
-    {% set dimensions = [] %}
-    {% for name in conq.as_list(by) | map("string") | unique %}
-        {% if name == "overall" %}
-            {% do conq.refuse("A dimension cannot be named 'overall', which stands for the whole population. Rename the column.") %}
-        {% endif %}
-        {% set sql = conq.column_sql(table, name) %}
-        {% if sql == unit %}
-            {% do conq.refuse(
-                "'" ~ name ~ "' is the unit, so each of its segments would hold one unit. Break down by a column with at most "
-                ~ conq.limits().segments ~ " values, such as a device or a country."
-            ) %}
-        {% endif %}
-        {% do dimensions.append({"name": name, "sql": sql}) %}
-    {% endfor %}
-    {% do return(dimensions) %}
-{% endmacro %}
-
-
 {# What some keys of a configuration read of a table: columns, each in a role, and SQL. Readers of files type columns by it. #}
 {% macro table_uses(table, spec) %}
     {% set roles = {
@@ -113,6 +93,9 @@
 
 
 {% macro column_use(table, text, role) %}
+    {% if role == "label" and conq.is_dimension_sql(table, text | string) %}
+        {% do return({"text": text, "role": "label_sql"}) %}
+    {% endif %}
     {% set is_sql = role == "sql" or conq.reaches_inside(table, text) %}
     {% do return({"text": text | string, "role": "sql"} if is_sql else {"text": conq.required_column(table, text), "role": role}) %}
 {% endmacro %}

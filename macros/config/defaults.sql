@@ -15,6 +15,7 @@
         "cuped_days": 0,
         "timeline": false,
         "time_zone": "UTC",
+        "max_segments": 300,
         "max_statement_size": 0,
         "lookback_days": 3,
         "late_events": false,
@@ -58,6 +59,7 @@
             "seed": [0, 4294967295],
             "lookback_days": [0, 3650],
             "cuped_days": [0, 365],
+            "max_segments": [2, 10000],
             "max_statement_size": [0, 100000000],
         },
         "choices": {
@@ -76,7 +78,6 @@
         "planned_days": [1, 365],
         "experiments": 5000,
         "variants": 50,
-        "segments": 300,
         "strata": 2000,
         "phases": 20,
         "slices": 100000,

@@ -32,8 +32,10 @@
 {% macro resolve_exposures(spec, table, owner, required) %}
     {% do conq.check_keys(spec, conq.exposure_keys(), owner, ["unit", "variant"] + required) %}
     {% set unit = conq.column_sql(table, spec.unit) %}
-    {% set by = conq.as_list(spec.get("by")) | map("string") | list %}
-    {% set attributes = conq.as_list(spec.get("attributes")) | map("string") | reject("in", by) | list %}
+    {% set by = conq.dimension_names_in(spec.by) if spec.get("by") is not none else [] %}
+    {% set attributes = conq.as_list(spec.get("attributes")) | map("string") | reject("in", by) | unique | list %}
+    {% set dimensions = conq.exposure_dimension_list(table, by + attributes, unit) if by + attributes else [] %}
+    {% set read = (dimensions + dimensions | map(attribute="parts") | sum(start=[])) | selectattr("sql") | map(attribute="name") | list %}
     {% do return(dict(
         conq.resolve_days(spec, table, owner),
         table=table,
@@ -42,12 +44,12 @@
         variant=conq.column_sql(table, spec.variant),
         experiment=conq.column_sql(table, spec.get("experiment")),
         where=conq.expression_sql(spec.get("where")),
-        dimensions=conq.dimension_list(table, by + attributes, unit),
+        dimensions=dimensions,
         attributes=attributes,
         definition=conq.digest(
             [table.name, conq.canonical_sql(spec.get("where"))] + conq.canonical_columns(spec, ["unit", "variant", "experiment", "time"])
         ),
-        uses=conq.table_uses(table, dict(spec, by=by + attributes))
+        uses=conq.table_uses(table, dict(spec, by=read))
     )) %}
 {% endmacro %}
 

@@ -13,9 +13,12 @@
     {% set own_exposures = conq.own_exposures(spec, all_exposures, owner) %}
     {% set exposures = own_exposures[0] if own_exposures else none %}
     {% set from_exposures = exposures.dimensions | map(attribute="name") | reject("in", exposures.attributes) | list if exposures else [] %}
-    {% set own_by = conq.as_list(spec.get("by")) | map("string") | list %}
+    {% set own_by = conq.dimension_names_in(spec.by) if spec.get("by") is not none else [] %}
     {% set from_exposures = from_exposures + own_by | select("in", exposures.attributes if exposures else []) | list %}
     {% set by = own_by | reject("in", from_exposures) | list %}
+    {% set dimensions = conq.metric_dimensions(
+        by, spec, scan, exposures.dimensions | map(attribute="name") | list if exposures else [], exposures or settings.unit_checks, owner
+    ) if by else [] %}
     {% set strata = {"names": [], "dimensions": []} if spec.get("stratify_by") is none else conq.resolve_strata(spec, scan, exposures, owner) %}
     {% do conq.check_choice("drop_zeros of " ~ owner, spec.get("drop_zeros") or false, [true, false]) %}
     {% for key, choices in [["per_unit", ["sum", "count", "mean", "max"]], ["better", ["lower", "higher"]]]
@@ -37,6 +40,8 @@
         conq.canonical_sql(spec.get("where")),
         spec.get("drop_zeros") == true and not spec.get("per_unit"),
     ] + of_rows.definition %}
+    {% set read = conq.read_dimensions({"dimensions": dimensions, "stratum_dimensions": strata.dimensions})
+        | rejectattr("sql", "eq", conq.days_since_exposure_mark()) | map(attribute="name") | list if by or strata.names else [] %}
     {% set definitions = [] %}
     {% for table in all_exposures %}{% do definitions.append(conq.digest(counted + [table.definition])) %}{% endfor %}
     {% do return({
@@ -48,7 +53,7 @@
         "where": conq.expression_sql(spec.get("where")),
         "drop_zeros": spec.get("drop_zeros") or false,
         "per_unit": spec.get("per_unit"),
-        "dimensions": conq.dimension_list(scan.table, by, scan.unit),
+        "dimensions": dimensions,
         "stratify_by": strata.names,
         "stratum_dimensions": strata.dimensions,
         "daily": scan.daily,
@@ -62,7 +67,7 @@
         "definition": conq.digest(counted + [exposures.definition if exposures else none]),
         "definitions": definitions,
         "renamed_from": spec.renamed_from | string if spec.get("renamed_from") is not none else none,
-        "uses": conq.table_uses(scan.table, dict(measured, where=spec.get("where"), by=by + strata.dimensions | map(attribute="name") | list)) + of_rows.uses,
+        "uses": conq.table_uses(scan.table, dict(measured, where=spec.get("where"), by=read)) + of_rows.uses,
     }) %}
 {% endmacro %}
 

@@ -59,8 +59,9 @@
 {% macro scan_of(scan, metrics) %}
     {% set dimensions = [] %}
     {% for metric in metrics %}
-        {% do dimensions.extend(metric.dimensions | reject("in", dimensions) | list) %}
-        {% do dimensions.extend(metric.stratum_dimensions | reject("in", dimensions) | list) %}
+        {% for dimension in (conq.read_dimensions(metric) if metric.dimensions or metric.stratum_dimensions else []) %}
+            {% do dimensions.append(dimension) if dimension not in dimensions %}
+        {% endfor %}
     {% endfor %}
     {% do return(dict(scan, metrics=metrics, dimensions=dimensions)) %}
 {% endmacro %}
@@ -83,10 +84,12 @@
         {% endfor %}
         {% do scans.append(conq.scan_of(scan, metrics)) %}
     {% endfor %}
-    {% set needed = kept | map("last") | list + job.metrics | map(attribute="stratify_by") | map("list") | sum(start=[]) %}
+    {% set metrics = scans | map(attribute="metrics") | sum(start=[]) %}
+    {% set parts = metrics | map(attribute="dimensions") | sum(start=[]) | map(attribute="parts") | map("list") | sum(start=[]) %}
+    {% set needed = kept | map("last") | list + parts | map(attribute="name") | list + metrics | map(attribute="stratify_by") | map("list") | sum(start=[]) %}
     {% do return(conq.replaced(job, {
         "scans": scans,
-        "metrics": scans | map(attribute="metrics") | sum(start=[]),
+        "metrics": metrics,
         "unit_dimensions": job.unit_dimensions | selectattr("name", "in", needed) | list,
     })) %}
 {% endmacro %}

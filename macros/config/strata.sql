@@ -19,8 +19,9 @@
 
 
 {% macro check_stratum_column(name, scan, exposures, owner) %}
-    {% set is_unknown = conq.find_column(scan.table, name) is none and not conq.reaches_inside(scan.table, name) %}
-    {% if is_unknown and exposures and exposures.table.columns and conq.find_column(exposures.table, name) %}
+    {% if conq.is_dimension_sql(scan.table, name) %}
+        {% do return(none) %}
+    {% elif conq.find_column(scan.table, name) is none and exposures and exposures.table.columns and conq.find_column(exposures.table, name) %}
         {% do conq.refuse(
             "'" ~ name ~ "' in stratify_by of " ~ owner ~ " is a column of the exposures. Add attributes: [" ~ name
             ~ "] to conq_exposures, so that conq keeps it."

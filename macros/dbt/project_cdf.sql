@@ -45,12 +45,13 @@
     {% set staged = conq.result_stages(results, changed | list, summed) %}
     {% set staged = conq.with_kept_sums(job, staged, results.last_day, scratch) %}
     {% set sketch = staged.summed_sketch or staged.event_sketch %}
-    {% set sizes = run_query(conq.whole_query(conq.sketch_sizes(sketch, others))) %}
+    {% set sizes = run_query(conq.whole_query(conq.sketch_sizes(job, sketch, others))) %}
     {% for limit in sizes.column_names %}{% do conq.check_size(limit | lower, sizes.rows[0][loop.index0] | int, "The sketch") %}{% endfor %}
+    {% set sized = conq.for_known_segments(job, sizes.rows[0][(sizes.column_names | map("lower") | list).index("segments")] | int) %}
     {% set fetch = conq.fetch_rows if changed | length > 1 else none %}
     {% set batches = [] %}
     {% for batch, pre_batch in conq.sketch_batches(job, staged, results.last_day, fetch) %}
-        {% do batches.append(conq.experiments_batch(changed, conq.cdf_counts(job, batch, pre_batch, weights, dominant))) %}
+        {% do batches.append(conq.experiments_batch(changed, conq.cdf_counts(sized, batch, pre_batch, weights, dominant))) %}
     {% endfor %}
     {% do return(batches) %}
 {% endmacro %}

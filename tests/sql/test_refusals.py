@@ -57,12 +57,6 @@ def test_a_wrong_option(options, message):
         analyze(EVENTS, **options)
 
 
-def test_too_many_segments_past_the_first_rows():
-    late = np.arange(61_000).clip(min=60_000)
-    with pytest.raises(ConqError, match="1000 segments; the limit is 300"):
-        analyze(pd.DataFrame({"user_id": range(61_000), "variant": "a", "ms": 1, "page": late}), by="page")
-
-
 def test_mistakes_on_a_connection_leave_nothing_behind():
     connection = duckdb.connect()
     connection.sql("create table events as select 1 as user_id, 'a' as variant, 'fast' as ms, 'noon' as seen")

@@ -60,7 +60,7 @@ def test_arms_that_share_no_stratum_give_no_number():
         ({"stratify_by": "variant"}, "is the arm, so no stratum would hold two arms"),
         ({"stratify_by": "user_id"}, "is the unit"),
         ({"stratify_by": "pgae"}, "no column 'pgae'"),
-        ({"stratify_by": "ms"}, "strata; the limit is 2000"),
+        ({"stratify_by": "ms"}, "cannot be stratified by 'ms'.*looks like an id"),
         ({"stratify_by": "page", "per_unit": "sum"}, "Stratify it by a column of the exposures"),
         ({"phases": PHASES}, "Give metric 'ms' a time column"),
     ],

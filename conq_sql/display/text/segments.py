@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from conq_sql.display.text.fading import trend_over_days
 from conq_sql.display.text.finding import Finding
 from conq_sql.display.text.values import label, level_name, p_words
 from conq_sql.inference.fdr import benjamini_hochberg
-from conq_sql.tables.keys import KEY_LEVELS
+from conq_sql.tables.keys import DAYS_SINCE_EXPOSURE, KEY_LEVELS
 
 # The test looks at these few, so that allowing for their number leaves it some power.
 _LEVELS = KEY_LEVELS
@@ -21,9 +22,13 @@ class Contrast:
     place: str
     p_value: float
     differs: bool
+    # For the days since exposure, how the effect changes over them, if it clearly does.
+    trend: str = ""
 
     @property
     def text(self) -> str:
+        if self.trend:
+            return self.trend
         segments = f"the {label(self.dimension)} segments"
         if math.isnan(self.p_value):
             return f"cannot tell whether the effect differs between {segments}"
@@ -47,6 +52,10 @@ def contrasts(family: list[Finding]) -> dict[str, Contrast]:
         place = min(tested, key=tested.__getitem__, default="")
         p_value = min(tested[place] * len(tested), 1) if tested else math.nan
         found[dimension] = Contrast(dimension, place, p_value, p_value < family[0].alpha)
+    if trend := trend_over_days(family):
+        found[DAYS_SINCE_EXPOSURE] = Contrast(
+            DAYS_SINCE_EXPOSURE, trend.place, trend.p_value, True, trend.text
+        )
     return found
 
 

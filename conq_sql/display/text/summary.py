@@ -1,6 +1,7 @@
 """All of a result's findings, and their text."""
 
 from conq_sql.display.text.comparison import comparisons
+from conq_sql.display.text.fading import is_a_day_span
 from conq_sql.display.text.finding import Finding
 from conq_sql.display.text.gain import gain, unadjusted_remarks
 from conq_sql.display.text.mix import mix_notes, unstratified_words
@@ -8,6 +9,7 @@ from conq_sql.display.text.remarks import warning_lines
 from conq_sql.display.text.segments import contrasts, discoveries, with_chance_muted
 from conq_sql.display.text.values import printable
 from conq_sql.display.text.verdicts import arms_title, verdict_words
+from conq_sql.tables.keys import DAY_SPANS, OTHER
 from conq_sql.tables.results import ResultTables
 
 NO_RESULTS = "No comparisons."
@@ -47,4 +49,11 @@ def families(found: list[Finding]) -> list[list[Finding]]:
     for finding in found:
         each = finding.comparison
         groups.setdefault((each.experiment, each.metric, each.treatment), []).append(finding)
-    return [sorted(group, key=lambda finding: not finding.comparison.is_overall) for group in groups.values()]
+    return [sorted(group, key=_place) for group in groups.values()]
+
+
+def _place(finding: Finding) -> tuple[bool, str, int, bool]:
+    """The tables order segments as text, which would put days 15+ before days 2-3."""
+    each = finding.comparison
+    span = DAY_SPANS.index(each.segment) if is_a_day_span(each) else 0
+    return not each.is_overall, each.dimension, span, each.segment == OTHER

@@ -1,5 +1,6 @@
 {# The CDF table of `count` random splits, numbered from `first`, of the sketch of `aa_job(job)`. Each is an experiment. #}
 {% macro aa_cdf(job, sketch, first, count, treatment_share) -%}
+    {%- set sketch = conq.sketch_with_few_segments(job, sketch) -%}
     {%- set splits = conq.aa_sketch(job, sketch, first, count, treatment_share) -%}
     {%- set pre_splits = conq.aa_sketch(job, sketch, first, count, treatment_share, "pre_exposure") if conq.adjusted_metrics(job) else none -%}
     {{ conq.cdf_table(job.settings, splits, none, conq.job_contents(job), conq.job_covariates(job, pre_splits)) }}

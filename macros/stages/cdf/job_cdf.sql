@@ -10,6 +10,8 @@
     `is_costly` says that the sketch is a large query and not a table. `by_day` is as in `job_contents`.
 #}
 {% macro cdf_counts(job, sketch, pre_sketch, weights=none, dominant=none, is_costly=false, by_day=false) -%}
+    {%- set sketch = conq.sketch_with_few_segments(job, sketch, by_day) -%}
+    {%- set pre_sketch = conq.sketch_with_few_segments(job, pre_sketch, by_day) -%}
     {%- if dominant -%}
         {%- set sketch = conq.with_slices_without_dominant_units(job, sketch, dominant) -%}
         {%- set pre_sketch = conq.with_slices_without_dominant_units(job, pre_sketch, dominant) -%}

@@ -30,7 +30,7 @@
 {% macro stratified_cells(sketch, contents) -%}
     {%- set keys = conq.arm_key() + conq.sketch_setting_columns() | list -%}
     {%- set kept = {"low": ["min", "low"], "high": ["max", "high"], "format_version": ["max", "format_version"]} -%}
-    {%- for name, sql in contents.counts.items() %}{% do kept.update({name: ["sum", sql]}) %}{% endfor -%}
+    {%- for name, sql in contents.counts.items() %}{% do kept.update({name: ["sum", conq.cast_as(sql, "float")]}) %}{% endfor -%}
     {%- set cells = conq.sketch_cells(sketch, contents.unmixed) -%}
     {%- set names = keys + ["format_version", "stratum", "bucket", "bin", "events", "low", "high"] + contents.constants | list + contents.unmixed.sums | list -%}
     {%- set cells = conq.with_unstratified_copy(cells, names) if contents.shows_unstratified else cells -%}

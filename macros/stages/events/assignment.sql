@@ -144,7 +144,7 @@
     up a bucket, and in one read of the events every unit that has one is known.
 #}
 {% macro joins_few_units(job) %}
-    {% do return(job.settings.hash == "native" and not job.exposures and not job.stored and not job.has_phases) %}
+    {% do return(job.settings.hash == "native" and not job.exposures and not job.stored and not conq.needs_entry_days(job)) %}
 {% endmacro %}
 
 

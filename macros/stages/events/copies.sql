@@ -40,7 +40,7 @@
         {% set keys = [id, scan.experiment and "conq_experiment", metric.where and "conq_kept_" ~ number] | select | join(", ") %}
         {% set order = [scan.time and "conq_time", conq.id_text("conq_unit"), scan.variant and "conq_variant", "conq_value_" ~ number] | select | list %}
         {% for key in metric.inputs if key != "event_id" %}{% do order.append("conq_" ~ key ~ "_" ~ number) %}{% endfor %}
-        {% for dimension in metric.dimensions | list + metric.stratum_dimensions | list %}{% do order.append("conq_segment_" ~ ((scan.dimensions | list).index(dimension) + 1)) %}{% endfor %}
+        {% for dimension in conq.read_dimensions(metric) %}{% do order.append("conq_segment_" ~ ((scan.dimensions | list).index(dimension) + 1)) %}{% endfor %}
         {% set over = " over (partition by " ~ keys ~ " order by " ~ order | join(" nulls last, ") ~ " nulls last" %}
         {% set is_copy = "row_number()" ~ over ~ ") > 1" %}
         {% if scan.copies_within_days %}

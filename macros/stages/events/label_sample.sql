@@ -1,13 +1,12 @@
-{# The label columns of a scan or of the exposures, each with the limit that applies to it. #}
+{# The label columns of a scan or of the exposures, each with any limit on it. A dimension is followed by its pairs with a unit. #}
 {% macro limited_labels(input) %}
     {% set labels = [] %}
     {% for key in ["experiment", "variant"] if input[key] and not (key == "variant" and input.experiment) %}
         {% do labels.append({"sql": input[key], "limit": key ~ "s"}) %}
     {% endfor %}
-    {% set shown = input.metrics | map(attribute="dimensions") | map("list") | sum(start=[]) if "metrics" in input.keys()
-        else input.dimensions | rejectattr("name", "in", input.attributes) | list %}
-    {% for dimension in input.dimensions %}
-        {% do labels.append({"sql": dimension.sql, "limit": "segments" if dimension in shown else "strata"}) %}
+    {% for dimension in conq.sampled_dimensions(input) %}
+        {% set with_unit = conq.cast_as(dimension.sql, "text") ~ " || '|' || " ~ conq.id_text(input.unit) %}
+        {% do labels.extend([{"sql": dimension.sql, "limit": none, "name": dimension.name}, {"sql": with_unit, "limit": none}]) %}
     {% endfor %}
     {% do return(labels) %}
 {% endmacro %}
@@ -33,13 +32,37 @@ from (
 {%- endmacro %}
 
 
-{# Refuse the counts that `label_sample` gave, if one is past its limit. #}
+{% macro sampled_dimensions(input) %}
+    {% do return((input.dimensions | list + input.dimensions | map(attribute="parts") | map("list") | sum(start=[])) | selectattr("sql") | list) %}
+{% endmacro %}
+
+
+{# Refuse the counts that `label_sample` gave, if one is past its limit or is that of an id. #}
 {% macro check_label_counts(input, counts) %}
+    {% do conq.refuse_any(conq.first_fault(conq.label_faults(input, counts).values() | list)) %}
+{% endmacro %}
+
+
+{#
+    What is wrong with those counts, by the name of each metric that it concerns. A fault of the exposures has no name.
+    A column is an id if its many values each belong to one unit. Thousands of device models are each shared by several.
+#}
+{% macro label_faults(input, counts) %}
+    {% set faults, metrics = {}, input.metrics if "metrics" in input.keys() else [] %}
     {% for label in conq.limited_labels(input) %}
-        {% do conq.check_size(
-            label.limit, counts[loop.index0], "The column " ~ label.sql ~ " of " ~ input.table.label
-        ) %}
+        {% set count = counts[loop.index0] %}
+        {% do conq.check_size(label.limit, count, "The column " ~ label.sql ~ " of " ~ input.table.label) if label.limit %}
+        {% set is_an_id = "name" in label and (count > 20000 or (count > 300 and count >= 0.9 * counts[loop.index])) %}
+        {% set advice = " It has " ~ count ~ " values in the first rows, and looks like an id. Use a column whose values many units share, such as a device or a country." %}
+        {% do faults.setdefault("", "The exposures cannot be broken down by '" ~ label.name ~ "'." ~ advice) if is_an_id and not metrics %}
+        {% for metric in metrics if "name" in label and label.name in conq.read_dimensions(metric) | map(attribute="name") | list %}
+            {% set is_stratum = label.name in metric.stratify_by %}
+            {% set opening = "Metric '" ~ metric.name ~ "' cannot be " ~ ("stratified" if is_stratum else "broken down") ~ " by '" ~ label.name ~ "'." %}
+            {% set fault = opening ~ advice if is_an_id else is_stratum and conq.size_fault("strata", count, opening ~ " It") %}
+            {% do faults.setdefault(metric.name, fault) if fault %}
+        {% endfor %}
     {% endfor %}
+    {% do return(faults) %}
 {% endmacro %}
 
 

@@ -9,7 +9,7 @@ conq_events as (
 ),
 {% if units %}
 conq_joined_units as (
-    {{ conq.units_to_join(job, scan, units, conq.assignment(job, scan, units).unit_columns) }}
+    {{ conq.units_to_join(job, scan, units, conq.joined_unit_columns(job, scan, units)) }}
 ),
 {% endif %}
 placed_events as (
@@ -48,10 +48,20 @@ placed_events as (
         ["metric_number", scan.metrics | length > 1 and "metrics.metric_number"],
     ]) %}
     {% for dimension in scan.dimensions %}
-        {% do columns.append(["segment_" ~ loop.index, "events.conq_segment_" ~ loop.index]) %}
+        {% set counts_days = joined and dimension.name == "days_since_exposure" and conq.has_days_since_exposure(scan) %}
+        {% do columns.append(["segment_" ~ loop.index, conq.days_since_exposure_label(
+            conq.day_of("events.conq_time", scan.time_zone) ~ " - units.exposed_day"
+        ) if counts_days else "events.conq_segment_" ~ loop.index]) %}
     {% endfor %}
     {% do columns.append(["covariate_bin", conq.covariate_bin(job, scan)]) if conq.having(scan.metrics, "covariate") %}
     {% do return(columns) %}
+{% endmacro %}
+
+
+{# What the join needs of the units, besides their key, bucket and arms. #}
+{% macro joined_unit_columns(job, scan, units) %}
+    {% set counts_days = scan.dimensions and conq.has_days_since_exposure(scan) %}
+    {% do return(conq.assignment(job, scan, units).unit_columns + ([conq.day_of_date("exposed_on") ~ " as exposed_day"] if counts_days else [])) %}
 {% endmacro %}
 
 

@@ -159,7 +159,7 @@ placed_events as (
 #}
 {% macro shared_units(counting, scan, joins) %}
     {% set job, units = counting.job, counting.units %}
-    {% set columns = conq.assignment(job, scan, true).unit_columns
+    {% set columns = conq.joined_unit_columns(job, scan, true)
         + ["experiment", "unit", "bucket", "arms", "variant"] %}
     {% if "pre_sketch" in counting.stages and scan.metrics | selectattr("cuped_days") | list %}
         {% set units = conq.with_pre_exposure_bounds(job, "units.*", units, counting.exposures) %}

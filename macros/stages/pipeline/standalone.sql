@@ -46,7 +46,7 @@ conq_{{ stage }} as (
 {# Whether a window over the events should take the place of the pass over units, where all that it is needed for is the units in two arms. #}
 {% macro finds_arms_in_one_read(job) %}
     {% do return(
-        conq.inlines_ctes() and job.has_units and not job.exposures and not job.keeps_first_arms and not job.has_phases
+        conq.inlines_ctes() and job.has_units and not job.exposures and not job.keeps_first_arms and not conq.needs_entry_days(job)
         and not job.metrics | selectattr("per_unit") | list and not conq.adjusted_metrics(job)
     ) %}
 {% endmacro %}

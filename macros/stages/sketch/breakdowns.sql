@@ -13,7 +13,8 @@
         {% do columns.append("unit_segment_" ~ loop.index) %}
         {% do segments.append(alias ~ "." ~ columns[-1]) %}
     {% endfor %}
-    {% set rows = [] %}
+    {% set labels, rows, strata = {}, [], [] %}
+    {% for name in names %}{% do labels.update({name: segments[loop.index0]}) %}{% endfor %}
     {% for metric in scan.metrics %}
         {% set number = loop.index0 %}
         {# A unit-level metric is binned later, from its units' totals. Here its events are only tallied. #}
@@ -21,6 +22,10 @@
         {% do rows.append([number, metric.name, 0, "overall", "rows_read"]) if job.exposures %}
         {% do rows.append([number, metric.name, 0, "day_counts", "day_counts"]) if conq.adds_day_counts(job, scan) %}
         {% for dimension in metric.dimensions if not metric.per_unit %}
+            {% if dimension.parts %}
+                {% do names.append(dimension.name) %}
+                {% do segments.append(conq.crossed_label(dimension, labels)) %}
+            {% endif %}
             {% do rows.append([number, metric.name, names.index(dimension.name), dimension.name, "events"]) %}
         {% endfor %}
         {% for place, dimension in conq.numbered_unit_dimensions(job, metric) if not metric.per_unit %}
@@ -33,8 +38,6 @@
             {% do rows.append(row[:4] + ["covariate"]) %}
         {% endfor %}
     {% endfor %}
-    {% set labels, strata = {}, [] %}
-    {% for name in names %}{% do labels.update({name: segments[loop.index0]}) %}{% endfor %}
     {% for metric in scan.metrics %}{% do strata.append(conq.stratum_label(metric, labels) if metric.stratify_by else "''") %}{% endfor %}
     {% do return({"rows": rows, "segments": segments, "strata": strata, "columns": columns}) %}
 {% endmacro %}

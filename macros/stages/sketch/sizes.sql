@@ -1,5 +1,5 @@
-{# The size of a sketch, as one row whose columns are named after the limits. The arms of some `others` count too. #}
-{% macro sketch_sizes(sketch, others=none) -%}
+{# The size of a sketch, as one row whose columns are named after the limits, but for its most `segments` in a dimension. The arms of some `others` count too. #}
+{% macro sketch_sizes(job, sketch, others=none) -%}
 with arms as (
     select distinct {{ conq.arm_key() | join(", ") }}, stratum
     from {{ conq.from_item(sketch) }} as sketch
@@ -22,6 +22,6 @@ select
     max(variant_count) as variants,
     max(segment_count) as segments,
     max(stratum_count) as strata,
-    sum(segment_count) as slices
+    sum(least(segment_count, {{ job.settings.max_segments }})) as slices
 from breakdowns
 {%- endmacro %}

@@ -20,7 +20,7 @@
 {# The sketch of some unit-level metrics: each unit's sum, count, mean or max stands in for an event. #}
 {% macro unit_sketch(job, metrics, fills_zeros, staged, last_day) -%}
 with unit_totals as (
-    {{ conq.unit_totals(metrics, staged.unit_days, last_day) }}
+    {{ conq.unit_totals(job, metrics, staged.unit_days, last_day) }}
 ),
 
 one_arm_units as (
@@ -79,8 +79,14 @@ unit_amounts as (
 {%- endmacro %}
 
 
-{# Each unit's sum, count, mean or max, by metric and segment. #}
-{% macro unit_totals(metrics, unit_days, last_day) -%}
+{# Each unit's sum, count, mean or max, by metric and segment. Rare segments are merged first, so that a unit has one total in them. #}
+{% macro unit_totals(job, metrics, unit_days, last_day, by_day=false) -%}
+    {%- set counted = "select * from " ~ conq.from_item(unit_days) ~ " as all_days where metric in " ~ conq.text_list(metrics | map(attribute="name"))
+        ~ " and events > 0 and " ~ conq.up_to("event_day", last_day) -%}
+    {%- if metrics | selectattr("dimensions") | list -%}
+        {%- set names = conq.slice_key() + ["unit", "events", "total", "largest"] + (["weight"] if conq.having(metrics, "weight") else []) -%}
+        {%- set counted = conq.with_rare_segments_merged(job, counted, names, "events", by_day) -%}
+    {%- endif -%}
     {%- set events = conq.weight_or_events("days") if conq.having(metrics, "weight") else "days.events" -%}
     select
         days.experiment as experiment, days.metric as metric, days.unit as unit, days.dimension as dimension, days.segment as segment,
@@ -88,8 +94,7 @@ unit_amounts as (
             when days.metric in {{ conq.text_list(metrics | selectattr("per_unit", "eq", kind) | map(attribute="name")) }} then {{ conq.unit_result(kind, events, "days.total", "days.largest") }}
         {%- endfor %}
         end as amount
-    from {{ conq.from_item(unit_days) }} as days
-    where days.metric in {{ conq.text_list(metrics | map(attribute="name")) }} and days.events > 0 and {{ conq.up_to("days.event_day", last_day) }}
+    from {{ conq.from_item(counted) }} as days
     group by days.experiment, days.metric, days.unit, days.dimension, days.segment
 {%- endmacro %}
 

@@ -50,7 +50,7 @@
             {%- endif %}
             {%- for dimension in job.unit_dimensions %}
             {%- set own = exposures.dimensions | selectattr("name", "eq", dimension.name) | list %}
-            {{ conq.label(own[0].sql) if own else conq.cast_as("'(null)'", "text") }} as conq_segment_{{ loop.index }},
+            {{ conq.exposure_label(own[0]) if own else conq.cast_as("'(null)'", "text") }} as conq_segment_{{ loop.index }},
             {%- endfor %}
             case
                 {%- if exposures.where %}

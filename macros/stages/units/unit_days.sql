@@ -96,15 +96,15 @@ from unit_activity as activity
     {% if not scan.metrics | selectattr("per_unit") | selectattr("dimensions") | list %}
         {% do return(breakdowns) %}
     {% endif %}
-    {% for dimension in scan.dimensions %}
-        {% do breakdowns.names.append(conq.text_literal(dimension.name)) %}
-        {% do breakdowns.segments.append(conq.label("placed_events.segment_" ~ loop.index)) %}
-    {% endfor %}
+    {% set labels = {} %}
+    {% for dimension in scan.dimensions %}{% do labels.update({dimension.name: conq.label("placed_events.segment_" ~ loop.index)}) %}{% endfor %}
     {% for metric in scan.metrics %}
         {% set number = loop.index0 %}
         {% do breakdowns.rows.append([number, 0]) %}
         {% for dimension in metric.dimensions if metric.per_unit %}
-            {% do breakdowns.rows.append([number, scan.dimensions.index(dimension) + 1]) %}
+            {% do breakdowns.rows.append([number, breakdowns.names | length]) %}
+            {% do breakdowns.names.append(conq.text_literal(dimension.name)) %}
+            {% do breakdowns.segments.append(labels.get(dimension.name) or conq.crossed_label(dimension, labels)) %}
         {% endfor %}
     {% endfor %}
     {% do return(breakdowns) %}

@@ -79,6 +79,10 @@ with running_unit_days as (
     ) as summed
 ),
 
+day_totals as (
+    {{ conq.unit_totals(job, metrics, "running_unit_days", none, by_day=true) }}
+),
+
 unit_amounts as (
     {%- set segment = "slices.segment" if by_events else "units.segment" ~ overall %}
     {%- set dimension = "slices.dimension" if by_events else "'overall'" %}
@@ -102,16 +106,14 @@ unit_amounts as (
     inner join (
         select distinct experiment, metric, dimension, segment
         from (
-            select experiment, metric, dimension, segment from running_unit_days
+            select experiment, metric, dimension, segment from day_totals
             union all
             select experiment, metric, 'overall' as dimension, unit_rows.segment || 'overall' as segment
             from ({{ conq.on_each_day(units, ["experiment", "metric"], days) }}) as unit_rows
         ) as seen
     ) as slices on slices.experiment = units.experiment and slices.metric = units.metric and substr(slices.segment, 1, 10) = units.segment
     {%- endif %}
-    left join (
-    {{ conq.unit_totals(metrics, "running_unit_days", none) }}
-    ) as totals
+    left join day_totals as totals
         on totals.experiment = units.experiment and totals.metric = units.metric and totals.unit = units.unit
         and totals.segment = {{ segment }}{{ " and totals.dimension = " ~ dimension if by_events }}
     where totals.amount is not null{{ " or units.metric in " ~ conq.text_list(zero_filled) if zero_filled }}

@@ -1,0 +1,110 @@
+{#
+    A dimension has a `name`, and is one of these:
+      a column or some SQL  which is in `sql`, with no `parts`
+      a crossing            of the dimensions in `parts`, with no `sql`. A part that the exposures give has none either
+#}
+
+{# The names in a `by`. A list within it stands for a crossing, as in "os+network". #}
+{% macro dimension_names_in(by) %}
+    {% set names = [] %}
+    {% for given in conq.as_list(by) %}{% do names.append(conq.as_list(given) | map("string") | join("+")) %}{% endfor %}
+    {% do return(names | unique | list) %}
+{% endmacro %}
+
+
+{# The names that a dimension crosses; only its own if it is one column or some SQL. #}
+{% macro crossed_names(table, name) %}
+    {% if "+" not in name or (table.columns and conq.find_column(table, name)) %}
+        {% do return([name]) %}
+    {% endif %}
+    {% set parts = [] %}
+    {% for piece in name.split("+") %}
+        {% set is_in_brackets = parts and parts[-1].count("(") > parts[-1].count(")") %}
+        {% do parts.append(parts.pop() ~ "+" ~ piece if is_in_brackets else piece) %}
+    {% endfor %}
+    {% do return([name] if "" in parts else parts | map("trim") | list) %}
+{% endmacro %}
+
+
+{# The dimensions of a table that some `names` give, none of which is a crossing. #}
+{% macro dimension_list(table, names, unit) %}
+    {% set dimensions = [] %}
+    {% for name in names %}
+        {% if name == "overall" %}
+            {% do conq.refuse("A dimension cannot be named 'overall', which stands for the whole population. Rename the column.") %}
+        {% endif %}
+        {% set sql = conq.expression_sql(name) if conq.is_dimension_sql(table, name) else conq.column_sql(table, name) %}
+        {% if sql == unit %}
+            {% do conq.refuse(
+                "'" ~ name ~ "' is the unit, so each of its segments would hold one unit. Break down by a column whose values many units share, "
+                ~ "such as a device or a country."
+            ) %}
+        {% endif %}
+        {% do dimensions.append({"name": name, "sql": sql, "parts": []}) %}
+    {% endfor %}
+    {% do return(dimensions) %}
+{% endmacro %}
+
+
+{% macro is_dimension_sql(table, name) %}
+    {% do return(name.startswith("(") and name.endswith(")") and (table.columns is none or conq.find_column(table, name) is none)) %}
+{% endmacro %}
+
+
+{# The exposures' dimensions. A crossing's parts are all of that table. #}
+{% macro exposure_dimension_list(table, names, unit) %}
+    {% set dimensions = [] %}
+    {% for name in names %}
+        {% set parts = conq.dimension_list(table, conq.crossed_names(table, name), unit) %}
+        {% do dimensions.append({"name": name, "sql": none, "parts": parts} if parts[1:] else parts[0]) %}
+    {% endfor %}
+    {% do return(dimensions) %}
+{% endmacro %}
+
+
+{# A metric's own dimensions. `kept` names those of its exposures, which a crossing can have among its parts. #}
+{% macro metric_dimensions(names, spec, scan, kept, has_units, owner) %}
+    {% set dimensions = [] %}
+    {% for name in names %}
+        {% set parts = [] %}
+        {% for part in conq.crossed_names(scan.table, name) %}
+            {% if part in kept %}
+                {% do conq.refuse(
+                    "With per_unit, " ~ owner ~ " cannot cross the exposures' '" ~ part ~ "' with a column of the events, as its totals are kept by the "
+                    ~ "events' columns alone. Cross columns of one table, and put a crossing of the exposures' columns in their own by."
+                ) if spec.get("per_unit") %}
+                {% do parts.append({"name": part, "sql": none, "parts": []}) %}
+            {% elif conq.means_days_since_exposure(scan, part) %}
+                {% do conq.check_days_since_exposure(spec, scan, has_units, owner) if scan.table.relation is not none or scan.table.columns %}
+                {% do parts.append({"name": part, "sql": conq.days_since_exposure_mark(), "parts": []}) %}
+            {% else %}
+                {% do parts.extend(conq.dimension_list(scan.table, [part], scan.unit)) %}
+            {% endif %}
+        {% endfor %}
+        {% do dimensions.append({"name": name, "sql": none, "parts": parts} if parts[1:] else parts[0]) %}
+    {% endfor %}
+    {% do return(dimensions) %}
+{% endmacro %}
+
+
+{# The dimensions that a metric reads from its events, for its segments, their crossings and its strata. #}
+{% macro read_dimensions(metric) %}
+    {% set all_parts = metric.dimensions | map(attribute="parts") | map("list") | sum(start=[]) %}
+    {% do return((metric.dimensions | list + all_parts + metric.stratum_dimensions | list) | selectattr("sql") | list) %}
+{% endmacro %}
+
+
+{# SQL for a crossing's label, from SQL for the label of each dimension by name. #}
+{% macro crossed_label(dimension, labels) %}
+    {% set parts = [] %}
+    {% for part in dimension.parts %}{% do parts.append(labels[part.name]) %}{% endfor %}
+    {% do return("(" ~ parts | join(" || '+' || ") ~ ")") %}
+{% endmacro %}
+
+
+{# SQL for the label of a row of the exposures in one of their dimensions. #}
+{% macro exposure_label(dimension) %}
+    {% set labels = {} %}
+    {% for part in dimension.parts %}{% do labels.update({part.name: conq.label(part.sql)}) %}{% endfor %}
+    {% do return(conq.crossed_label(dimension, labels) if labels else conq.label(dimension.sql)) %}
+{% endmacro %}
