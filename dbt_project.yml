@@ -8,5 +8,5 @@ macro-paths: [macros]
 # tests/ holds pytest files, which must not be loaded into a user's project.
 test-paths: []
 
-# It sends nothing unless one of conq's models has failed.
+# It reports what has failed, and notes results that are out of date.
 on-run-end: "{{ conq.after_failures(results) if results is defined else '' }}"

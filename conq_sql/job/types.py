@@ -246,6 +246,8 @@ class Job(Record):
     # Whether a table holds their settings, and the experiments that a mistake in it has stopped.
     has_registry: bool
     stopped: Mapping[str, Mapping[str, str]]
+    # In dbt, the fault of each metric that is left out for one, by name.
+    failed: Mapping[str, str]
     scans: tuple[Scan, ...]
     metrics: tuple[Metric, ...]
     # The dimensions that come from the exposures.

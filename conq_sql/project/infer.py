@@ -12,6 +12,7 @@ from conq_sql.progress import Progress, silent
 from conq_sql.project.connection import CDF, HEALTH, TIMELINE_CDF, Project
 from conq_sql.project.input_digests import input_digests
 from conq_sql.project.kept_results import kept_findings, record_findings
+from conq_sql.project.outdated import outdated_notes
 from conq_sql.project.routes import on_tables
 from conq_sql.project.writing import write_effects
 from conq_sql.result import Result
@@ -56,7 +57,7 @@ def _update_results(
 ) -> Result:
     arms = _arms(project)
     health = health_rows(project.warehouse.fetch(f"select * from {project.required(HEALTH)}"))
-    assembly = Assembly(arms, control, settings, health, [])
+    assembly = Assembly(arms, control, settings, health, outdated_notes(project))
     progress("Finding what has changed", 0, 0)
     digests = input_digests(project, assembly, assembly.looks.controls)
     kept = kept_findings(project, digests)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from conq_sql.errors import ConqError
 from conq_sql.job.macros import macros_for
 from conq_sql.project.connection import HEALTH, Project
+from conq_sql.project.outdated import outdated_notes
 from conq_sql.project.routes import on_tables
 from conq_sql.project.stored_effects import DECISIONS, EFFECTS, MEANS, TIMELINE
 from conq_sql.result import Result
@@ -59,5 +60,5 @@ def _read(project: Project, experiments: Sequence[str]) -> Result:
         alpha=float(described["alpha"][0]),
         method=str(next(iter(table.get("method", ())), "conq")),
         health=health_rows(warehouse.fetch(f"select * from {project.required(HEALTH)} where {chosen}")),
-        **described_by(described, []),
+        **described_by(described, outdated_notes(project)),
     )

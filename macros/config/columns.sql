@@ -24,11 +24,14 @@
 {% macro required_column(table, name) %}
     {% set found = conq.find_column(table, name) %}
     {% if found is none %}
-        {% do conq.refuse(
-            "There is no column '" ~ name ~ "' in " ~ table.label ~ ". " ~ conq.suggestion(name, table.columns), "missing_column"
-        ) %}
+        {% do conq.refuse(conq.missing_column_words(table, name), "missing_column") %}
     {% endif %}
     {% do return(found) %}
+{% endmacro %}
+
+
+{% macro missing_column_words(table, name) %}
+    {% do return("There is no column '" ~ name ~ "' in " ~ table.label ~ ". " ~ conq.suggestion(name, table.columns)) %}
 {% endmacro %}
 
 

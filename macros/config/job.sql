@@ -15,7 +15,7 @@
         {% set owner = "metric '" ~ conq.metric_name(spec) ~ "'" if spec is mapping else "metric " ~ loop.index %}
         {% do conq.check_keys(spec, conq.metric_keys(), owner, ["unit"] if exposures else ["unit", "variant"]) %}
         {# Most metrics read their table alike, and every model checks the job again. #}
-        {% set reading = [tables[loop.index0].label, conq.reading_keys(spec)] | string %}
+        {% set reading = [tables[loop.index0].label, tables[loop.index0].columns is none, conq.reading_keys(spec)] | string %}
         {% set scan = by_reading.get(reading) or conq.resolve_scan(spec, tables[loop.index0], exposures, stored, owner) %}
         {% do by_reading.update({reading: scan}) %}
         {% set metric = conq.resolve_metric(spec, scan, all_exposures, settings, owner) %}
@@ -25,7 +25,9 @@
             {% do conq.refuse("per_unit in " ~ owner ~ " needs the pass over units. Turn unit_checks on.") %}
         {% endif %}
         {% do resolved.append(metric) %}
-        {% do by_scan.setdefault(scan.key, [scan, []])[1].append(metric) %}
+        {# A metric that has failed comes with a table of unknown columns, which must not stand for the others'. #}
+        {% set known = by_scan.get(scan.key, [scan, []]) %}
+        {% do by_scan.update({scan.key: [scan if scan.table.columns else known[0], known[1] + [metric]]}) %}
     {% else %}
         {% do conq.refuse("There is no metric. Name at least one value.") %}
     {% endfor %}
@@ -39,6 +41,7 @@
         "other_exposures": all_exposures[1:],
         "exposed_in": {},
         "fixed_times": {},
+        "failed": {},
         "scans": scans,
         "metrics": resolved,
         "unit_dimensions": conq.exposure_dimensions(all_exposures),

@@ -41,14 +41,3 @@
         {% endfor %}
     {% endif %}
 {% endmacro %}
-
-
-{# The hook at the end of a run. A macro cannot catch a warehouse's error, so this is the first place that sees one. #}
-{% macro after_failures(results) %}
-    {% for result in results if result.status == "error" and result.node.unique_id.startswith("model.conq.") %}
-        {% set advice = conq.size_advice(result.message or "") %}
-        {% do conq.tell(result.node.name ~ " failed. " ~ advice) if advice %}
-        {% do conq.drop_parts(invocation_id) if loop.last %}
-    {% endfor %}
-    {% do return("") %}
-{% endmacro %}

@@ -3,13 +3,19 @@
     days.
 #}
 {% macro checked_plan(given_job, run, store, sketch_settings, is_preview=false) %}
+    {% do conq.check_failures_can_wait(given_job, run, store) if given_job.failed %}
     {% set typed = conq.with_ids_as_stored(conq.typed_job(given_job), store) %}
     {% set exposure_keys = conq.exposure_keys_digest(typed) %}
     {% set is_sampled = conq.is_sampled(exposure_keys, store.stored, run) %}
     {% set plan = conq.plan_run(typed, run, store.stored, sketch_settings, conq.project_source(typed, is_sampled)) %}
     {# A sample of an empty table proves nothing. #}
     {% set has_passed = is_sampled or plan.exposures or (plan.reads_exposures and plan.stored.exposure_rows) %}
-    {% do plan.update({"sampled": (([exposure_keys] if has_passed else []) + conq.sample_scans(plan, run)) | join(" ")}) %}
+    {% set sampled = conq.sample_scans(plan, run) %}
+    {% if sampled.faults %}
+        {% do return(conq.checked_plan(conq.without_failed_metrics(given_job, sampled.faults), run, store, sketch_settings, is_preview)) %}
+    {% endif %}
+    {% do plan.update({"sampled": (([exposure_keys] if has_passed else []) + sampled.words) | join(" ")}) %}
+    {% for fault in given_job.failed.values() %}{% do conq.tell(fault ~ " It is left out of this run.") %}{% endfor %}
     {% set job = plan.job %}
     {% for line in conq.plan_lines(job, run, plan) if not (plan.affected or plan.gaps) or is_preview %}
         {% do conq.tell(line) %}

@@ -19,10 +19,16 @@
         {% do return(none) %}
     {% endif %}
     {% do conq.check_var_names() %}
-    {% do return(conq.resolve_job(
-        metrics, tables, none if exposures is none else conq.as_list(exposures), exposures_tables,
+    {% set faults = conq.missing_column_faults(metrics, tables, conq.as_list(exposures), exposures_tables) if reads and metrics[1:] else {} %}
+    {% set usable = [] %}
+    {% for table in tables %}
+        {% do usable.append(conq.input_table(none, table.label, name=table.name) if faults and conq.metric_name(metrics[loop.index0]) in faults else table) %}
+    {% endfor %}
+    {% set job = conq.resolve_job(
+        metrics, usable, none if exposures is none else conq.as_list(exposures), exposures_tables,
         var("conq_experiments", none) or {}, var("conq_settings", none) or {}, stored=true, registry=registry
-    )) %}
+    ) %}
+    {% do return(conq.without_failed_metrics(job, faults) if faults else job) %}
 {% endmacro %}
 
 

@@ -30,7 +30,8 @@
     {% set old = {"sketch": models.conq_sketch, "unit_days": models.get("conq_unit_days"), "units": models.get("conq_units")} %}
     {% set store = conq.opened_store(job, store, old, for_a_plan=false) %}
     {% set sketch_settings = conq.current_sketch_settings(job) %}
-    {% set of_history = conq.job_of_history(job, store.stored, sketch_settings) %}
+    {% set failed = conq.noted_failures().items() | selectattr("0", "in", job.metrics | map(attribute="name") | list) | list %}
+    {% set of_history = conq.job_of_history(conq.without_failed_metrics(job, dict(failed)) if failed else job, store.stored, sketch_settings) %}
     {% do return([of_history, conq.history_stages(of_history, store, store.stored, sketch_settings, last_day)]) %}
 {% endmacro %}
 

@@ -8,9 +8,9 @@
 {% endmacro %}
 
 
-{# Samples the scans of a plan that are new, changed or seem to hide rows, and gives the words to keep. #}
+{# Samples the scans of a plan that are new, changed or seem to hide rows, and gives the `words` to keep and any metrics' `faults`. #}
 {% macro sample_scans(plan, run) %}
-    {% set words = [] %}
+    {% set words, faults = [], {} %}
     {% for scan in plan.job.scans %}
         {% set parts = [scan.key, scan.time_kind, scan.partition_kind] + scan.metrics | map(attribute="definition") | list %}
         {% set word = conq.digest(parts + scan.dimensions | map(attribute="sql") | list)[:6] %}
@@ -19,17 +19,17 @@
         {% if windows and (not is_sampled or windows | selectattr("source.may_hide_rows") | list) %}
             {% do conq.check_days(conq.replaced(scan, {"since": none})) %}
         {% endif %}
-        {% do conq.check_labels(scan) if windows and not is_sampled and windows[0].scan.first_day is none %}
+        {% do faults.update(conq.sampled_label_faults(conq.replaced(scan, {"first_day": windows[0].scan.first_day}))) if windows and not is_sampled %}
         {% do words.append(word) if is_sampled or windows | selectattr("source.has") | list %}
     {% endfor %}
-    {% do return(words) %}
+    {% do return({"words": words, "faults": faults}) %}
 {% endmacro %}
 
 
 {% macro sample_and_count_exposures(job, first_day) %}
     {% for exposures in conq.exposure_tables(job) %}
         {% do conq.check_days(exposures) %}
-        {% do conq.check_labels(exposures) %}
+        {% do conq.refuse_any(conq.sampled_label_faults(exposures).get("")) %}
     {% endfor %}
     {% set by_table = conq.count_exposures(job, first_day) %}
     {% for exposures in conq.exposure_tables(job) %}
@@ -40,10 +40,10 @@
 {% endmacro %}
 
 
-{# Refuse an id given as a label before the costly read. `input` is a scan or the exposures. #}
-{% macro check_labels(input) %}
+{# Finds an id that is given as a label before the costly read; see `label_faults`. `input` is a scan or the exposures. #}
+{% macro sampled_label_faults(input) %}
     {% set sample = conq.label_sample(input) %}
-    {% do conq.check_label_counts(input, conq.fetch_rows(sample)[0] | map("int") | list) if sample %}
+    {% do return(conq.label_faults(input, conq.fetch_rows(sample)[0] | map("int") | list) if sample else {}) %}
 {% endmacro %}
 
 

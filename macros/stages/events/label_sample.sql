@@ -26,7 +26,7 @@ select
 from (
     select {% for label in labels %}{{ label.sql }} as label_{{ loop.index }}{{ ", " if not loop.last }}{% endfor %}
     from {{ conq.input_item(input.table) }}
-    where {{ conq.days_to_read(input) }}
+    where {{ conq.days_to_read(input, input.first_day if "metrics" in input.keys() else none) }}
     limit 50000
 ) as sampled
 {%- endmacro %}
@@ -51,7 +51,10 @@ from (
     {% set faults, metrics = {}, input.metrics if "metrics" in input.keys() else [] %}
     {% for label in conq.limited_labels(input) %}
         {% set count = counts[loop.index0] %}
-        {% do conq.check_size(label.limit, count, "The column " ~ label.sql ~ " of " ~ input.table.label) if label.limit %}
+        {% set too_many = label.limit and conq.size_fault(label.limit, count, "The column " ~ label.sql ~ " of " ~ input.table.label) %}
+        {% for name in (metrics | map(attribute="name") | list or [""]) if too_many %}
+            {% do faults.setdefault(name, ("Metric '" ~ name ~ "' cannot be read. " if name else "") ~ too_many) %}
+        {% endfor %}
         {% set is_an_id = "name" in label and (count > 20000 or (count > 300 and count >= 0.9 * counts[loop.index])) %}
         {% set advice = " It has " ~ count ~ " values in the first rows, and looks like an id. Use a column whose values many units share, such as a device or a country." %}
         {% do faults.setdefault("", "The exposures cannot be broken down by '" ~ label.name ~ "'." ~ advice) if is_an_id and not metrics %}

@@ -18,7 +18,7 @@
         "active_counts": job.settings.unit_checks and {"text": ["experiment", "metric", "arm"], "integer": ["unit_count"]},
         "pre_exposure_counts": conq.adjusted_metrics(job) and {"text": arm, "integer": ["bucket", "pre_events"] + conq.anchor_columns()},
         "mix_counts": conq.has_mixes(job) and {
-            "text": arm + ["label"], "integer": ["mix_kind", "buckets", "event_count", "share", "share_se"],
+            "text": arm + ["label"], "integer": ["mix_kind", "buckets", "strata", "event_count", "share", "share_se"],
         },
         "metric_last_whole_days": staged.last_whole_days and {"text": ["experiment", "metric"], "integer": ["last_day"]},
         "exposure_tallies": job.exposures and {"text": ["experiment", "reason"], "integer": ["row_count"]},

@@ -123,6 +123,10 @@ select
         when measure = 'stopped_experiment'
             then {{ conq.text_literal(measures.stopped_experiment.warning ~ ". ") }} || {{ conq.stopped_words(job) }}
         {%- endif %}
+        {%- for name, fault in job.failed.items() %}
+        when measure = 'failed_metric' and metric = {{ conq.text_literal(name) }}
+            then {{ conq.text_literal(measures.failed_metric.warning ~ ". " ~ fault.rstrip(".")) }}
+        {%- endfor %}
         {%- for name, special in conq.special_warnings().items() %}
         when measure = '{{ name }}' and is_special_{{ name }} = 1 then {{ conq.text_literal(special.words) }}
         {%- endfor %}

@@ -62,6 +62,11 @@
             "title": "a stopped experiment",
             "finding": "this experiment is stopped, and has no results until its settings are mended. Its stored days are kept",
         },
+        "failed_metric": {
+            "usual_status": "warn",
+            "title": "a metric that failed",
+            "finding": "this metric failed in the last dbt run, and has no results until that is fixed. Its stored days are kept",
+        },
         "unused_metric": {"finding": "no experiment has this metric"},
         "zero_totals": {"counts": "unit", "left_out": true, "finding": "left out: a total of zero, as the metric asks"},
         "infinite_totals": {

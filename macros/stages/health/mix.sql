@@ -19,12 +19,12 @@
     {%- set size = conq.weight_or_events("cells") if conq.having(job.metrics, "weight") else conq.cast_as("cells.events", "float") -%}
     {%- set arm = "experiment, metric, variant, mix_kind, of_dimension" -%}
     {%- set rows -%}
-select {{ arm }}, label, bucket, sum(cell_size) as bucket_size
+select {{ arm }}, label, bucket, sum(cell_size) as bucket_size, max(stratum_count) as most_strata
 from (
     select
         cells.experiment as experiment, cells.metric as metric, cells.variant as variant, cells.dimension as of_dimension, cells.bucket as bucket,
         {%- if has_strata %}
-        kinds.mix_kind as mix_kind,
+        kinds.mix_kind as mix_kind, strata.stratum_count as stratum_count,
         case kinds.mix_kind
             when 1 then cells.dimension || '=' || cells.segment
             when 2 then {{ conq.without_phases(job, "cells.stratum", "cells.experiment") }}
@@ -33,7 +33,8 @@ from (
         case kinds.mix_kind when 1 then {{ size }} * strata.factor when 2 then {{ size }} else {{ conq.cast_as("cells.events", "float") }} end as cell_size
     from {{ sketch }} as cells
     inner join (
-        select experiment as of_experiment, metric as of_metric, variant as of_variant, stratum as of_stratum, max(factor) as factor
+        select experiment as of_experiment, metric as of_metric, variant as of_variant, stratum as of_stratum,
+            max(factor) as factor, max(strata) as stratum_count
         from ({{ conq.stratum_weights("select * from " ~ sketch ~ " as whole where events > 0 and dimension = 'overall'", size, conq.arm_key()) }}) as weights
         group by experiment, metric, variant, stratum
     ) as strata on strata.of_experiment = cells.experiment and strata.of_metric = cells.metric
@@ -43,7 +44,7 @@ from (
         and case when cells.dimension = 'overall' then kinds.mix_kind > 1 and cells.stratum <> ''
             else kinds.mix_kind = 1 and strata.factor is not null and {{ is_of_events }} end
         {%- else %}
-        1 as mix_kind, cells.dimension || '=' || cells.segment as label, {{ size }} as cell_size
+        1 as mix_kind, 1 as stratum_count, cells.dimension || '=' || cells.segment as label, {{ size }} as cell_size
     from {{ sketch }} as cells
     where cells.events > 0 and cells.dimension <> 'overall' and {{ is_of_events }}
         {%- endif %}
@@ -60,7 +61,7 @@ group by {{ arm }}, label, bucket
     ]) -%}
     {%- set variance = "sum(own_part * own_part) - 2 * sum(own_part) * sum(own_part * whole_part) + sum(own_part) * sum(own_part) * max(whole_squares)" -%}
 select
-    experiment, metric, variant, label, mix_kind, count(*) as buckets,
+    experiment, metric, variant, label, mix_kind, count(*) as buckets, max(most_strata) as strata,
     {{ conq.cast_as("floor(sum(bucket_size) + 0.5)", "integer") }} as event_count,
     {{ conq.cast_as("floor(sum(own_part) * 1e9 + 0.5)", "integer") }} as share,
     {#- With fewer than about 10 buckets, the error is too poorly known for a normal test. #}
@@ -77,7 +78,7 @@ group by {{ arm }}, label
     {%- set of_kind = "partition by experiment, metric, mix_kind" -%}
     {%- set rows -%}
 select
-    experiment, metric, variant, label, mix_kind, buckets, {{ conq.cast_as("''", "text") }} as measure,
+    experiment, metric, variant, label, mix_kind, buckets, strata, {{ conq.cast_as("''", "text") }} as measure,
     {{ conq.cast_as("event_count", "float") }} as own_events,
     {{ conq.cast_as("share", "float") }} / 1e9 as own_share,
     {{ conq.cast_as("share_se", "float") }} / 1e9 as own_se,
@@ -137,6 +138,10 @@ from mix_counts
         ],
         "findings": [
             {"when": "mix_kind = 3 and label = 'left out'", "measure": "'events_outside_strata'", "amount": "own_events", "out_of": "arm_events"},
+            {
+                "when": "mix_kind = 3 and variant = control and gain_rank = 1 and strata > " ~ conq.limits().strata,
+                "measure": "'too_many_strata'", "variant": conq.text_literal(conq.all_label()),
+            },
             {"when": is_first, "measure": "'mix_shift'", "amount": "floor(moved_share * arm_events + 0.5)", "out_of": "arm_events", "compared_with": "control"},
             dict(conq.label_finding("largest_mix_shift"), when=is_first ~ " and share_gap >= 0.001"),
             dict(conq.label_finding("missing_stratum"), when="is_missed = 1 and missed_rank = 1", compared_with="''", gap="null"),
@@ -165,6 +170,12 @@ from mix_counts
         "mix_shift": {"finding": "the arms are compared at the same mix of strata, as stratify_by asks"},
         "largest_mix_shift": {"finding": "one stratum gained more than any other"},
         "events_outside_strata": {"counts": "event", "left_out": true, "finding": "left out: another arm has no events in their stratum"},
+        "too_many_strata": {
+            "usual_status": "warn",
+            "title": "too many strata",
+            "finding": "there are more than " ~ conq.limits().strata ~ " strata, so there are no results",
+            "advice": "Stratify by fewer or coarser columns, or group the rare values first",
+        },
         "missing_stratum": {
             "usual_status": "warn",
             "title": "a stratum that an arm lacks",

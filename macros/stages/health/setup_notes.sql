@@ -6,6 +6,7 @@
         {%- do rows.append([everyone, everyone, everyone, "no_exposures" if job.has_units else "no_unit_checks"]) -%}
     {%- endif -%}
     {%- for name in conq.with_unseen_units(job) %}{% do rows.append([everyone, name, everyone, "sampled_units"]) %}{% endfor -%}
+    {%- for name in job.failed %}{% do rows.append([everyone, name, everyone, "failed_metric"]) %}{% endfor -%}
     {%- if conq.cuped_metrics(job) and not conq.has_exposure_times(job) -%}
         {%- do rows.append([everyone, everyone, everyone, "cuped_from_start"]) -%}
     {%- endif -%}
