@@ -13,7 +13,7 @@
     {% set words, faults = [], {} %}
     {% for scan in plan.job.scans %}
         {% set parts = [scan.key, scan.time_kind, scan.partition_kind] + scan.metrics | map(attribute="definition") | list %}
-        {% set word = conq.digest(parts + scan.dimensions | map(attribute="sql") | list)[:6] %}
+        {% set word = conq.digest(parts + scan.dimensions | map(attribute="name") | list)[:6] %}
         {% set windows = plan.windows.values() | selectattr("scan.key", "eq", scan.key) | list %}
         {% set is_sampled = conq.is_sampled(word, plan.stored, run) %}
         {% if windows and (not is_sampled or windows | selectattr("source.may_hide_rows") | list) %}

@@ -77,7 +77,7 @@ def test_a_window_finds_the_same_units_in_two_arms_as_the_join(monkeypatch):
     by_join = conq_sql.sql("events", **options)
     monkeypatch.setattr(renderer_for("duckdb"), "inlines_ctes", lambda: True)
     by_window = conq_sql.sql("events", **options)
-    assert (reads(by_join)["events"], reads(by_window)["events"]) == (6, 1)
+    assert (reads(by_join)["events"], reads(by_window)["events"]) == (12, 1)
     assert_same_rows(*(connection.sql(select).df().to_dict("records") for select in (by_window, by_join)))
 
 

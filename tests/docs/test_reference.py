@@ -24,7 +24,7 @@ def test_settings_have_their_defaults_and_limits():
     for name, default in conq.defaults().items():
         allowed = " to ".join(map(str, limits["ranges"].get(name, [])))
         assert f"| `{name}` | `{conq.given_label(default)}` | {allowed}" in text
-    for name in ("quantiles", "experiments", "variants", "segments", "slices"):
+    for name in ("quantiles", "experiments", "variants", "strata", "phases", "slices"):
         assert re.search(rf"\| {name.title()}.*\| {limits[name]:,} \|", text)
     assert [key for key in conq.metric_keys() if f"| `{key}` |" not in text] == []
 

@@ -38,7 +38,7 @@ EVENTS = clustered_events().assign(session=lambda events: events.index, at=pd.Ti
         ({"quantiles": []}, "empty"),
         ({"quantiles": "0.1:0.9:1e-12"}, "at most 1000 levels"),
         ({"by": "user_id"}, "is the unit"),
-        ({"by": "session"}, "the limit is 300"),
+        ({"by": "session"}, "looks like an id"),
         ({"variant": "session"}, "the limit is 50"),
         ({"value": ["ms", "ms"]}, "is taken"),
         ({"value": []}, "no metric"),
