@@ -44,7 +44,7 @@ def test_mistakes_name_the_nearest_valid_name(project):
         ({"conq_metrics": [{**METRIC, "byy": "device"}]}, "Did you mean 'by'"),
         ({"conq_metrics": [{"modle": "own"}]}, "Did you mean 'model'"),
         ({"conq_metrics": [{**METRIC, "source": "events"}]}, r"source: \[SOURCE, TABLE\]"),
-        ({"conq_metrics": [{**METRIC, "by": "ms"}]}, "the limit is 300"),
+        ({"conq_metrics": [{**METRIC, "by": "ms"}]}, "looks like an id"),
         ({"conq_settings": {"unit_checks": False, "digts": 3}}, "Did you mean 'digits'"),
         ({"conq_experiments": {"default": {"splt": {}}}}, "Did you mean 'split'"),
         ({"conq_setting": {"digits": 3}}, "Did you mean conq_settings"),
