@@ -126,7 +126,9 @@ class Experiment(Record):
     # None where they are off, like the options above.
     complete_windows: bool | None
     match_by_day: bool | None
+    # "drop" or "first". Where units are followed, it is "drop", for those that move too often.
     two_arms: str
+    follows: bool | None
     planned_days: int | None
     timeline: bool | None
     # Whether `timeline: false` stands beside a plan, which has a timeline all the same.
@@ -257,8 +259,10 @@ class Job(Record):
     checks_days: bool
     # Whether one event can belong to several experiments.
     overlapping: bool
-    # Whether any experiment keeps a unit that is in two arms in its first.
+    # Whether any experiment keeps a unit that is in two arms in its first, or follows it from there.
     keeps_first_arms: bool
+    # How often a unit that is followed may change arms; 0 if none is.
+    most_moves: int
     has_phases: bool
     # Whether its counts are kept from run to run, as in dbt.
     stored: bool

@@ -3,7 +3,7 @@
     {% set owner = "the experiments" if name == "*" else "experiment '" ~ name ~ "'" %}
     {% set faults = [
         spec.get("window_days") is not none and conq.range_fault("window_days of " ~ owner, spec.window_days, [0.0001, 3650], whole=false),
-        spec.get("two_arms") and conq.choice_fault("two_arms of " ~ owner, spec.two_arms, ["drop", "first"]),
+        spec.get("two_arms") and conq.choice_fault("two_arms of " ~ owner, spec.two_arms, ["drop", "first", "follow"]),
         spec.get("planned_days") is not none and conq.range_fault("planned_days of " ~ owner, spec.planned_days, conq.limits().planned_days),
     ] %}
     {% for key in ["complete_windows", "match_by_day", "timeline"] if spec.get(key) %}
@@ -12,9 +12,10 @@
     {# Only the keys that are given are checked, as dbt resolves every experiment in several models. #}
     {% do return(
         (faults | select | list + [none])[0] or conq.dates_fault(spec, owner)
-        or ("split" in spec and conq.split_fault(spec.split, owner))
+        or ("split" in spec and conq.split_fault(spec.split, owner, spec.get("phases")))
         or ("phases" in spec and conq.phases_fault(job, spec, owner))
         or (("metrics" in spec or "unit_type" in spec) and conq.metrics_fault(job, spec, owner))
+        or (spec.get("two_arms") == "follow" and conq.follow_fault(job, spec, owner))
         or (("primary" in spec or "guardrails" in spec) and conq.rules_fault(spec, conq.chosen_metrics(job, spec), owner))
         or conq.misfit_fault(job, spec)
     ) %}
@@ -30,12 +31,14 @@
 {% endmacro %}
 
 
-{% macro split_fault(split, owner) %}
-    {% if split is not none and (split is not mapping or split | length < 2) %}
+{# The split `of_a_phase` may give an arm nothing, or one arm everything. #}
+{% macro split_fault(split, owner, of_a_phase=false) %}
+    {% set arms = split.values() | reject("eq", 0) | list | length if split is mapping else 0 %}
+    {% if split is not none and (split is not mapping or (not arms if of_a_phase else split | length < 2)) %}
         {% do return("The split of " ~ owner ~ " must give each arm's share, as in {control: 95, treatment: 5}.") %}
     {% endif %}
     {% set faults = [] %}
-    {% for variant, share in (split or {}).items() %}
+    {% for variant, share in (split or {}).items() if not (of_a_phase and share == 0) %}
         {% do faults.append(conq.range_fault("The share of '" ~ variant ~ "' in " ~ owner, share, [0.000001, 1000000], whole=false)) %}
     {% endfor %}
     {% do return(conq.first_fault(faults)) %}

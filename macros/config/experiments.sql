@@ -59,7 +59,8 @@
         "window_us": (spec.window_days * conq.day_us()) | round | int if spec.get("window_days") else none,
         "complete_windows": true if spec.get("complete_windows") and spec.get("window_days") else none,
         "match_by_day": true if spec.get("match_by_day") else none,
-        "two_arms": spec.get("two_arms") or "drop",
+        "two_arms": "first" if spec.get("two_arms") == "first" else "drop",
+        "follows": true if spec.get("two_arms") == "follow" else none,
         "planned_days": spec.planned_days | int if spec.get("planned_days") else none,
         "timeline": true if conq.wants_timeline(job, spec) else none,
         "declines_timeline": true if spec.get("planned_days") and spec.get("timeline") is false else none,
@@ -74,10 +75,10 @@
 {% endmacro %}
 
 
-{# Each arm's share of 1, by its label; none for no split. #}
+{# Each arm's share of 1, by its label, without the arms that get none; none for no split. #}
 {% macro split_shares(split) %}
     {% set shares = {} %}
-    {% for variant, share in (split or {}).items() %}
+    {% for variant, share in (split or {}).items() if share %}
         {% do shares.update({conq.given_label(variant): share / split.values() | sum}) %}
     {% endfor %}
     {% do return(shares or none) %}

@@ -58,9 +58,11 @@
     {% if settings.method == "paper" and conq.having(resolved, "covariate") + conq.having(resolved, "value_low") %}
         {% do conq.refuse("The paper's method takes neither a covariate nor a histogram. Use the method conq.") %}
     {% endif %}
+    {% set most_moves = conq.most_moves(found.experiments) %}
     {% set job = dict(
         job,
-        keeps_first_arms="first" in found.experiments.values() | map(attribute="two_arms") | list,
+        keeps_first_arms=most_moves > 0 or "first" in found.experiments.values() | map(attribute="two_arms") | list,
+        most_moves=most_moves,
         has_phases=found.experiments.values() | selectattr("phases") | list | length > 0,
         **found
     ) %}

@@ -16,7 +16,7 @@
         {% do faults.extend([
             conq.keys_fault(phase, ["start", "split"], name, ["start"]),
             conq.date_fault(phase.get("start"), "start of " ~ name),
-            conq.split_fault(phase.get("split"), name),
+            conq.split_fault(phase.get("split"), name, true),
             starts | length and start <= starts[-1] and "The start of " ~ name ~ ", " ~ start ~ ", is not after that of the phase before it, "
                 ~ starts[-1] ~ ". List each phase once, from the earliest to the latest.",
         ]) %}
@@ -35,6 +35,40 @@
         ) %}
     {% endfor %}
     {% do return(none if job.has_units else "phases needs to know when each unit entered, and without exposures that needs unit_checks. Turn it on.") %}
+{% endmacro %}
+
+
+{# Why an experiment cannot have `two_arms: follow`, or none. #}
+{% macro follow_fault(job, spec, owner) %}
+    {% if not spec.get("phases") %}
+        {% do return(
+            "two_arms: follow lets a unit change arms once in each phase, so " ~ owner
+            ~ " needs phases. List the days on which units were moved, as in phases: [{start: 2026-03-04}]."
+        ) %}
+    {% endif %}
+    {% set way_out = ", or use two_arms: first." if not job.stored else ", leave it out of the experiment's metrics, or use two_arms: first." %}
+    {% for metric in conq.chosen_metrics(job, spec) if metric.per_unit or metric.cuped_days %}
+        {% set opening = "With two_arms: follow, a unit of " ~ owner ~ " can have events in two arms, so " %}
+        {% do return(
+            opening ~ "its one value of metric '" ~ metric.name ~ "' belongs to neither. Remove per_unit from that metric" ~ way_out
+            if metric.per_unit else
+            opening ~ "CUPED's intervals would not hold for metric '" ~ metric.name ~ "'. Give that metric cuped_days: 0" ~ way_out
+        ) %}
+    {% endfor %}
+    {% do return(none) %}
+{% endmacro %}
+
+
+{# How often a unit of any of some experiments may change arms. #}
+{% macro most_moves(experiments) %}
+    {% set counts = experiments.values() | selectattr("follows") | map(attribute="phases") | map("length") | list %}
+    {% do return(counts | max + 1 if counts else 0) %}
+{% endmacro %}
+
+
+{# Every phase of an experiment, the days before the first listed one included. Without phases, that is all of its days. #}
+{% macro all_phases(experiment) %}
+    {% do return([{"first_day": 0, "split": experiment.split}] + (experiment.phases or []) | list) %}
 {% endmacro %}
 
 

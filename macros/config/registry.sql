@@ -72,5 +72,28 @@ where {{ conq.expression_sql(where) or "1 = 1" }}
     {% endif %}
     {# DuckDB writes a map with equals signs, as the command line does a split. #}
     {% set yaml = text if ":" in text else text | replace("=", ": ") %}
-    {% do return(parse(yaml if yaml[0] in "[{" or yaml == "null" else "{" ~ yaml ~ "}")) %}
+    {% set value = parse(yaml if yaml[0] in "[{" or yaml == "null" else "{" ~ yaml ~ "}") %}
+    {% do return(conq.registry_phases(value, parse) if key == "phases" and value is not none else value) %}
+{% endmacro %}
+
+
+{#
+    The phases in a registry's cell. All structs of an array have the same fields, so those that are NULL are left out.
+    A start may be a time, and a split may be a text, as in their own columns.
+#}
+{% macro registry_phases(given, parse) %}
+    {% set phases = [] %}
+    {% for phase in conq.as_list(given) %}
+        {% set own = {} %}
+        {% for key, value in (phase.items() if phase is mapping else []) if value is not none %}
+            {% set name = key | string | lower %}
+            {% if value is mapping %}
+                {% do own.update({name: dict(value.items() | rejectattr("1", "none") | list) or none}) %}
+            {% else %}
+                {% do own.update({name: conq.registry_value(name, value | string | trim, parse) if name in ["start", "split"] and value | string | trim else value}) %}
+            {% endif %}
+        {% endfor %}
+        {% do phases.append(own if phase is mapping else phase) %}
+    {% endfor %}
+    {% do return(phases) %}
 {% endmacro %}

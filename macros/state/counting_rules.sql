@@ -4,8 +4,8 @@
       layout      the settings, the time zone and the kind of rows. Days of different layouts can never be read together
       features    a word for each thing that the day is broken down by, such as a dimension. A day may have more than
                   are wanted
-      rules       a word for each of the experiment's keys that decides which events are stored: its window, start and
-                  match_by_day. The exposures, which have no layout, have the time zone here
+      rules       a word for each of the experiment's keys that decides which events are stored: its window, start,
+                  match_by_day and two_arms: follow. The exposures, which have no layout, have the time zone here
     With several tables of exposures, `by_table` has the counting rules with each. `sketch_settings` has the values of
     `sketch_setting_columns`.
 #}
@@ -89,11 +89,13 @@
         {% do return(counting_rules) %}
     {% elif not counting_rules.layout %}
         {% do return(dict(counting_rules, features=counting_rules.features
-            + (["start=" ~ experiment.first_day] if experiment.first_day and job.exposures.time else []))) %}
+            + (["start=" ~ experiment.first_day] if experiment.first_day and job.exposures.time else [])
+            + (["follow"] if experiment.follows else []))) %}
     {% endif %}
     {% set rules = [
         not counting_rules.layout.startswith("pre_exposure") and experiment.window_us and "window_us=" ~ experiment.window_us,
         experiment.first_day and "start=" ~ experiment.first_day, experiment.match_by_day and "by_day",
+        experiment.follows and "follow",
     ] %}
     {% set cohorts = ["cohorts"] if experiment.complete_windows and counting_rules.layout.startswith("per_event") else [] %}
     {% set phases = [] %}

@@ -23,12 +23,15 @@
     {% set last_day = conq.per_experiment(job, "last_day", experiment) %}
     {% set day = (first_day or last_day) and conq.day_of("events.conq_time", job.settings.time_zone) %}
     {% set moves = joined and conq.tracks_second_arms(job) %}
+    {% set follows = conq.experiment_has(job, "follows", experiment) %}
+    {% set is_kept = "units.second_arm_day > 0 and events.conq_variant is not null" ~ (" and not (" ~ follows ~ ")" if follows else "") %}
     {% set may_be_unknown = joined and not conq.joins_few_units(job) and not scan.rows_are_units %}
     {% do return({
         "columns": conq.present([
             ["experiment", scan.experiment and "events.conq_experiment"],
             ["variant", "events.conq_variant"],
-            ["first_variant", moves and "case when units.second_arm_day > 0 and events.conq_variant is not null then units.variant end"],
+            ["first_variant", moves and "case when " ~ is_kept ~ " then units.variant end"],
+            ["event_phase_day", job.most_moves and not joined and not scan.daily and conq.event_phase(job, scan, experiment)],
         ]) + (conq.phase_columns(job, scan) if joined and job.has_phases else []),
         "unit_columns": (["variant", "second_arm_day"] if moves else []) + ([conq.unit_entry_phase(job)] if job.has_phases else []),
         "exclusions": conq.present([
@@ -66,7 +69,7 @@
         {% do unit_segments.append("segment_" ~ loop.index) %}
     {% endfor %}
     {% do return({
-        "columns": conq.present([["experiment", "units.experiment"], ["variant", "units.variant"]] + segments + [
+        "columns": conq.present([["experiment", "units.experiment"], ["variant", conq.arm_at_the_time(job)]] + segments + [
             ["first_copy", job.overlapping and "case when units.nth_experiment > 1 then 0 else 1 end"],
             ["closing_day", conq.keeps_cohorts(job, scan) and conq.cohort_day(job, scan)],
         ]) + (conq.phase_columns(job, scan) if job.has_phases else []),
@@ -80,7 +83,7 @@
             "variant",
             job.stored and "second_arm_day",
             job.has_phases and conq.unit_entry_phase(job),
-        ]) | select | list,
+        ] + conq.joined_moves(job)) | select | list,
         "exclusions": conq.present([
             ["no_time", (scan.timed or first_day or last_day) and conq.has_no_time("events.conq_time")],
             ["not_exposed", "coalesce(units.arms, 0) = 0"],
@@ -97,12 +100,21 @@
 {% endmacro %}
 
 
-{# The first days of the phase in which an event's unit entered and, unless the scan keeps its day, of the event's own. #}
+{#
+    The first days of the phase in which an event's unit entered and, unless the scan keeps its day, of the event's own.
+    Where units move, the arm that it entered comes too.
+#}
 {% macro phase_columns(job, scan) %}
     {% do return(conq.present([
         ["entry_phase_day", "coalesce(units.entry_phase_day, 0)"],
-        ["event_phase_day", not scan.daily and conq.phase_start(job, "units.experiment", conq.day_of("events.conq_time", scan.time_zone))],
+        ["event_phase_day", not scan.daily and conq.event_phase(job, scan, "units.experiment")],
+        ["entry_variant", job.most_moves and "units.variant"],
     ])) %}
+{% endmacro %}
+
+
+{% macro event_phase(job, scan, experiment) %}
+    {% do return(conq.phase_start(job, experiment, conq.day_of("events.conq_time", scan.time_zone))) %}
 {% endmacro %}
 
 

@@ -1,11 +1,12 @@
 {#
     What `event_buckets` adds up: the events `counted`, those in the top 5% and 1% of the arm, and the rows `lost` among those `judged`.
     Days of format 1 have no bucket in their tallies, so they say nothing of loss. With weights, these are sums of those.
+    Where units move, it also has the events that have `moved` out of the arm under which they are listed.
 #}
 {% macro event_bucket_columns(job) %}
     {% set squares = ["counted_squares", "in_top_5_squares", "in_top_1_squares"] if conq.having(job.metrics, "weight") else [] %}
     {% set placeholders = conq.placeholder_counts(job.settings.digits) | list %}
-    {% do return(["counted", "lost", "judged", "in_top_5", "in_top_1"] + placeholders + squares) %}
+    {% do return(["counted", "lost", "judged", "in_top_5", "in_top_1"] + placeholders + squares + (["moved"] if job.most_moves else [])) %}
 {% endmacro %}
 
 
@@ -20,7 +21,7 @@
     {%- endfor -%}
     {%- set cells -%}
     select
-        experiment, metric, variant, kind, bucket, bin, low, high, format_version,
+        experiment, metric, variant, kind, bucket, bin, low, high, format_version,{{ " entry_phase, entry_variant, stratum," if job.has_phases }}
         {%- if weights %}
         events + coalesce(tally, 0) as cell_rows, {{ weights.squares }} as cell_squares,
         case when kind = 'invalid_weight' then 0e0 else {{ weights.weight }} end as row_count
@@ -35,9 +36,12 @@
     {%- endset -%}
     {%- set sums = conq.placeholder_counts(job.settings.digits, zero) -%}
     {%- do sums.update(conq.weighted_bucket_sums(filters)) if weights -%}
+    {%- do filters.update({"moved": is_counted ~ " and compared_variant <> edged_cells.variant"}) if job.most_moves -%}
+    {%- set edged = conq.with_edges_by_windows(cells, zero) if conq.inlines_ctes() else conq.with_edges_by_join(cells, zero) -%}
+    {%- set arm = "experiment, metric, variant" ~ (", phases" if job.has_phases else "") -%}
     {%- set buckets -%}
     select
-        experiment, metric, variant, bucket,
+        {{ arm | replace("variant", "compared_variant as variant") if job.has_phases else arm }}, bucket,
         {%- for name, filter in filters.items() %}
         sum(case when {{ filter }} then row_count else {{ zero }} end) as {{ name }},
         {%- endfor %}
@@ -47,11 +51,11 @@
         {%- endfor %}
         sum(case when format_version > 1 then row_count else {{ zero }} end) as judged
     from (
-    {{ conq.with_edges_by_windows(cells, zero) if conq.inlines_ctes() else conq.with_edges_by_join(cells, zero) }}
+    {{ conq.cells_by_phase(job, edged, true) if job.has_phases else edged }}
     ) as edged_cells
-    group by experiment, metric, variant, bucket
+    group by {{ arm | replace("variant", "compared_variant") if job.has_phases else arm }}, bucket
     {%- endset -%}
-    {{ conq.with_imputed_weights(buckets, conq.event_bucket_columns(job)) if weights else buckets }}
+    {{ conq.with_imputed_weights(buckets, arm, conq.event_bucket_columns(job)) if weights else buckets }}
 {%- endmacro %}
 
 
@@ -132,11 +136,13 @@
     - `ranks` and `sums`: the SQL of any windows over the buckets, and of any more aggregates of them, by name.
     - `in_all_buckets`: for any rate whose whole is the same in every bucket, even an empty one, the number of buckets.
 
-    Its own steps follow those of `rate_tests`.
+    - `per_unit`: the names of the rates whose whole is units.
+    Its own steps follow those of `tested_rates`.
 #}
 {% macro bucket_findings(job, staged) -%}
     {%- set checks = [
         conq.unequal_rates(job),
+        job.has_phases and job.settings.unit_checks and conq.participation_by_phase(job),
         conq.placeholders(job),
         conq.dominant_unit(job),
         conq.adjusted_metrics(job) and conq.pre_exposure_bias(),
@@ -144,18 +150,24 @@
         conq.having(job.metrics, "weight") and conq.unequal_sampling(job),
     ] | select | list -%}
     {%- set all = {"rates": {}, "ranks": {}, "sums": {}, "in_all_buckets": {}} -%}
-    {%- set counts = {} -%}
+    {%- set counts, per_unit = {}, [] -%}
     {%- for name in conq.event_bucket_columns(job) -%}
         {%- do counts.update({name: name}) -%}
     {%- endfor -%}
     {%- set sources = [{"from": "event_buckets", "sums": dict(counts, unit_count=0)}] -%}
-    {%- do sources.append({"from": "metric_units", "sums": {"unit_count": "counted_units"}}) if job.has_units -%}
+    {%- do sources.append(conq.units_by_phase(job, "metric_units", {"unit_count": "counted_units"})) if job.has_units -%}
     {%- for check in checks -%}
+        {%- do per_unit.extend(check.get("per_unit", [])) -%}
         {%- do sources.extend(check.get("sources", [])) -%}
         {%- for key, known in all.items() %}{% do known.update(check.get(key, {})) %}{% endfor -%}
     {%- endfor -%}
-    {%- set buckets = conq.summed_sources(["experiment", "metric", "variant", "bucket"], sources, conq.having(job.metrics, "weight")) -%}
+    {%- set buckets = conq.summed_sources(conq.bucketed_arm(job) + ["bucket"], sources, conq.having(job.metrics, "weight")) -%}
     {%- set ranked = conq.after_steps(buckets, [{"steps": [all.ranks]}]) -%}
-    {%- set arms = conq.rate_sums(ranked, all.rates, all.sums, all.in_all_buckets) -%}
-    {{ conq.checked_rows(conq.after_steps(arms, [conq.rate_tests(job)]), checks) }}
+    {{ conq.checked_rows(conq.tested_rates(job, ranked, all, per_unit), checks) }}
 {%- endmacro %}
+
+
+{# The columns that name the buckets which are summed into one rate. #}
+{% macro bucketed_arm(job) %}
+    {% do return(["experiment", "metric", "variant"] + (["phases"] if job.has_phases else [])) %}
+{% endmacro %}

@@ -78,7 +78,8 @@
     CTEs that end in `compared_days`: each arm beside its control, on the days when both have units and there are enough events.
     `split_shift` is the most that their split of new units moved at any day, as a log ratio, if that is significant.
     With weights, events are counted in the `weight_scale` of the arm that is sampled more thinly, so that they vary as
-    counts do. Where the units cannot be counted, the arms' sizes are taken not to change.
+    counts do. Where the units cannot be counted, the arms' sizes are taken not to change, or with phases to
+    be as their events from each phase's units.
 #}
 {% macro compared_days(job, pair) -%}
     {%- set sides = {"own": "variant", "control": "compared_with"} -%}
@@ -88,18 +89,25 @@
     {%- set scale = "max(max(days.usual_weight)) over (partition by days.experiment, days.metric, arms.variant)" -%}
     {%- set scale = "greatest(" ~ scale ~ ", 1e-30)" -%}
     {%- set scaled = " / " ~ scale if has_weights else "" -%}
+    {%- set phases = ", phases" if job.has_phases else "" -%}
+    {%- set unseen_size = {} -%}
+    {%- for side in sides -%}
+        {%- set of_phase = "sum(" ~ side ~ "_events) over (partition by " ~ pair ~ ", phases)" -%}
+        {%- do unseen_size.update({side: "case when phases = '' then 1e0 else " ~ of_phase ~ " end" if phases else "1e0"}) -%}
+    {%- endfor -%}
+    {%- set own_pair = pair ~ phases -%}
     arm_days as (
-        select experiment, metric, its_units, variant, event_day, event_count, buckets, dispersion, 0 as new_units
+        select experiment, metric, its_units, variant{{ phases }}, event_day, event_count, buckets, dispersion, 0 as new_units
             {{- ", usual_weight" if has_weights }}
         from daily_events
         {{ with_metrics }}
         where of_metric = metric
         union all
         select
-            experiment, of_metric as metric, its_units, variant, exposed_on as event_day,
+            experiment, of_metric as metric, its_units, variant{{ phases }}, exposed_on as event_day,
             {{ zero }} as event_count, 0 as buckets, {{ zero }} as dispersion, unit_count as new_units
             {{- ", 0e0 as usual_weight" if has_weights }}
-        from unit_cells
+        from {{ conq.units_by_phase(job, "unit_cells", {})["from"] }}
         {{ with_metrics }}
         where its_units = assigned_by and arms = 1 and bucket is null
             {{- " and not " ~ conq.has_unseen_units(job, "of_metric") if is_unseen }}
@@ -108,7 +116,7 @@
     paired_days as (
         select
             days.experiment as experiment, days.metric as metric, arms.variant as variant, arms.compared_with as compared_with,
-            days.event_day as event_day,
+            days.event_day as event_day,{{ " days.phases as phases," if phases }}
             {%- for side, label in sides.items() %}
             {%- set own = "sum(case when days.variant = arms." ~ label ~ " then days." %}
             {{ conq.cast_as(own ~ "event_count else " ~ zero ~ " end)", "float") }}{{ scaled }} as {{ side }}_events,
@@ -124,33 +132,36 @@
         ) as arms
         inner join arm_days as days on days.its_units = arms.assigned_by and days.experiment = arms.experiment
         where days.variant = arms.variant or days.variant = arms.compared_with
-        group by days.experiment, days.metric, arms.variant, arms.compared_with, days.event_day
+        group by days.experiment, days.metric, arms.variant, arms.compared_with, days.event_day{{ ", days.phases" if phases }}
     ),
 
-    compared_days as (
-        select
-            shifted.*,
-            ln((own_events + 0.5e0) * control_units / ((control_events + 0.5e0) * own_units)) as log_ratio,
-            {{ conq.cast_as("floor(sqrt((own_events + control_events) / day_dispersion))", "float") }} as day_weight
-        from (
+    {%- set shifted %}
             select
                 running.*,
                 max(case
                     when least(own_units + control_units, own_later + control_later) >= 20e0
                         and {{ conq.half_g_statistic("own_units", "(own_units + control_units)", "own_later", "(own_later + control_later)") }} > 8e0
                     then abs(ln((own_later + 0.5e0) * (control_units + 0.5e0) / ((control_later + 0.5e0) * (own_units + 0.5e0)))) else 0e0
-                end) over (partition by {{ pair }}) as split_shift
+                end) over (partition by {{ own_pair }}) as split_shift
             from (
                 select
                     paired_days.*,
                     {%- for side in sides %}
-                    {%- set so_far = "sum(" ~ side ~ "_new) over (partition by " ~ pair ~ " order by event_day rows between unbounded preceding and current row)" %}
-                    {{ "case when " ~ is_unseen ~ " then 1e0 else " ~ so_far ~ " end" if is_unseen else so_far }} as {{ side }}_units,
-                    sum({{ side }}_new) over (partition by {{ pair }}) - {{ so_far }} as {{ side }}_later,
+                    {%- set so_far = "sum(" ~ side ~ "_new) over (partition by " ~ own_pair ~ " order by event_day rows between unbounded preceding and current row)" %}
+                    {{ "case when " ~ is_unseen ~ " then " ~ unseen_size[side] ~ " else " ~ so_far ~ " end" if is_unseen else so_far }} as {{ side }}_units,
+                    sum({{ side }}_new) over (partition by {{ own_pair }}) - {{ so_far }} as {{ side }}_later,
                     {%- endfor %}
-                    sum(own_events) over (partition by {{ pair }}) as own_total
+                    sum(own_events) over (partition by {{ own_pair }}) as own_total
                 from paired_days
             ) as running
+    {%- endset %}
+    compared_days as (
+        select
+            shifted.*,
+            ln((own_events + 0.5e0) * control_units / ((control_events + 0.5e0) * own_units)) as log_ratio,
+            {{ conq.cast_as("floor(sqrt((own_events + control_events) / day_dispersion))", "float") }} as day_weight
+        from (
+            {{- conq.pooled_days(job, shifted, pair) if phases else shifted }}
         ) as shifted
         where own_units > 0e0 and control_units > 0e0 and own_events + control_events >= 10e0 * day_dispersion
     )

@@ -29,6 +29,13 @@
             "text": ["experiment", "metric"], "integer": ["gained", "lost", "altered"], "date": ["event_day"],
         },
     } %}
+    {% set phase_columns = {
+        "event_buckets": "phases", "daily_events": "phases", "pre_exposure_counts": "phases",
+        "unit_cells": "entry_phase", "active_counts": "entry_phase",
+    } %}
+    {% for part, name in phase_columns.items() if job.has_phases and parts[part] %}
+        {% do parts[part].update({"text": parts[part]["text"] + [name]}) %}
+    {% endfor %}
     {% for part, floats in (conq.weighted_count_columns(job) if conq.having(job.metrics, "weight") else {}).items() if parts[part] %}
         {% do parts[part].update({"integer": parts[part]["integer"] | reject("in", floats) | list, "float": floats}) %}
     {% endfor %}
@@ -69,7 +76,7 @@
 {% macro packed_columns(job) %}
     {% set columns = {"part": "text"} %}
     {% set floats = conq.event_bucket_columns(job) | length if conq.having(job.metrics, "weight") else 0 %}
-    {% for type, count in {"text": 4, "integer": 12, "date": 1, "float": floats}.items() %}
+    {% for type, count in {"text": 4, "integer": 13 if job.most_moves else 12, "date": 1, "float": floats}.items() %}
         {% for place in range(count) %}{% do columns.update({type ~ "_" ~ loop.index: type}) %}{% endfor %}
     {% endfor %}
     {% do return(columns) %}

@@ -4,9 +4,12 @@
     so a bot on one day raises it, and a unit that is busy every day does not.
     Format 1 stored no buckets for a unit-level metric, so those days are left out.
     With weights, `usual_weight` is that of the arm's average event, and no day's dispersion is below its own such weight.
+    Where units move, their events are listed under the arm that they entered.
 #}
 {% macro daily_events(job, staged, last_day) -%}
-    {%- set arm = "experiment, metric, variant" -%}
+    {%- set arm = conq.bucketed_arm(job) | join(", ") -%}
+    {%- set cells = conq.counted_event_sketch(job, staged, last_day) -%}
+    {%- set own_arm = (conq.entered_arm("counted_cells") if job.most_moves else "variant") -%}
     {%- set day_share = "(on_day / in_arm)" -%}
     {%- set residuals = "(squares - 2e0 * " ~ day_share ~ " * products + " ~ day_share ~ " * " ~ day_share ~ " * bucket_squares)" -%}
     {#- The day, and a large bucket, are part of the shares that they are compared with. That shrinks the residuals. -#}
@@ -30,13 +33,13 @@
         from (
             select day_cells.*, sum(in_cell) over (partition by {{ arm }}, bucket) as in_bucket
             from (
-                select {{ arm }}, event_day, bucket,
+                select {{ arm | replace("variant", own_arm ~ " as variant") if job.most_moves else arm }}, event_day, bucket,
                     {%- if weights %} sum({{ weights.squares }}) as cell_squares, sum({{ weights.weight }})
                     {%- else %} {{ conq.cast_as("sum(events + coalesce(tally, 0))", "float") }}{% endif %} as in_cell
-                from {{ conq.from_item(conq.counted_event_sketch(job, staged, last_day)) }} as counted_cells
+                from {{ conq.from_item(conq.cells_by_phase(job, cells, false) if job.has_phases else cells) }} as counted_cells
                 where (kind = 'day_counts' or (dimension = 'overall' and kind in ('events', 'in_unit_totals')))
                     and bucket is not null and event_day > {{ conq.day_constant(0) }}
-                group by {{ arm }}, event_day, bucket
+                group by {{ arm | replace("variant", own_arm) }}, event_day, bucket
             ) as day_cells
             where in_cell > 0
         ) as shared_cells

@@ -10,7 +10,7 @@
     {% set sums = {"busy_units": "sum(case when counted > 0 then unit_count else 0 end)"} %}
     {% for held, least_part in [["counted", 100], ["in_top_5", 5], ["in_top_1", 5]] %}
         {% set place, total, largest = held ~ "_place", held ~ "_total", held ~ "_largest" %}
-        {% do ranks.update({place: "row_number() over (partition by experiment, metric, variant"
+        {% do ranks.update({place: "row_number() over (partition by " ~ conq.bucketed_arm(job) | join(", ")
             ~ " order by case when counted > 0 then 0 else 1 end, " ~ held ~ " desc, unit_count, bucket)"}) %}
         {% do sums.update({
             total: "sum(" ~ held ~ ")",

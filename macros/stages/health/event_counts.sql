@@ -1,4 +1,4 @@
-{# The whole sketch's rows by arm, day and measure. #}
+{# The whole sketch's rows by arm, day and measure. With phases, the units' totals have the first day of their phase of entry. #}
 {% macro daily_tallies(job, staged, last_day) -%}
     {%- set per_unit = job.metrics | selectattr("per_unit") | map(attribute="name") | list -%}
     {%- set of_units = [] if not per_unit else [
@@ -6,8 +6,11 @@
         ~ " where metric in " ~ conq.text_list(per_unit) ~ " and kind in ('events', 'zero_totals', 'infinite_totals')"
     ] if staged.summed_sketch else conq.unit_sketches(conq.without_dimensions(job), staged, last_day) -%}
     {%- set weights = conq.having(job.metrics, "weight") and conq.cell_weights() -%}
+    {%- set day = "event_day" if not (per_unit and job.has_phases) else "case when kind = 'events' and metric in " ~ conq.text_list(per_unit)
+        ~ " and " ~ conq.experiment_has(job, "phases", "experiment") ~ " then " ~ conq.cast_as("substr(stratum, 1, 10)", "date")
+        ~ " else whole_sketch.event_day end" -%}
     select
-        experiment, metric, variant, event_day,
+        experiment, metric, variant, {{ day }}{{ " as event_day" if day != "event_day" }},
         case
             when kind = 'in_unit_totals' then 'events'
             {%- if per_unit %}
@@ -21,7 +24,7 @@
         sum(events + coalesce(tally, 0)) as row_count
     from {{ conq.from_item(conq.union_all([conq.counted_event_sketch(job, staged, last_day)] + of_units)) }} as whole_sketch
     where dimension = 'overall'
-    group by experiment, metric, variant, event_day, kind
+    group by experiment, metric, variant, {{ day if day == "event_day" else "whole_sketch.event_day, stratum" }}, kind
 {%- endmacro %}
 
 

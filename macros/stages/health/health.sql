@@ -123,6 +123,12 @@ select
         when measure = 'stopped_experiment'
             then {{ conq.text_literal(measures.stopped_experiment.warning ~ ". ") }} || {{ conq.stopped_words(job) }}
         {%- endif %}
+        {%- for key, warnings in conq.warnings_under_keys().items() if conq.any_experiment_has(job, key) %}
+        {%- for name, words in warnings.items() %}
+        when measure = '{{ name }}' and {{ conq.experiment_has(job, key, "experiment") }}
+            then replace({{ conq.text_literal(words) }}, {{ day_mark }}, changed_on)
+        {%- endfor %}
+        {%- endfor %}
         {%- for name, special in conq.special_warnings().items() %}
         when measure = '{{ name }}' and is_special_{{ name }} = 1 then {{ conq.text_literal(special.words) }}
         {%- endfor %}

@@ -48,9 +48,17 @@
             "counts": "unit",
             "left_out": true,
             "finding": "left out: seen in more than one arm",
-            "advice": "Look for ids that are shared or assigned anew. If the treatment can make a unit switch, two_arms: first avoids the bias",
+            "advice": "Look for ids that are shared or assigned anew. If the treatment can make a unit switch, two_arms: first avoids the bias. "
+                ~ "If a rollout moved them, list its phases and set two_arms: follow",
         },
         "units_kept_in_first_arm": {"counts": "unit", "finding": "seen in a second arm and kept in the first, as two_arms asks"},
+        "units_moved": {"counts": "unit", "finding": "moved to another arm, where their later events count"},
+        "new_units": {"usual_status": "ok"},
+        "untested_phases": {
+            "counts": "unit",
+            "finding": "entered in a phase without a split, first on " ~ conq.day_mark() ~ ", so their sample ratio was not checked",
+            "advice": "Give every phase a split. The experiment's own split is for the days before the first phase",
+        },
         "unseen_experiment": {
             "usual_status": "warn",
             "title": "an unseen experiment",
@@ -114,7 +122,7 @@
             "usual_status": "ok",
             "title": "sample ratio mismatch",
             "finding": "sample ratio mismatch: the arms' sizes do not fit the expected split, so the results may be biased",
-            "advice": "Look for a fault in assignment or logging. If traffic was ramped, set start to the first day of the final split. "
+            "advice": "Look for a fault in assignment or logging. If traffic was ramped, list each change of the split in phases. "
                 ~ "Only if the split was uneven on purpose and never changed, declare it with split",
         },
         "units_outside_split": {
@@ -128,7 +136,7 @@
             "usual_status": "ok",
             "title": "the split changed",
             "finding": "the split changed on " ~ conq.day_mark() ~ ", so the arms hold different mixes of early and late units",
-            "advice": "If traffic was ramped, set start to the first day of the final split. Otherwise look for a fault in assignment on that day",
+            "advice": "Look for a fault in assignment on that day. If traffic was ramped, list each change of the split in phases",
         },
         "unequal_loss": {
             "usual_status": "ok",
@@ -260,6 +268,21 @@
         },
         "unequal_activity": {"beside": "unequal_loss", "same": "experiment, metric, variant", "words": measures.unequal_activity.finding ~ loss_first},
         "unequal_participation": {"beside": "unequal_loss", "same": "experiment, metric, variant", "words": measures.unequal_participation.finding ~ loss_first},
+    }) %}
+{% endmacro %}
+
+
+{# The warnings that have other words for an experiment with a key, by that key and their measure. #}
+{% macro warnings_under_keys() %}
+    {% do return({
+        "phases": {
+            "sample_ratio_p_value": "sample ratio mismatch in the phase that began on " ~ conq.day_mark() ~ ": the arms' new units do not fit its split, "
+                ~ "so the results may be biased. Look for a fault in assignment or logging, and check that phase's start and split",
+        },
+        "follows": {
+            "units_in_two_arms": "units left out: they changed arms more than once in a phase, or were in two at the same time. "
+                ~ "List every day on which units were moved in phases, and look for ids that are shared or assigned anew",
+        },
     }) %}
 {% endmacro %}
 

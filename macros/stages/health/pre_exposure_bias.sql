@@ -29,8 +29,10 @@
     {%- set overall = "select * from " ~ conq.from_item(covariates.sketch) ~ " as all_rows where dimension = 'overall'" -%}
     {%- set all_units = conq.zero_filled_units(job, staged, last_day, covariates.zero_filled)
         if covariates.zero_filled -%}
-    {%- if conq.inlines_ctes() %}{% do return(conq.anchor_counts_by_windows(overall, all_units)) %}{% endif -%}
-    with {{ conq.anchor_counts(overall, ["experiment", "metric"], all_units) }}
+    {%- set slice = conq.bucketed_arm(job) | reject("eq", "variant") | list -%}
+    {%- set overall = conq.copied_by_phase(job, overall, "substr(uncopied.stratum, 1, 21)") if job.has_phases else overall -%}
+    {%- if conq.inlines_ctes() %}{% do return(conq.anchor_counts_by_windows(overall, slice, all_units)) %}{% endif -%}
+    with {{ conq.anchor_counts(overall, slice, all_units) }}
 
     select * from anchor_counts
 {%- endmacro %}
@@ -42,10 +44,11 @@
     {%- set metrics = whole.metrics | selectattr("per_unit", "in", ["sum", "count"]) | list -%}
     {%- set sketch = conq.whole_sketch(job, staged, last_day) if staged.summed_sketch or staged.unit_sketch
         else conq.unit_sketch(whole, metrics, true, staged, last_day) -%}
-    select experiment, metric, variant, bucket, sum(events) as unit_count
-    from {{ conq.from_item(sketch) }} as unit_totals
+    {%- set keys = conq.bucketed_arm(job) | join(", ") -%}
+    select {{ keys }}, bucket, sum(events) as unit_count
+    from {{ conq.from_item(conq.copied_by_phase(job, sketch, "substr(uncopied.stratum, 1, 21)") if job.has_phases else sketch) }} as unit_totals
     where dimension = 'overall' and kind = 'events' and {{ filter }}
-    group by experiment, metric, variant, bucket
+    group by {{ keys }}, bucket
 {%- endmacro %}
 
 
@@ -53,8 +56,9 @@
     The rows of `anchor_counts` from one read of each table. A bucket's units without events are a cell in the bin of
     zero.
 #}
-{% macro anchor_counts_by_windows(pre_sketch, all_units) -%}
-    {%- set arm, of_slice = "experiment, metric, variant, bucket", " over (partition by experiment, metric)" -%}
+{% macro anchor_counts_by_windows(pre_sketch, keys, all_units) -%}
+    {%- set slice = keys | join(", ") -%}
+    {%- set arm, of_slice = slice ~ ", variant, bucket", " over (partition by " ~ slice ~ ")" -%}
     {%- set cells -%}
     select {{ arm }}, bin, {{ conq.cast_as("tally", "float") }} as pre_tally, 0e0 as bucket_units
     from {{ conq.from_item(pre_sketch) }} as pre_sketch
@@ -76,7 +80,7 @@
     {%- set anchored = conq.after_steps(cells, [{"steps": [
         {"cell_events": "pre_tally" ~ zeros},
         {
-            "events_up_to": conq.running_sum("cell_events", "experiment, metric"),
+            "events_up_to": conq.running_sum("cell_events", slice),
             "slice_events": "sum(cell_events)" ~ of_slice,
         },
         anchors,

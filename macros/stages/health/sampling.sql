@@ -23,17 +23,21 @@
 {% macro unequal_weight(job) %}
     {% set is_unseen, split_name = conq.has_unseen_units(job, "metric"), conq.declared_splits(job).name %}
     {% set shares = [] %}
-    {% for name, experiment in job.experiments.items() if experiment.split %}
-        {% set is_own = "when " ~ split_name ~ " = " ~ conq.text_literal(name) %}
-        {% for spelling, variant in conq.by_spelling(experiment.split).items() %}
-            {% set share = conq.cast_as(conq.text_literal(experiment.split[variant] | float), "float") %}
-            {% do shares.append(is_own ~ " and variant = " ~ conq.text_literal(spelling) ~ " then " ~ share) %}
+    {% for name, experiment in job.experiments.items() if experiment.split or experiment.phases %}
+        {% for phase in conq.all_phases(experiment) %}
+            {% set is_own = "when " ~ split_name ~ " = " ~ conq.text_literal(name)
+                ~ (" and phases = " ~ conq.day_literal(phase.first_day) if experiment.phases else "") %}
+            {% for spelling, variant in conq.by_spelling(phase.split or []).items() %}
+                {% set share = conq.cast_as(conq.text_literal(phase.split[variant] | float), "float") %}
+                {% do shares.append(is_own ~ " and variant = " ~ conq.text_literal(spelling) ~ " then " ~ share) %}
+            {% endfor %}
+            {% do shares.append(is_own ~ " then 0e0") %}
         {% endfor %}
-        {% do shares.append(is_own ~ " then 0e0") %}
     {% endfor %}
     {% set share = "case when not " ~ is_unseen ~ " then 0e0 " ~ shares | join(" ") ~ " else 1e0 end" %}
     {% do return({
         "rates": {"unequal_weight": ["counted", share]},
+        "per_unit": ["unequal_weight"],
         "in_all_buckets": {"unequal_weight": job.settings.buckets},
         "steps": [],
         "findings": [conq.rate_finding({

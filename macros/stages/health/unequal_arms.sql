@@ -9,6 +9,7 @@
     {% set units = "case when " ~ is_unseen ~ " then 0e0 else unit_count end" if is_unseen else "unit_count" %}
     {% do return({
         "rates": {"unequal_loss": ["lost", "judged"], "unequal_activity": ["counted", units]},
+        "per_unit": ["unequal_activity"],
         "steps": [kept],
         "findings": [conq.rate_finding({
             "when": "measure in ('unequal_loss', 'unequal_activity') and freedom >= 9",
@@ -31,6 +32,7 @@
     {% set is_weighted = conq.is_metric_with(job, "weight", "metric") %}
     {% set drops_units = conq.is_metric_where(job, "drops_units", "metric") %}
     {% set zero_filled = conq.is_metric_where(job, "zero_filled", "metric") %}
+    {% set has_phases = conq.experiment_has(job, "phases", "experiment") %}
     {% set totals = conq.sum_of_measures(["unit_totals"], "row_count", "experiment, metric, variant") %}
     {% set among_arms = "experiment, metric, has_units" %}
     {% set variance = "greatest(own_share * (1e0 - own_share) / own_units"
@@ -56,7 +58,8 @@
             },
         ],
         "findings": [{
-            "when": "has_units = 1 and variant <> compared_with" ~ (" and not " ~ is_weighted if is_weighted else ""),
+            "when": "has_units = 1 and variant <> compared_with" ~ (" and not " ~ is_weighted if is_weighted else "")
+                ~ (" and not (" ~ has_phases ~ ")" if has_phases else ""),
             "measure": "'unequal_participation'",
             "amount": "own_active",
             "out_of": "own_units",
@@ -67,6 +70,34 @@
                 ~ conq.cautious_ratio("own_share", "control_share", variance) ~ " end",
             "can_warn": "case when " ~ zero_filled ~ " then 0 else 1 end",
         }],
+    }) %}
+{% endmacro %}
+
+
+{# The same for the experiments with phases, as a rate for `bucket_findings`. #}
+{% macro participation_by_phase(job) %}
+    {% set is_weighted = conq.is_metric_with(job, "weight", "metric") %}
+    {% set drops_units = conq.is_metric_where(job, "drops_units", "metric") %}
+    {% set zero_filled = conq.is_metric_where(job, "zero_filled", "metric") %}
+    {% set totals %}
+    union all
+    select experiment, metric, variant, {{ conq.phase_label(job, "experiment", "event_day") }} as entry_phase, row_count as unit_count
+    from daily_tallies
+    where measure = 'unit_totals' and {{ drops_units }}
+    {%- endset %}
+    {% set active = "select experiment, metric, arm as variant, entry_phase, unit_count from active_counts where not ("
+        ~ drops_units ~ ")" ~ ("" if drops_units == "1 = 0" else totals) %}
+    {% do return({
+        "sources": [dict(conq.units_by_phase(job, active, {"active_units": "unit_count"}), bucket="-1")],
+        "rates": {"unequal_participation": ["active_units", "unit_count"]},
+        "per_unit": ["unequal_participation"],
+        "steps": [],
+        "findings": [conq.rate_finding({
+            "when": "measure = 'unequal_participation' and freedom >= 1 and " ~ conq.experiment_has(job, "phases", "experiment")
+                ~ (" and not " ~ is_weighted if is_weighted else ""),
+            "kept_ratio": "case when not " ~ zero_filled ~ " then " ~ conq.cautious_ratio("rate", "control_rate", "gap_variance") ~ " end",
+            "can_warn": "case when " ~ zero_filled ~ " then 0 else 1 end",
+        })],
     }) %}
 {% endmacro %}
 

@@ -1,9 +1,10 @@
 {#
-    Each arm's units, and those among them that were kept in the first of their arms. They are listed twice, which takes few rows:
+    Each arm's units, and those among them that moved or were kept in the first of their arms. They are listed twice, which takes few rows:
     by bucket and the day on which their windows close, and then by the day of their exposure, with no bucket.
 #}
 {% macro unit_cells(job, staged, last_day) -%}
-    {%- set arm = "assigned_by, experiment, variant, arms" -%}
+    {%- set arm = "assigned_by, experiment, variant, arms" ~ (", entry_phase" if job.has_phases else "") -%}
+    {%- set is_kept = "second_arm_day > 0" ~ (" or (arms = 1 and move_1_us is not null)" if job.most_moves else "") -%}
     select
         {{ arm }}, unit_count, kept_count,
         case when by_day = 0 then own_bucket end as bucket,
@@ -15,9 +16,12 @@
             count(*) as unit_count, sum(is_kept) as kept_count
         from (
             select
-                {{ arm }}, bucket as own_bucket, exposed_on as own_day,
+                assigned_by, experiment, variant, arms, bucket as own_bucket, exposed_on as own_day,
+                {%- if job.has_phases %}
+                {{ conq.phase_label(job, "experiment", "exposed_on") }} as entry_phase,
+                {%- endif %}
                 {{ conq.unit_window(job, "experiment", "exposed_at_us").last_day or 0 }} as own_closing_day,
-                {{ "case when second_arm_day > 0 then 1 else 0 end" if job.keeps_first_arms else 0 }} as is_kept
+                {{ "case when " ~ is_kept ~ " then 1 else 0 end" if job.keeps_first_arms else 0 }} as is_kept
             from {{ conq.from_item(staged.units) }} as all_units
             where {{ conq.up_to("exposed_on", last_day) }}
         ) as units
@@ -38,7 +42,7 @@
     {%- set needs_closed = conq.experiment_has(job, "complete_windows", "cells.experiment") or "1 = 0" -%}
     select
         cells.experiment as experiment, metric_names.metric as metric, cells.variant as variant, cells.bucket as bucket,
-        cells.unit_count as all_units,
+        cells.unit_count as all_units,{{ " cells.entry_phase as entry_phase," if job.has_phases }}
         case when {{ is_open }} then cells.unit_count else 0 end as open_units,
         case when {{ needs_closed }} and {{ is_open }} then 0 else cells.unit_count end as counted_units
     from unit_cells as cells
@@ -53,13 +57,15 @@
 {#
     The findings of the checks that share a row for each arm's units. An arm has one row as it was seen, and one that
     `is_tested` against the expected split, under the label that the split gives it and with its `declared` share.
+    With phases, it has one of the latter for each `tested_phase`.
 #}
 {% macro unit_findings(job) -%}
     {%- set split = conq.declared_splits(job) -%}
-    {%- set listings = [["seen", "", "", 0.0], ["tested", "", "", 0.0]] + split.shares -%}
+    {%- set listings = [["seen", "", "", 0.0, ""], ["tested", "", "", 0.0, ""]] + split.shares -%}
+    {%- set has_phases = conq.experiment_has(job, "phases", "experiment") -%}
     {%- set rows -%}
     select
-        experiment, metric, arm as variant, arms, is_tested, {{ conq.cast_as("''", "text") }} as measure,
+        experiment, metric, arm as variant, arms, is_tested,{{ " tested_phase," if has_phases }} {{ conq.cast_as("''", "text") }} as measure,
         {{ conq.cast_as("sum(listed_units)", "float") }} as unit_count,
         {{ conq.cast_as("sum(kept_count)", "float") }} as kept_units,
         {{ conq.cast_as("max(share)", "float") }} as declared,
@@ -70,6 +76,9 @@
         select
             experiment, metric, arms, exposed_on, kept_count, share,
             case when listing = 'seen' then 0 else 1 end as is_tested,
+            {%- if has_phases %}
+            case when listing <> 'seen' and {{ has_phases }} then entry_phase else '' end as tested_phase,
+            {%- endif %}
             case
                 when listing = 'seen' then variant
                 when listing = 'declared' then given_label{{ split.respelt }}
@@ -78,19 +87,20 @@
             case when listing = 'declared' then 0 else unit_count end as listed_units
         from unit_cells
         {{ conq.with_unit_sources(job) }}
-        {{ conq.cross_join_rows(["listing", "split_of", "given_label", "share"], listings, "listings") }}
+        {{ conq.cross_join_rows(["listing", "split_of", "given_label", "share", "of_phase"], listings, "listings") }}
         where its_units = assigned_by and bucket is null
-            and (listing = 'seen' or (arms = 1 and (listing = 'tested' or split_of = {{ split.name }})))
+            and (listing = 'seen' or (arms = 1 and (listing = 'tested' or split_of = {{ split.name }}{{ " and of_phase in ('', entry_phase)" if has_phases }})))
     ) as listed_arms
-    group by experiment, metric, arm, arms, is_tested
+    group by experiment, metric, arm, arms, is_tested{{ ", tested_phase" if has_phases }}
     {%- endset -%}
-    {%- set checks = [conq.unit_counts(), conq.sample_ratio(job), conq.has_entry_days(job) and conq.entry_days()] -%}
+    {%- set checks = [conq.unit_counts(job), conq.sample_ratio(job), conq.has_entry_days(job) and conq.entry_days()] -%}
     {{ conq.checked_rows(rows, checks | select | list) }}
 {%- endmacro %}
 
 
-{# Each arm's units as a part of all, and those that were kept in the first of their arms as a part of that arm. #}
-{% macro unit_counts() %}
+{# Each arm's units as a part of all, and those that moved or were kept in the first of their arms as a part of that arm. #}
+{% macro unit_counts(job) %}
+    {% set follows = conq.experiment_has(job, "follows", "experiment") %}
     {% do return({
         "steps": [{"all_units": "sum(unit_count) over (partition by experiment, metric, is_tested)"}],
         "findings": [
@@ -102,7 +112,7 @@
             },
             {
                 "when": "is_tested = 0 and kept_units > 0",
-                "measure": "'units_kept_in_first_arm'",
+                "measure": "case when " ~ follows ~ " then 'units_moved' else 'units_kept_in_first_arm' end" if follows else "'units_kept_in_first_arm'",
                 "amount": "kept_units",
                 "out_of": "unit_count",
             },

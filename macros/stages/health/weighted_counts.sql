@@ -21,11 +21,11 @@
 {% endmacro %}
 
 
-{# The `columns` of those buckets, in which a row with an invalid weight is lost with the mean weight of its arm. #}
-{% macro with_imputed_weights(buckets, columns) -%}
-    {%- set of_arm = ") over (partition by experiment, metric, variant)" -%}
+{# The `columns` of those buckets, in which a row with an invalid weight is lost with the mean weight of its `arm`. #}
+{% macro with_imputed_weights(buckets, arm, columns) -%}
+    {%- set of_arm = ") over (partition by " ~ arm ~ ")" -%}
     select
-        experiment, metric, variant, bucket
+        {{ arm }}, bucket
         {%- for name in columns %},
         imputed.{{ name }}{{ " + imputed.guessed" if name in ["lost", "judged"] }} as {{ name }}
         {%- endfor %}

@@ -15,13 +15,20 @@
 
 {# How that pass sums the events; see `new_pass`. #}
 {% macro unit_days_pass(job, scan, joined) %}
-    {% set keys = conq.placed_keys(job, scan, joined) + ["unit"] %}
+    {% set keys = conq.unit_day_keys(job, scan, joined) %}
     {% for dimension in scan.dimensions if conq.unit_breakdowns(scan).rows %}
         {% do keys.append("segment_" ~ loop.index) %}
     {% endfor %}
     {% do return(conq.placing_pass(job, scan, joined, false, "unit_days", keys, {
         "filter": conq.unit_days_filter(job, scan), "sums": conq.unit_day_sums(job, scan),
     })) %}
+{% endmacro %}
+
+
+{# Moves are counted by phase, so where the events show them, a unit has a row for each. #}
+{% macro unit_day_keys(job, scan, joined) %}
+    {% set by_phase = job.most_moves and not joined and not scan.daily %}
+    {% do return(conq.placed_keys(job, scan, joined) + ["unit"] + (["event_phase_day"] if by_phase else [])) %}
 {% endmacro %}
 
 
@@ -39,6 +46,7 @@
         ["usable_weight", conq.having(keeps_totals, "weight") and "sum(case when bin_or_reason = 0 then row_weight end)"],
         ["usable_max", keeps_totals and "max(case when bin_or_reason = 0 then amount end)"],
         ["earliest_us", scan.time and not job.exposures and "min(coalesce(time_us, 0))"],
+        ["latest_us", job.most_moves and not job.exposures and "max(coalesce(time_us, 0))"],
         ["usable_count", "sum(case when bin_or_reason = 0 then row_events else 0 end)" if "row_events" in has
             else "count(case when bin_or_reason = 0 then 1 end)"],
     ]))) %}
@@ -49,11 +57,10 @@
 {% macro scan_unit_days(job, scan, units, cells=none) -%}
     {%- set joined = job.exposures is not none -%}
     {%- set breakdowns = conq.unit_breakdowns(scan) -%}
-    {%- set keys = conq.placed_keys(job, scan, joined) + ["unit"]
-        + (["dimension_number", "segment"] if breakdowns.rows else []) -%}
+    {%- set keys = conq.unit_day_keys(job, scan, joined) + (["dimension_number", "segment"] if breakdowns.rows else []) -%}
     {%- set sums = conq.unit_day_sums(job, scan) -%}
     {%- for name in (sums | list if cells else []) -%}
-        {%- do sums.update({name: {"usable_max": "max", "earliest_us": "min"}.get(name, "sum")
+        {%- do sums.update({name: {"usable_max": "max", "earliest_us": "min", "latest_us": "max"}.get(name, "sum")
             ~ "(placed." ~ name ~ ")"}) -%}
     {%- endfor -%}
 with {% if cells -%}
@@ -82,6 +89,7 @@ select
         unit="activity.unit" if cells else conq.unit_key(job, "activity.unit"),
         events="activity.usable_count",
         first_us="activity.earliest_us" if "earliest_us" in sums else "null",
+        last_us="activity.latest_us" if "latest_us" in sums else "null",
         total=conq.if_unit_level(scan, "activity.usable_total"),
         weight=conq.if_unit_level(scan, "activity.usable_weight") if "usable_weight" in sums else "null",
         largest=conq.if_unit_level(scan, "activity.usable_max"),

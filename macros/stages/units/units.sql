@@ -2,13 +2,15 @@
 {% macro units(job, assignments) -%}
     {%- set of_unit = "partition by assigned_by, experiment, unit" -%}
     {%- set one_arm = "lowest_variant = highest_variant" -%}
+    {%- set follows = conq.experiment_has(job, "follows", "experiment") -%}
+    {%- set stays = " or second_arm_us is null" if follows -%}
     {%- if job.keeps_first_arms -%}
         {#- A unit that was seen in two arms at the same moment has no first arm. -#}
         {%- set kept = "(" ~ conq.per_experiment(job, "two_arms", "experiment")
             ~ " = 'first' and second_arm_us > first_arm_us)" -%}
     {%- endif -%}
 with assignments as (
-    {{ assignments }}
+    {{ conq.numbered_moves(job, assignments) if follows else assignments }}
 ),
 {% if job.unit_dimensions or job.keeps_first_arms %}
 ranked_assignments as (
@@ -38,8 +40,12 @@ first_assignments as (
         {%- if job.keeps_first_arms %}
         min(earliest_variant) as first_variant,
         min(order_us) as first_arm_us,
-        min(case when variant <> earliest_variant then order_us end) as second_arm_us,
+        min(case when {{ "is_excess = 1 or not (" ~ follows ~ ") and " if follows }}variant <> earliest_variant then order_us end) as second_arm_us,
         {%- endif %}
+        {%- for time, variant in conq.move_columns(job) %}
+        min(case when {{ "move_number = " ~ loop.index if follows else "1 = 0" }} then order_us end) as {{ time }},
+        min(case when {{ "move_number = " ~ loop.index if follows else "1 = 0" }} then variant end) as {{ variant }},
+        {%- endfor %}
         {%- if job.stored and job.exposures %}
         min(stored_since) as first_stored,
         {%- endif %}
@@ -56,16 +62,19 @@ select
     case
         when {{ one_arm }} then lowest_variant
         {%- if job.keeps_first_arms %}
-        when {{ kept }} then first_variant
+        when {{ kept }}{{ stays }} then first_variant
         {%- endif %}
         else {{ conq.text_literal(conq.all_label()) }}
     end as variant,
-    case when {{ one_arm }}{{ " or " ~ kept if job.keeps_first_arms }} then 1 else 2 end as arms,
+    case when {{ one_arm }}{{ " or " ~ kept if job.keeps_first_arms }}{{ stays }} then 1 else 2 end as arms,
     {{ conq.unit_bucket("unit", job.settings) }} as bucket,
     exposed_at_us,
     {{ conq.date_of_day(conq.day_of("exposed_at_us", job.settings.time_zone)) }} as exposed_on,
     {%- for dimension in job.unit_dimensions %}
     first_segment_{{ loop.index }} as segment_{{ loop.index }},
+    {%- endfor %}
+    {%- for name in conq.move_types(job) %}
+    {{ name }},
     {%- endfor %}
     assigned_by
     {%- if job.keeps_first_arms %},
@@ -94,7 +103,10 @@ from first_assignments
 
 {# Where the events show a unit in an arm. Each table's own columns assign its units. #}
 {% macro event_assignments(job, unit_days) -%}
-    {%- for scan in job.scans %}
+    {%- for scan in job.scans if job.most_moves %}
+    {{ "union all " if not loop.first }}{{ conq.followed_event_assignments(job, scan, unit_days) }}
+    {%- endfor %}
+    {%- for scan in job.scans if not job.most_moves %}
     {%- set day_us = conq.start_of_stored_day(job) if scan.daily else "first_us" %}
     {#- Finding first arms takes a sort, which is far quicker on one row per unit and arm than on one per day. #}
     {%- set earliest = "min" if job.keeps_first_arms and scan.daily else "" %}

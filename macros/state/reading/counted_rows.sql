@@ -113,8 +113,10 @@ where {{ conq.is_retallied() }}
     {% set stratum = conq.phased_stratum(
         job, conq.stored_stratum(job, "judged", "judged.metric"), "judged.experiment", entry_day, conq.day_of_date("judged.event_day")
     ) %}
+    {# Where units move, the health checks need the phases of the tallies too. #}
+    {% set has_stratum = "judged.bucket is not null" if job.most_moves else "judged.kind in ('events', 'covariate')" %}
     {% do return({
-        "stratum": "case when judged.reason = '' and judged.kind in ('events', 'covariate') then " ~ stratum ~ " else '' end",
+        "stratum": "case when judged.reason = '' and " ~ has_stratum ~ " then " ~ stratum ~ " else '' end",
         "entry_phase": conq.date_of_day(conq.phase_start(job, "judged.experiment", entry_day)),
     }) %}
 {% endmacro %}

@@ -69,6 +69,9 @@ select
     {%- for dimension in job.unit_dimensions %}
     segment_{{ loop.index }},
     {%- endfor %}
+    {%- for name, type in conq.move_types(job).items() %}
+    {{ conq.cast_as("null", type) }} as {{ name }},
+    {%- endfor %}
     assigned_by,
     {%- if job.keeps_first_arms %}
     0 as second_arm_day,
