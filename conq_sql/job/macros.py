@@ -44,6 +44,12 @@ class Macros:
     def _health_measures(self) -> Mapping[str, HealthMeasure]:
         return {name: HealthMeasure.of(one) for name, one in self._find("health_measures")().items()}
 
+    def phases_advice(self, new_units: Sequence[Mapping[str, Any]]) -> dict[tuple[str, str], str]:
+        """By experiment and metric, what to add to `split_changed`, from the health rows of new units."""
+        names = self._find("new_units_columns")()
+        advice = self._find("phases_advice")([[row[name] for name in names] for row in new_units])
+        return {(experiment, metric): words for experiment, metric, words in advice}
+
     def day_mark(self) -> str:
         return self._sql("day_mark")
 

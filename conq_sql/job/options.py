@@ -141,7 +141,7 @@ class ExperimentOptions(ControlOptions, DecisionOptions, total=False):
     ]
     two_arms: Annotated[
         str | None,
-        Option("experiments", "RULE", "For a unit in two arms: drop it, or keep its first.  [default: drop]"),
+        Option("experiments", "RULE", "For a unit in two arms: drop, first or follow.  [default: drop]"),
     ]
     exposure_unit: Annotated[
         str | None, Option("exposures", "COLUMN", "The exposures' unit, if its name differs.")

@@ -105,7 +105,7 @@ class Request:
         if rules - {None} and not self.exposures and self.settings.get("unit_checks") is False:
             raise ConqError("two_arms needs the pass over units. Turn unit_checks on.")
         is_timed = any(metric.get("time") for metric in self.metrics)
-        if self.exposures and self.exposures.get("time") and not is_timed and "first" not in rules:
+        if self.exposures and self.exposures.get("time") and not is_timed and not rules & {"first", "follow"}:
             raise ConqError(
                 "exposure_time leaves out the events from before an exposure, so it needs the events' "
                 "time too. Give that column as time (--time)."

@@ -33,7 +33,18 @@ def health_roles(names: list[str]) -> dict[str, Role]:
 
 def health_rows(table: Columns) -> list[Row]:
     rows = to_rows(typed_columns(table, health_roles(list(table)), "The health table"))
-    return sorted((_BLANK_ROW | row for row in rows), key=lambda row: [row[name] for name in _ORDER])
+    rows = sorted((_BLANK_ROW | row for row in rows), key=lambda row: [row[name] for name in _ORDER])
+    return _with_phases_advice(rows)
+
+
+def _with_phases_advice(rows: list[Row]) -> list[Row]:
+    """The rows of each day's new units become the setting that fits them. dbt has done so already."""
+    new_units = [row for row in rows if row["measure"] == "new_units"]
+    advice = macros_for().phases_advice(new_units) if new_units else {}
+    for row in rows:
+        if row["measure"] == "split_changed" and row["status"] == "warn":
+            row["detail"] += advice.get((row["experiment"], row["metric"]), "")
+    return [row for row in rows if row["measure"] != "new_units"]
 
 
 def warning(experiment: str, measure: str, detail: str, **columns: Any) -> Row:

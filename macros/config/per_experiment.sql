@@ -57,12 +57,13 @@
 
 {#
     A copy of a job without the options of the other experiments, which would only lengthen the SQL for these `names`. The rows that
-    belong to no one experiment depend on the earliest start, and on whether there are windows or phases, so three others may stay.
+    belong to no one experiment depend on the earliest start, and on whether there are windows, phases or moves, so four others may stay.
 #}
 {% macro for_some_experiments(job, names) %}
     {% set earliest = job.experiments.items() | selectattr("1.first_day") | sort(attribute="1.first_day") | map("first") | list %}
     {% set windowed = job.experiments.items() | selectattr("1.window_us") | map("first") | list %}
     {% set phased = job.experiments.items() | selectattr("1.phases") | map("first") | list %}
-    {% set kept = ["*", conq.all_label()] + names + earliest[:1] + windowed[:1] + phased[:1] %}
+    {% set followed = job.experiments.items() | selectattr("1.follows") | map("first") | list %}
+    {% set kept = ["*", conq.all_label()] + names + earliest[:1] + windowed[:1] + phased[:1] + followed[:1] %}
     {% do return(dict(job, experiments=dict(job.experiments.items() | selectattr("0", "in", kept) | list))) %}
 {% endmacro %}

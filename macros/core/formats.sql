@@ -49,12 +49,12 @@
     {% if table == "sketch" %}
         {% set columns = dict(conq.shown_sketch_columns(), second_arm_on="date", logged_variant="text", closes_on="date") %}
         {% for name in conq.optional_sums() %}{% do columns.update({name: "float"}) %}{% endfor %}
-        {% do return(dict(columns, stratum="text", entry_phase="date")) %}
+        {% do return(dict(columns, stratum="text", entry_phase="date", entry_variant="text")) %}
     {% elif table == "unit_days" %}
         {% do return(conq.merged([
             conq.text_columns(conq.arm_key() + ["unit"]),
             {"events": "integer", "total": "float", "largest": "float", "first_us": "integer", "second_arm_on": "date"},
-            {"format_version": "integer", "event_day": "date", "weight": "float"},
+            {"format_version": "integer", "event_day": "date", "weight": "float", "last_us": "integer"},
         ])) %}
     {% endif %}
     {% do return(conq.merged([

@@ -32,7 +32,9 @@
 {% macro new_health_counts(results, names, scratch) %}
     {% set job, history = results.job, results.staged.history %}
     {% set summed = conq.kept_summed_sketch(results) %}
-    {% if job.settings.unit_checks and job.scans | selectattr("daily") | list and (summed or not job.metrics | selectattr("per_unit") | list) %}
+    {# Without exposures, a unit's moves show only in all of its days. #}
+    {% set needs_all_days = job.most_moves and not job.exposures %}
+    {% if job.settings.unit_checks and not needs_all_days and job.scans | selectattr("daily") | list and (summed or not job.metrics | selectattr("per_unit") | list) %}
         {% set first_days = conq.first_unit_days(history.rows.unit_days, conq.keep_first_days(results, names)) %}
         {% set history = dict(history, rows=dict(history.rows, unit_days=first_days)) %}
     {% endif %}

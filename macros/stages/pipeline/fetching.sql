@@ -18,7 +18,7 @@
     {% do columns.update({"arms": "integer", "bucket": "integer", "exposed_at_us": "integer", "exposed_on": "date"}) %}
     {% for dimension in job.unit_dimensions %}{% do columns.update({"segment_" ~ loop.index: "text"}) %}{% endfor %}
     {% do columns.update({"second_arm_day": "integer"}) if job.keeps_first_arms %}
-    {% do return(columns) %}
+    {% do return(dict(columns, **conq.move_types(job))) %}
 {% endmacro %}
 
 

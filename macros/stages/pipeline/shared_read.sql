@@ -178,7 +178,7 @@ placed_events as (
 
 {# The type of a key or of a column of the units. Labels are text, whatever their type in the user's table. #}
 {% macro shared_type(name) %}
-    {% set is_label = modules.re.fullmatch("(unit_|first_)?(experiment|variant|segment_[0-9]+)", name) %}
+    {% set is_label = modules.re.fullmatch("(unit_|first_|entry_|move_[0-9]+_)?(experiment|variant|segment_[0-9]+)", name) %}
     {% do return("text" if is_label else "integer") %}
 {% endmacro %}
 

@@ -87,10 +87,16 @@ labelled_cells as (
         {%- if conq.has_strata(job) %}
         {%- set stratum = conq.pick("breakdowns.metric_number", breakdowns.strata) %}
         case when {{ in_a_bin }}{{ " or " ~ is_covariate if is_covariate }} then {{ stratum if job.stored
-            else conq.phased_stratum(job, stratum, labels.experiment, "cells.entry_phase_day", "cells.event_phase_day") }} else '' end as cell_stratum,
+            else conq.phased_stratum(job, stratum, labels.experiment, "cells.entry_phase_day", "cells.event_phase_day") }}
+            {%- if job.most_moves and not job.stored %}
+            when {{ of_an_arm }} then {{ conq.phased_stratum(job, "''", labels.experiment, "cells.entry_phase_day", "cells.event_phase_day") }}
+            {%- endif %} else '' end as cell_stratum,
         {%- endif %}
         {%- if job.has_phases %}
         case when {{ of_an_arm }} then cells.entry_phase_day else 0 end as entry_day,
+        {%- endif %}
+        {%- if job.most_moves %}
+        case when {{ of_an_arm }} and cells.entry_variant not in ({{ labels.variant }}, {{ everyone }}) then cells.entry_variant else '' end as entry_arm,
         {%- endif %}
         {%- if job.stored %}
         case when {{ of_an_arm }} then {{ labels.second_arm_on }} else {{ conq.day_constant(0) }} end as marked_on,

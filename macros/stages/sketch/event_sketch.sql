@@ -65,7 +65,8 @@
         "variant": "variant_label"}) -%}
     {%- set cell_key = arm.values() | join(", ") | replace("merged.", "") ~ ", event_day, kind, cell_bucket, cell_bin"
         ~ (", marked_on, marked_as" if job.stored else "") ~ (", cohort_day" if by_cohort else "")
-        ~ (", cell_stratum" if conq.has_strata(job) else "") ~ (", entry_day" if job.has_phases else "") -%}
+        ~ (", cell_stratum" if conq.has_strata(job) else "") ~ (", entry_day" if job.has_phases else "")
+        ~ (", entry_arm" if job.most_moves else "") -%}
 with {{ conq.placed_events(job, scan, units, binned=true) ~ "," if not shared }}
 
 cells as (
@@ -114,6 +115,7 @@ select
         "closes_on": conq.date_of_day("merged.cohort_day") if by_cohort else conq.day_constant(0),
         "stratum": "merged.cell_stratum" if conq.has_strata(job) else "''",
         "entry_phase": conq.date_of_day("merged.entry_day") if job.has_phases else conq.day_constant(0),
+        "entry_variant": "merged.entry_arm" if job.most_moves else "''",
     }, {"second_arm_on": "merged.marked_on", "logged_variant": "merged.marked_as"} if job.stored else {}])) }}
 from merged_cells as merged
 {%- endmacro %}

@@ -50,7 +50,7 @@ group by {{ keys | join(", ") }}
 
 {# The columns that name a cell of a sketch, whatever its day. #}
 {% macro cell_key() %}
-    {% do return(conq.arm_key() + ["stratum", "entry_phase", "kind", "bucket", "bin", "format_version"] + conq.sketch_setting_columns() | list) %}
+    {% do return(conq.arm_key() + ["stratum", "entry_phase", "entry_variant", "kind", "bucket", "bin", "format_version"] + conq.sketch_setting_columns() | list) %}
 {% endmacro %}
 
 

@@ -38,7 +38,7 @@ group by day_number{{ ", stamp_us" if by_minute }}
     before a start.
 #}
 {% macro unit_checksums_select(job, units, earlier_exposures, first_day) -%}
-    {%- set known = ["experiment", "unit", "variant", "arms", "exposed_at_us", "second_arm_day"] -%}
+    {%- set known = ["experiment", "unit", "variant", "arms", "exposed_at_us", "second_arm_day"] + conq.move_types(job) | list -%}
     {%- for dimension in job.unit_dimensions %}{% do known.append("segment_" ~ loop.index) %}{% endfor -%}
 select assigned_by, of_experiment, day_number, sum(row_checksum) as day_checksum
 from (

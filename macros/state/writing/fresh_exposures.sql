@@ -73,6 +73,10 @@ left join (select distinct experiment, unit from known_units where kept_us is no
 cross join ({{ conq.constant_rows(["dimension_number", "dimension_name"], dimensions or [[0, "overall"]]) }}
 ) as dimensions
 where firsts.nth = firsts.first_of_its_arm and (known.kept_us is null or known.kept_us > firsts.conq_time)
+{%- if conq.any_experiment_has(job, "follows") %}
+union all
+{{ conq.returns_to_arms(job, day_sets, stored_rows, era, run_id) }}
+{%- endif %}
 
 union all
 
