@@ -43,10 +43,14 @@ class Ramp:
         phases = [{"start": date_of(n * self.phase_days), "split": one} for n, one in enumerate(splits)]
         return {"split": splits[0], "phases": phases[1:]} | ({"two_arms": "follow"} if self.move else {})
 
-    def draw(self, rng, units, earlier_days=0):
-        """The events, with their true `arm`, and the exposures. More values are lost as time goes on."""
+    def draw(self, rng, units, earlier_days=0, *, is_blocked=False):
+        """The events, with their true `arm`, and the exposures. More values are lost as time goes on.
+
+        If assignment `is_blocked`, each day's new units fit the split almost exactly.
+        """
         entered = rng.uniform(0, self.entering * self.days, units)
         lateness, lot = entered / self.days, rng.uniform(0, 100, units)
+        lot = np.argsort(np.argsort(entered)) * 61.803399 % 100 if is_blocked else lot
         daily_visits = rng.gamma(2, 0.5, units) * (1.2 - lateness)
         returning = np.repeat(np.arange(units), rng.poisson(daily_visits * (self.days - entered)))
         earlier = np.repeat(np.arange(units), rng.poisson(daily_visits * earlier_days))
@@ -56,7 +60,7 @@ class Ramp:
         day = np.concatenate([entered[first], rng.uniform(entered[returning], self.days), before])
         level = rng.normal(0, 0.3, units) + 0.5 * lateness
         value = np.exp(5 + level[unit] + 0.02 * day + rng.normal(0, 0.6, len(unit)))
-        is_lost = rng.random(len(unit)) < 0.01 + 0.02 * lateness[unit] + 0.03 * day / self.days
+        is_lost = rng.random(len(unit)) < 0.005 + 0.01 * lateness[unit] + 0.025 * day / self.days
 
         def arms(of_units, on):
             switched = np.maximum(on - (0.3 if self.move == "at once" else 0), entered[of_units])
@@ -74,3 +78,33 @@ class Ramp:
         events = {"unit": unit, "arm": arms(unit, day), "time": moments(day), "day": np.floor(day)}
         exposures = {"unit": seen_unit, "arm": arms(seen_unit, seen_day), "time": moments(seen_day)}
         return pd.DataFrame(events | {"value": np.where(is_lost, np.nan, value)}), pd.DataFrame(exposures)
+
+
+def _of_treatment(rng, events, share):
+    return (events["arm"] == "treatment") & (rng.random(len(events)) < share)
+
+
+def without_values(rng, events, exposures):
+    return events.assign(value=events["value"].mask(_of_treatment(rng, events, 0.03))), exposures
+
+
+def never_logged(rng, events, exposures):
+    return events[~_of_treatment(rng, events, 0.2)], exposures
+
+
+def half_a_day_lost(rng, events, exposures):
+    return events[~(_of_treatment(rng, events, 0.5) & (events["day"] == 6))], exposures
+
+
+def units_lost(_rng, events, exposures):
+    lost = events["unit"][(events["arm"] == "treatment") & (events["unit"] % 5 == 0)]
+    return events[~events["unit"].isin(lost)], exposures[~exposures["unit"].isin(lost)]
+
+
+# Each spoils the treatment alone.
+FAULTS = {
+    "3% more values are missing": without_values,
+    "20% of events are never logged": never_logged,
+    "half of one day is lost": half_a_day_lost,
+    "20% of units are lost": units_lost,
+}

@@ -85,12 +85,12 @@ where {{ conq.expression_sql(where) or "1 = 1" }}
     {% set phases = [] %}
     {% for phase in conq.as_list(given) %}
         {% set own = {} %}
-        {% for key, value in (phase.items() if phase is mapping else []) if value is not none %}
+        {% for key, value in (phase.items() if phase is mapping else []) if value is not none and value | string | trim %}
             {% set name = key | string | lower %}
             {% if value is mapping %}
                 {% do own.update({name: dict(value.items() | rejectattr("1", "none") | list) or none}) %}
             {% else %}
-                {% do own.update({name: conq.registry_value(name, value | string | trim, parse) if name in ["start", "split"] and value | string | trim else value}) %}
+                {% do own.update({name: conq.registry_value(name, value | string | trim, parse) if name in ["start", "split"] else value}) %}
             {% endif %}
         {% endfor %}
         {% do phases.append(own if phase is mapping else phase) %}

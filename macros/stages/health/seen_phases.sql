@@ -128,7 +128,7 @@
     {% set even = [100 // counts | length * 100] * counts | length %}
     {% set options = [[conq.misfit(counts, even), even]] %}
     {% set largest = counts.index(counts | max) %}
-    {% for step, doubt in [[1000, 0], [500, 2], [100, 7], [10, 10], [1, 12]] %}
+    {% for step, doubt in [[1000, 0], [500, 2], [100, 7], [50, 8], [10, 10], [1, 12]] %}
         {% set shares = [] %}
         {% for count in counts %}
             {% do shares.append(0 if loop.index0 == largest else [(10000 * count / counts | sum / step + 0.5) | int, 1] | max * step) %}

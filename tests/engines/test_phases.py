@@ -1,0 +1,47 @@
+"""The checks by phase and `two_arms: follow` give DuckDB's numbers."""
+
+import pandas as pd
+import pyarrow as pa
+import pytest
+
+import conq_sql
+from benchmarks.calibration.ramps import COLUMNS, Ramp
+from conq_sql.tables.columns import to_rows
+from tests.phases.cases import QUICK, drawn, seen, warnings_in
+from tests.support.events import amount, assert_same_rows
+
+RAMPS = {"ramp": Ramp(), "rollout": Ramp(move="next visit"), "unlisted": Ramp((10, 90))}
+TOTAL = {"name": "total", "value": "value", "per_unit": "sum", "drop_zeros": True, "cuped_days": 2}
+METRICS = [{"value": "value", "better": "lower", "weight": "2"}, TOTAL]
+KEYS = {"ramp": RAMPS["ramp"].keys(), "rollout": RAMPS["rollout"].keys() | {"metrics": ["value"]}}
+
+
+def tables():
+    logs = {name: drawn(ramp, 150, earlier_days=2) for name, ramp in RAMPS.items()}
+    returning = seen("a0 b4.5 a9", "a0 b5 a6").assign(value=1.0, day=0.0)
+    for place, table in enumerate(["events", "exposures"]):
+        parts = [(name, own[place]) for name, own in logs.items()] + [("rollout", returning)]
+        rows = pd.concat(
+            own.assign(test=name, unit=own["unit"] + 1000 * n) for n, (name, own) in enumerate(parts)
+        )
+        yield table, pa.Table.from_pandas(rows.astype({"time": "datetime64[us]"}), preserve_index=False)
+
+
+@pytest.mark.thorough_on("spark", "snowflake", "bigquery", "clickhouse")
+@pytest.mark.parametrize("has_exposures", [True, pytest.param(False, marks=pytest.mark.thorough)])
+def test_from_python(warehouse, duck, has_exposures):
+    options = COLUMNS | QUICK | {"experiment": "test", "experiments": KEYS, "timeline": True}
+    options |= {"exposures": "shop.exposures", "value": METRICS} if has_exposures else {}
+
+    def analyze(one):
+        for name, rows in tables():
+            one.load(name, rows)
+        dialect = "bigquery" if one.dialect == "bigquery" else None
+        return conq_sql.analyze("shop.events", connection=one.connection, dialect=dialect, **options)
+
+    found, expected = analyze(warehouse), analyze(duck)
+    assert_same_rows(found.health, expected.health, 1e-6)
+    for table in ("cdf", "timeline_cdf"):
+        assert_same_rows(to_rows(getattr(found, table)), to_rows(getattr(expected, table)), 1e-6)
+    assert amount(found.health, "units_moved")
+    assert warnings_in(found.health) >= {"split_changed", "units_in_two_arms"}
