@@ -4,8 +4,8 @@
       layout      the settings, the time zone and the kind of rows. Days of different layouts can never be read together
       features    a word for each thing that the day is broken down by, such as a dimension. A day may have more than
                   are wanted
-      rules       a word for each of the experiment's keys that decides which events are stored: its window, start,
-                  match_by_day and two_arms: follow. The exposures, which have no layout, have the time zone here
+      rules       a word for each of the experiment's keys that decides which events are stored: its window, start and
+                  match_by_day. The exposures, which have no layout, have the time zone here
     With several tables of exposures, `by_table` has the counting rules with each. `sketch_settings` has the values of
     `sketch_setting_columns`.
 #}
@@ -90,19 +90,24 @@
     {% elif not counting_rules.layout %}
         {% do return(dict(counting_rules, features=counting_rules.features
             + (["start=" ~ experiment.first_day] if experiment.first_day and job.exposures.time else [])
-            + (["follow"] if experiment.follows else []))) %}
+            + conq.follow_words(experiment))) %}
     {% endif %}
     {% set rules = [
         not counting_rules.layout.startswith("pre_exposure") and experiment.window_us and "window_us=" ~ experiment.window_us,
         experiment.first_day and "start=" ~ experiment.first_day, experiment.match_by_day and "by_day",
-        experiment.follows and "follow",
     ] %}
     {% set cohorts = ["cohorts"] if experiment.complete_windows and counting_rules.layout.startswith("per_event") else [] %}
     {% set phases = [] %}
     {% for phase in experiment.phases or [] if not counting_rules.layout.startswith("pre_exposure") %}
         {% do phases.append("phase=" ~ phase.first_day) %}
     {% endfor %}
-    {% do return(dict(counting_rules, rules=rules | select | join(" "), features=counting_rules.features + cohorts + phases)) %}
+    {% do return(dict(counting_rules, rules=rules | select | join(" "), features=counting_rules.features + cohorts + phases + conq.follow_words(experiment))) %}
+{% endmacro %}
+
+
+{# Units are taken to move only from the first listed phase on, so following them needs no earlier day again. #}
+{% macro follow_words(experiment) %}
+    {% do return(["follow=" ~ experiment.phases[0].first_day] if experiment.follows else []) %}
 {% endmacro %}
 
 
@@ -176,7 +181,7 @@
 {% macro lacking(stored, wanted, which) %}
     {% set words = [] %}
     {% for word in wanted.features if word not in stored.features
-        and {"above:": "thresholds", "phase=": "phases"}.get(word[:6], "others") == which %}
+        and {"above:": "thresholds", "phase=": "phases", "follow": "phases"}.get(word[:6], "others") == which %}
         {% do words.append(word) %}
     {% endfor %}
     {% do return(words) %}
@@ -196,11 +201,17 @@
     every day. A phase changes nothing before its own first day.
 #}
 {% macro first_lacking_day(stored, wanted) %}
-    {% if not conq.counts_alike(stored, wanted) or conq.lacking(stored, wanted, "others") %}
+    {% if not conq.counts_alike(stored, wanted) or conq.lacking(stored, wanted, "others") or conq.stops_following(stored, wanted) %}
         {% do return(0) %}
     {% endif %}
-    {% set days = conq.lacking(stored, wanted, "phases") | map("replace", "phase=", "") | map("int") | list %}
+    {% set days = conq.lacking(stored, wanted, "phases") | map("replace", "phase=", "") | map("replace", "follow=", "") | map("int") | list %}
     {% do return(days | min if days else none) %}
+{% endmacro %}
+
+
+{# Whether events were stored in the arms that their units had moved to, and are no longer wanted there. #}
+{% macro stops_following(stored, wanted) %}
+    {% do return(stored.layout and "follow=" in stored.features | join(" ") and "follow=" not in wanted.features | join(" ")) %}
 {% endmacro %}
 
 

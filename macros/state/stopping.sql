@@ -20,7 +20,8 @@
     {% for date_range in outdated if date_range.counting_rules.definition in definitions
         and date_range.counting_rules.layout == wanted.layout %}
         {% set lacking = (conq.lacking(date_range.counting_rules, wanted, "others") or conq.lacking(date_range.counting_rules, wanted, "phases")) | join(" ") %}
-        {% if date_range.counting_rules.definition != wanted.definition or date_range.counting_rules.rules != wanted.rules or "start=" in lacking or "cohorts" in lacking or "phase=" in lacking or "follow" in lacking %}{% do return(true) %}{% endif %}
+        {% if date_range.counting_rules.definition != wanted.definition or date_range.counting_rules.rules != wanted.rules or "start=" in lacking or "cohorts" in lacking or "phase=" in lacking or "follow=" in lacking
+            or conq.stops_following(date_range.counting_rules, wanted) %}{% do return(true) %}{% endif %}
     {% endfor %}
     {% do return(false) %}
 {% endmacro %}

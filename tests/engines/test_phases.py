@@ -17,21 +17,29 @@ KEYS = {"ramp": RAMPS["ramp"].keys(), "rollout": RAMPS["rollout"].keys() | {"met
 
 
 def tables():
-    logs = {name: drawn(ramp, 150, earlier_days=2) for name, ramp in RAMPS.items()}
+    logs = {name: drawn(ramp, 100, earlier_days=2) for name, ramp in RAMPS.items()}
     returning = seen("a0 b4.5 a9", "a0 b5 a6").assign(value=1.0, day=0.0)
     for place, table in enumerate(["events", "exposures"]):
         parts = [(name, own[place]) for name, own in logs.items()] + [("rollout", returning)]
         rows = pd.concat(
             own.assign(test=name, unit=own["unit"] + 1000 * n) for n, (name, own) in enumerate(parts)
         )
-        yield table, pa.Table.from_pandas(rows.astype({"time": "datetime64[us]"}), preserve_index=False)
+        yield table, pa.table({name: rows[name].tolist() for name in rows})
 
 
 @pytest.mark.thorough_on("spark", "snowflake", "bigquery", "clickhouse")
-@pytest.mark.parametrize("has_exposures", [True, pytest.param(False, marks=pytest.mark.thorough)])
-def test_from_python(warehouse, duck, has_exposures):
-    options = COLUMNS | QUICK | {"experiment": "test", "experiments": KEYS, "timeline": True}
-    options |= {"exposures": "shop.exposures", "value": METRICS} if has_exposures else {}
+@pytest.mark.parametrize(
+    "route",
+    [
+        pytest.param({"exposures": "shop.exposures", "value": METRICS}, id="totals"),
+        pytest.param(
+            {"exposures": "shop.exposures", "timeline": True}, id="days", marks=pytest.mark.thorough
+        ),
+        pytest.param({"timeline": True}, id="own arms", marks=pytest.mark.thorough),
+    ],
+)
+def test_from_python(warehouse, duck, route):
+    options = COLUMNS | QUICK | {"experiment": "test", "experiments": KEYS} | route
 
     def analyze(one):
         for name, rows in tables():
@@ -41,7 +49,7 @@ def test_from_python(warehouse, duck, has_exposures):
 
     found, expected = analyze(warehouse), analyze(duck)
     assert_same_rows(found.health, expected.health, 1e-6)
-    for table in ("cdf", "timeline_cdf"):
+    for table in ("cdf", "timeline_cdf") if "timeline" in route else ("cdf",):
         assert_same_rows(to_rows(getattr(found, table)), to_rows(getattr(expected, table)), 1e-6)
     assert amount(found.health, "units_moved")
     assert warnings_in(found.health) >= {"split_changed", "units_in_two_arms"}

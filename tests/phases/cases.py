@@ -66,7 +66,7 @@ def seen(*moves):
 
 
 def followed(events, exposures):
-    """The oracle: the events that count, each in the arm of its unit's latest exposure, with phases of 4 days."""
+    """The oracle: the events that count, each in its unit's latest arm, and the units that are left out."""
     ordered = exposures.drop_duplicates(["unit", "arm", "time"]).sort_values(["unit", "time"])
     before = ordered.groupby("unit")[["arm", "time"]].shift()
     moves = ordered[before["arm"].notna() & (before["arm"] != ordered["arm"])]

@@ -50,7 +50,7 @@ def checks(health):
 @pytest.mark.slow
 @pytest.mark.parametrize("has_exposures", [True, False], ids=["exposures", "own arms"])
 def test_daily_runs_on_expiring_rows_give_what_one_analysis_gives(has_exposures):
-    """Units return to an arm after their earlier rows have expired, and each phase is listed when it begins."""
+    """Units return to an arm after their earlier rows have expired. Phases are listed as they begin."""
     logs = rollout_with("a0.5 b4.5 a10.5 a11.5", "b1 b2 a3.5 b7 a9", "a9.1 b10.2 a10.3", "a9.1 a10 b10")
     keys, pipeline = ROLLOUT.keys() | {"timeline": True}, QuickPipeline()
     metric = {"by": "os", "weight": "1 + os"}
@@ -71,6 +71,21 @@ def test_daily_runs_on_expiring_rows_give_what_one_analysis_gives(has_exposures)
     day = [row for row in pipeline.table("conq_timeline_cdf") if row["as_of"] == "2024-05-10"]
     last = {row["variant"]: row["arm_events"] for row in day}
     assert last == followed(*ninth)[0].groupby("arm").size().to_dict()
+
+
+@pytest.mark.slow
+def test_following_can_begin_after_the_first_moves_were_loaded_and_earlier_rows_have_expired():
+    logs, pipeline = (
+        [rows[rows["time"] < moments(6)] for rows in rollout_with("a0.5 a3.5 b4.5")],
+        QuickPipeline(),
+    )
+    arrive(pipeline, logs, 0, 5)
+    pipeline.run(variables({}), only="history")
+    arrive(pipeline, logs, 2, 6)
+    pipeline.run(variables(ROLLOUT.keys()))
+    health = pipeline.table("conq_health")
+    assert not warnings_in(health)
+    assert amount(health, "events") == len(followed(*logs)[0])
 
 
 @pytest.mark.slow
@@ -120,12 +135,13 @@ def registered(cell):
     [
         """'[{"start": "2024-05-05", "split": {"a": 3, "b": 1}}, {"start": "2024-05-09"},
         {"start": "2024-05-10", "split": {"b": 100}}]'""",
-        """[{'start': date '2024-05-05', 'split': {'a': 75, 'b': 25}}, {'start': date '2024-05-09', 'split': null},
+        """[{'start': date '2024-05-05', 'split': {'a': 75, 'b': 25}},
+        {'start': date '2024-05-09', 'split': null},
         {'start': date '2024-05-10', 'split': {'a': null, 'b': 1}}]""",
         """[{'START': '2024-05-05 10:00:00', 'SPLIT': 'a=3,b=1'}, {'START': '2024-05-09', 'SPLIT': ''},
         {'START': '2024-05-10', 'SPLIT': 'a=0,b=1'}]""",
-        """[{'start': '2024-05-05', 'split': map {'a': 0.75, 'b': 0.25}}, {'start': '2024-05-09', 'split': map {}},
-        {'start': '2024-05-10', 'split': map {'b': 1}}]""",
+        """[{'start': '2024-05-05', 'split': map {'a': 0.75, 'b': 0.25}},
+        {'start': '2024-05-09', 'split': map {}}, {'start': '2024-05-10', 'split': map {'b': 1}}]""",
     ],
     ids=["json", "structs", "texts", "maps"],
 )

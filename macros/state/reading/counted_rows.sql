@@ -38,10 +38,22 @@
 {%- endmacro %}
 
 
-{# The filter for the rows of a unit that is known to be in two arms by the last day that counts, and is dropped for it. #}
-{% macro is_dropped(job, last_day) -%}
+{#
+    The filter for the rows of a unit that is known to be in two arms by the last day that counts, and is dropped for it.
+    Days that were stored before units were followed took a later move for a second arm. In rows `of_the_sketch`, only a
+    mark that was made since then has an `entry_variant` beside it.
+#}
+{% macro is_dropped(job, last_day, of_the_sketch=false) -%}
+    {%- set first_phases = {} -%}
+    {%- for name, experiment in job.experiments.items() if job.most_moves -%}
+        {%- do first_phases.update({name: experiment.phases[0].first_day if experiment.follows else 0}) -%}
+    {%- endfor -%}
+    {%- set first_phase = first_phases and conq.date_of_day(conq.by_experiment(first_phases, "experiment")) -%}
     (second_arm_on > {{ conq.day_constant(0) }} and {{ conq.is_counted_day(job, "second_arm_on", last_day) }}
-    {%- if job.keeps_first_arms %} and {{ conq.per_experiment(job, "two_arms", "experiment") }} = 'drop'{% endif %})
+    {%- if job.keeps_first_arms %} and {{ conq.per_experiment(job, "two_arms", "experiment") }} = 'drop'{% endif %}
+    {%- if first_phase %}
+        and not (event_day < {{ first_phase }} and second_arm_on >= {{ first_phase }}{{ " and coalesce(entry_variant, '') = ''" if of_the_sketch }})
+    {%- endif %})
 {%- endmacro %}
 
 
@@ -84,11 +96,11 @@ from (
             when kind in {{ earlier_reasons }} then ''
             when not {{ is_from_the_start }} then 'before_start'
             when not {{ is_within_the_end }} then 'after_end'
-            when {{ conq.is_dropped(job, last_day) }} then 'two_arms'
+            when {{ conq.is_dropped(job, last_day, true) }} then 'two_arms'
             else ''
         end as reason,
         case
-            when {{ conq.is_dropped(job, last_day) }} then 1
+            when {{ conq.is_dropped(job, last_day, true) }} then 1
             {%- if not job.exposures %}
             when kind <> 'census' and second_arm_on > {{ conq.day_constant(0) }} and not {{ is_within_the_end }}
                 and not {{ conq.is_counted_day(job, "second_arm_on", none) }} then 1
