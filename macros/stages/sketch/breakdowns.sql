@@ -96,7 +96,8 @@ labelled_cells as (
         case when {{ of_an_arm }} then cells.entry_phase_day else 0 end as entry_day,
         {%- endif %}
         {%- if job.most_moves %}
-        case when {{ of_an_arm }} and cells.entry_variant not in ({{ labels.variant }}, {{ everyone }}) then cells.entry_variant else '' end as entry_arm,
+        case when {{ of_an_arm }} and cells.entry_variant <> {{ everyone }}
+            and (cells.entry_variant <> {{ labels.variant }}{{ " or cells.second_arm_day > 0" if job.stored }}) then cells.entry_variant else '' end as entry_arm,
         {%- endif %}
         {%- if job.stored %}
         case when {{ of_an_arm }} then {{ labels.second_arm_on }} else {{ conq.day_constant(0) }} end as marked_on,

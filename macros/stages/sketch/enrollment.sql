@@ -20,6 +20,7 @@ select
         "definition": conq.checksum_scope(job),
         "event_day": "arrivals.exposed_on",
         "second_arm_on": conq.date_of_day("arrivals.second_arm_day") if stored else conq.day_constant(0),
+        "entry_variant": "case when arrivals.second_arm_day > 0 then arrivals.variant else '' end" if stored and job.most_moves else "''",
         "logged_variant": "case when arrivals.second_arm_day > 0 then " ~ conq.text_literal(conq.all_label()) ~ " else '' end" if stored else "''",
     }) }}
 from (

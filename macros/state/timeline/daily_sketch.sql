@@ -38,7 +38,7 @@
     {%- set merges = dict((merges | selectattr("0", "in", ["tally", "weight"]) if kind == "pre_exposure" else merges | rejectattr("0", "eq", "tally")) | list) -%}
     {%- set slice = {"dimension": "cells.dimension", "segment": "cells.segment || cells.own_segment"} if conq.has_dimensions(job) else {} -%}
     {%- set limited = "select all_cells.*, all_cells.segment as own_segment, " ~ conq.merging_limits(job) ~ "\nfrom " ~ conq.from_item(cells) ~ " as all_cells" -%}
-    {%- set dated = conq.with_counted_days(job, limited, "event_day", conq.dropping_day(job), closing_day, closings) -%}
+    {%- set dated = conq.with_counted_days(job, limited, "event_day", conq.dropping_day(job, true), closing_day, closings) -%}
 select {{ conq.sketch_row(job.settings, conq.merged([
     conq.columns_of("cells", keys + merges | list + ["segment"]), {"dimension": "'overall'", "kind": "'" ~ kind ~ "'"}, slice
 ])) }}
@@ -142,8 +142,8 @@ where {{ waits_for }} between closings.first_closed and closings.last_closed
 
 
 {# SQL for the day from which a stored row no longer counts, as its unit entered a second arm; NULL for the others. #}
-{% macro dropping_day(job) -%}
-    case when {{ conq.is_dropped(job, none) }} then {{ conq.day_of_date("second_arm_on") }} end
+{% macro dropping_day(job, of_the_sketch=false) -%}
+    case when {{ conq.is_dropped(job, none, of_the_sketch) }} then {{ conq.day_of_date("second_arm_on") }} end
 {%- endmacro %}
 
 
