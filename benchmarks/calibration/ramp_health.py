@@ -13,8 +13,8 @@ from benchmarks.calibration import tables
 from benchmarks.calibration.ramps import COLUMNS, FAULTS, Ramp
 from benchmarks.calibration.scenarios import STUDY_SEED
 
-# By the units in both arms, the trials.
-_TRIALS = {2000: 200, 20_000: 40}
+# By the units in both arms, the trials of broken traffic. Sound traffic has twice as many.
+_TRIALS = {2000: 100, 20_000: 10}
 _UNITS_PER_QUERY = 200_000
 _OPTIONS = {"experiment": "trial", "better": "lower", "hash": "native", "digits": 1, "stage": "health"}
 
@@ -57,9 +57,11 @@ def warned_trials(name, units, trials):
 
 
 def row(name):
-    return {"Traffic": name, "Is": "broken" if SCENARIOS[name][2] else "sound"} | {
-        f"{units:,} units, {trials} trials": f"{100 * warned_trials(name, units, trials) / trials:.1f}"
-        for units, trials in _TRIALS.items()
+    is_sound = SCENARIOS[name][2] is None
+    sizes = {units: trials * (2 if is_sound else 1) for units, trials in _TRIALS.items()}
+    return {"Traffic": name, "Is": "sound" if is_sound else "broken"} | {
+        f"{units:,} units": f"{warned_trials(name, units, trials)} of {trials}"
+        for units, trials in sizes.items()
     }
 
 
