@@ -35,4 +35,5 @@ models:
       - {name: denominator, description: "For a ratio, the sum of the events' denominators."}
       - {name: stratum, description: "For a metric with stratify_by, the labels of those columns, as in os=ios | page=home."}
       - {name: entry_phase, description: "With phases, the first day of the phase in which the row's units entered; otherwise 1970-01-01."}
+      - {name: entry_variant, description: "With two_arms: follow, the first arm of the row's units if they have moved or have a second_arm_on; otherwise empty."}
       - {name: run_id, description: '{{ doc("conq_run_id") }}'}

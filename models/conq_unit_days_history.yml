@@ -20,4 +20,5 @@ models:
       - {name: format_version, description: '{{ doc("conq_format_version") }}'}
       - {name: event_day, description: '{{ doc("conq_event_day") }}'}
       - {name: weight, description: "For a unit-level metric with a weight, the events that the row stands for."}
+      - {name: last_us, description: "Without exposures and with two_arms: follow, the time of the day's last event, in microseconds since 1970."}
       - {name: run_id, description: '{{ doc("conq_run_id") }}'}
