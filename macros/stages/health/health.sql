@@ -127,6 +127,12 @@ select
         when measure = 'failed_metric' and metric = {{ conq.text_literal(name) }}
             then {{ conq.text_literal(measures.failed_metric.warning ~ ". " ~ fault.rstrip(".")) }}
         {%- endfor %}
+        {%- for key, warnings in conq.warnings_under_keys().items() if conq.any_experiment_has(job, key) %}
+        {%- for name, words in warnings.items() %}
+        when measure = '{{ name }}' and {{ conq.experiment_has(job, key, "experiment") }}
+            then replace({{ conq.text_literal(words) }}, {{ day_mark }}, changed_on)
+        {%- endfor %}
+        {%- endfor %}
         {%- for name, special in conq.special_warnings().items() %}
         when measure = '{{ name }}' and is_special_{{ name }} = 1 then {{ conq.text_literal(special.words) }}
         {%- endfor %}
