@@ -15,12 +15,12 @@ from rich.progress import track
 
 import conq_sql
 from benchmarks.calibration import tables
-from benchmarks.calibration.strata_scenarios import DAYS, RAMP, SCENARIOS
+from benchmarks.calibration.strata_scenarios import DAYS, RAMP, SCENARIOS, WIDE_BINS
 
 _LEVELS = {0.5: "P50", 0.9: "P90"}
 _SHOWN = (*_LEVELS.values(), "Mean")
 LAST_PHASE = replace(RAMP, keys={"where": "is_late"}, trials=200)
-DAILY = replace(RAMP, keys=RAMP.keys | {"planned_days": DAYS}, trials=300, trials_per_query=10)
+DAILY = replace(RAMP, keys=RAMP.keys | {"planned_days": DAYS} | WIDE_BINS, trials=500, trials_per_query=25)
 
 
 def analyzed(scenario, trials):
@@ -82,7 +82,7 @@ def sections(found):
     )
     widths = _widths(found(RAMP)) / _widths(found(LAST_PHASE))
     ramps = [
-        {"Measure": "False positives on any of 15 days under a plan, in percent"}
+        {"Measure": "False positives on any of 15 days under a plan, in percent *"}
         | _percents(ever["ever"], ever),
         {"Measure": "The interval's width, over that from the last phase's users alone"}
         | {name: f"{widths[name]:.2f}" for name in _SHOWN},

@@ -7,6 +7,7 @@
 {% macro dominant_unit(job) %}
     {% set ranks, leads, buckets = {}, {}, [] %}
     {% set has_weights, least = conq.having(job.metrics, "weight"), conq.least_total(job) %}
+    {% set stratified = job.metrics | selectattr("stratify_by") | map(attribute="name") | list %}
     {% set sums = {"busy_units": "sum(case when counted > 0 then unit_count else 0 end)"} %}
     {% for held, least_part in [["counted", 100], ["in_top_5", 5], ["in_top_1", 5]] %}
         {% set place, total, largest = held ~ "_place", held ~ "_total", held ~ "_largest" %}
@@ -31,6 +32,10 @@
             -- Among a few units, two that share a bucket would pass for one large one.
             and not (busy_units between 1e0 and 2e0 * occupied
                 and {{ largest }} <= 1.5e0 * ({{ total }} * {{ held }}_units / greatest(busy_units, 1e0)))
+            {%- if held != "counted" and stratified %}
+            -- A few slow threads are meant to hold the tail, and the strata's degrees of freedom allow for it.
+            and not (metric in {{ conq.text_list(stratified) }} and busy_units between 1e0 and 2e0 * occupied)
+            {%- endif %}
         then {{ lead }} else 0e0
     end
         {%- endset %}
