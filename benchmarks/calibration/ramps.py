@@ -78,33 +78,3 @@ class Ramp:
         events = {"unit": unit, "arm": arms(unit, day), "time": moments(day), "day": np.floor(day)}
         exposures = {"unit": seen_unit, "arm": arms(seen_unit, seen_day), "time": moments(seen_day)}
         return pd.DataFrame(events | {"value": np.where(is_lost, np.nan, value)}), pd.DataFrame(exposures)
-
-
-def _of_treatment(rng, events, share):
-    return (events["arm"] == "treatment") & (rng.random(len(events)) < share)
-
-
-def without_values(rng, events, exposures):
-    return events.assign(value=events["value"].mask(_of_treatment(rng, events, 0.03))), exposures
-
-
-def never_logged(rng, events, exposures):
-    return events[~_of_treatment(rng, events, 0.2)], exposures
-
-
-def half_a_day_lost(rng, events, exposures):
-    return events[~(_of_treatment(rng, events, 0.5) & (events["day"] == 6))], exposures
-
-
-def units_lost(_rng, events, exposures):
-    lost = events["unit"][(events["arm"] == "treatment") & (events["unit"] % 5 == 0)]
-    return events[~events["unit"].isin(lost)], exposures[~exposures["unit"].isin(lost)]
-
-
-# Each spoils the treatment alone.
-FAULTS = {
-    "3% more values are missing": without_values,
-    "20% of events are never logged": never_logged,
-    "half of one day is lost": half_a_day_lost,
-    "20% of units are lost": units_lost,
-}

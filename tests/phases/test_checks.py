@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 import conq_sql
-from benchmarks.calibration import ramps
 from benchmarks.calibration.ramps import COLUMNS, Ramp
 from tests.phases.cases import QUICK, drawn, health_of, phase_of, row_of, warnings_in
 from tests.support.events import assert_same_rows
@@ -19,8 +18,20 @@ ENTRY = EXPOSURES.assign(phase=phase_of(EXPOSURES["time"]))
 KEYS = RAMP.keys()
 
 
-def spoilt(fault, logs):
-    return fault(np.random.default_rng(1), *logs)
+def of_treatment(events, share):
+    return (events["arm"] == "treatment") & (np.random.default_rng(1).random(len(events)) < share)
+
+
+def without_values(events, exposures):
+    return events.assign(value=events["value"].mask(of_treatment(events, 0.03))), exposures
+
+
+def never_logged(events, exposures):
+    return events[~of_treatment(events, 0.2)], exposures
+
+
+def half_a_day_lost(events, exposures):
+    return events[~(of_treatment(events, 0.5) & (events["day"] == 6))], exposures
 
 
 def with_zeros(logs, arm):
@@ -68,9 +79,9 @@ CASES = {
     "rollout with zeros in both": (with_zeros(MOVING, "control|treatment"), ROLLOUT.keys()),
     "rollout with zeros": (with_zeros(MOVING, "treatment"), ROLLOUT.keys()),
 } | {
-    f"{kind} {fault.__name__}": (spoilt(fault, logs), ramp.keys())
+    f"{kind} {fault.__name__}": (fault(*logs), ramp.keys())
     for kind, ramp, logs in [("ramp", RAMP, SOUND), ("rollout", ROLLOUT, MOVING)]
-    for fault in (ramps.without_values, ramps.never_logged, ramps.half_a_day_lost)
+    for fault in (without_values, never_logged, half_a_day_lost)
 }
 
 
@@ -189,7 +200,7 @@ def test_cuped_weights_and_totals_are_compared_within_phases_too():
 @pytest.mark.slow
 def test_sampled_rows_without_exposures_are_held_to_each_phases_split():
     logs = drawn(Ramp(has_silent_visits=False), 8000)
-    all_logs = {"sound": logs, "broken": spoilt(ramps.never_logged, logs)}
+    all_logs = {"sound": logs, "broken": never_logged(*logs)}
     health = health_of(all_logs, {"*": KEYS}, exposures=None, exposure_time=None, weight="2")
     assert not warnings_in(health["sound"])
     assert row_of(health["broken"], "unequal_weight", status="warn")["gap"] == pytest.approx(-0.2, abs=0.06)
