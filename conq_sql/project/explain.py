@@ -1,0 +1,95 @@
+"""Searches a dbt project's raw events, on the project's own connection."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from conq_sql.engines.base import Engine
+from conq_sql.engines.dbapi_engine import DbApiEngine
+from conq_sql.engines.failures import translated
+from conq_sql.engines.splitting import SplittingEngine
+from conq_sql.errors import ConqError
+from conq_sql.explanation import Explanation
+from conq_sql.job.macros import Config, macros_for
+from conq_sql.job.search_macros import SearchMacros
+from conq_sql.job.types import Job
+from conq_sql.progress import Progress
+from conq_sql.project.connection import Project, Warehouse
+from conq_sql.project.session import in_project
+from conq_sql.run.binding import BoundJob
+from conq_sql.run.explain import explain_job
+from conq_sql.tables.columns import Columns
+
+_NOTES = {
+    "has_cuped": "These effects are without CUPED, so they can differ from those in conq_effects.",
+    "has_plan": "These intervals and p-values are for one look. They do not allow for a search on each day.",
+}
+
+
+def explain_project(
+    place: Mapping[str, str],
+    metric: str | None,
+    scratch_schema: str | None,
+    progress: Progress,
+    experiment: Any = None,
+    by: Any = None,
+    **settings: Any,
+) -> Explanation:
+    """`place` has dbt's own flags."""
+    columns = macros_for().dimension_names_in(by)
+    # dbt takes seconds to start.
+    macros_for().resolve_settings(settings)
+    if columns:
+        SearchMacros().check_width(len(columns))
+    wanted = metric, experiment, columns, settings
+    return in_project(partial(_explained, wanted=wanted, schema=scratch_schema, progress=progress), **place)
+
+
+def _explained(
+    project: Project,
+    wanted: tuple[str | None, Any, list[str], Config],
+    schema: str | None,
+    progress: Progress,
+) -> Explanation:
+    try:
+        search = project.warehouse.macros.project_search(*wanted)
+    except KeyError:
+        raise ConqError("The project's conq package has no explain. Upgrade it, and run dbt deps.") from None
+    job, notes = Job.of(search["job"]), [note for key, note in _NOTES.items() if search[key]]
+    with closing(_ProjectEngine(project.warehouse, schema)) as own:
+        most = job.settings.max_statement_size
+        engine: Engine = SplittingEngine(own, most) if most else own
+        bound = BoundJob(job, engine, macros_for(own.dialect), notes, own.keeps_stages)
+        for one in job.inputs:
+            bound.macros.check_samples(one, engine.fetch_rows)
+        found = explain_job(bound, progress, search["experiment"])
+    # The filter on the exposures is what chose the experiment.
+    health = [row for row in found.health if row["measure"] != "exposures_filtered_out"]
+    return replace(found, overall=replace(found.overall, health=health))
+
+
+class _ProjectEngine(DbApiEngine):
+    """Sends its statements through dbt's adapter, which rolls back after an error by itself."""
+
+    def __init__(self, warehouse: Warehouse, scratch_schema: str | None) -> None:
+        super().__init__(None, warehouse.macros.dialect, scratch_schema)
+        self._warehouse = warehouse
+
+    def run(self, statement: str) -> None:
+        with translated(self.dialect):
+            self._warehouse.run(self._planned(statement))
+
+    def fetch(self, select: str) -> Columns:
+        with translated(self.dialect):
+            return self._warehouse.fetch(self._planned(self._macros.whole_query(select)))
+
+    def fetch_batches(self, select: str) -> Iterator[Columns]:
+        yield self.fetch(select)
+
+    def _planned(self, statement: str) -> str:
+        return ";\n".join([*self._macros.planner_settings(), statement])
+
+    def _recover(self) -> None:
+        pass
