@@ -7,18 +7,23 @@ from conq_sql.errors import ConqError, ConqWarning
 
 if TYPE_CHECKING:
     from conq_sql.api import aa, analyze, infer, sql
+    from conq_sql.explain_api import explain
+    from conq_sql.explanation import Explanation
     from conq_sql.files.options import ReadOptions
     from conq_sql.result import AAResult, Result
 
 __version__ = "0.2.0"
 
 __all__ = ["AAResult", "ConqError", "ConqWarning", "ReadOptions", "Result", "aa", "analyze", "infer", "sql"]
+__all__ += ["Explanation", "explain"]
 
 # Imported on first use, so that `conq --help` does not wait for numpy and DuckDB.
 _HOMES = {
     "aa": "api",
     "AAResult": "result",
     "analyze": "api",
+    "explain": "explain_api",
+    "Explanation": "explanation",
     "infer": "api",
     "sql": "api",
     "ReadOptions": "files.options",

@@ -16,7 +16,7 @@ from tools.lint_jinja import CHANGES, unportable
 
 # A macro may call those of its own folder, and of the folders after it.
 LAYERS = (
-    *("public", "dbt", "state"),
+    *("public", "dbt", "state", "stages/explain"),
     *("stages/pipeline", "stages/aa", "stages/health", "stages/cdf", "stages/sketch", "stages/units"),
     *("stages/events", "config", "sql", "dialect", "core"),
 )

@@ -328,6 +328,11 @@ class Macros:
 
     # Writing through dbt, whose relations have no type of conq's
 
+    def project_search(
+        self, metric: str | None, experiment: object, by: Sequence[str], settings: Config
+    ) -> Config:
+        return dict(self._find("project_search")(metric, experiment, by, settings))
+
     def empty_table_ddl(self, relation: object, columns: Mapping[str, str]) -> str:
         return self._sql("empty_table_ddl", relation, columns)
 

@@ -1,5 +1,6 @@
 """Has a warehouse count a job's events, and keeps the counts in tables of its own."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from conq_sql.engines.base import Engine
@@ -30,6 +31,10 @@ class Counting:
 
     def health_counts(self, staged: Staged) -> str:
         return self.engine.stage("health_counts", self.macros.packed_health_counts(self.job, staged))
+
+    def kept_counts(self, name: str, select: str, columns: Mapping[str, str]) -> str:
+        """Keeps the result of a SELECT for the warehouse where the later steps can read it."""
+        return self.engine.stage(name, select)
 
     def _planned_stages(self) -> Stages:
         names = self._stage_names()

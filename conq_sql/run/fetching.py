@@ -71,6 +71,9 @@ class FetchedCounting(Counting):
             select = f"{select}\nunion all\nselect * from {table}"
         return self.engine.stage("health_counts", select)
 
+    def kept_counts(self, name: str, select: str, columns: Mapping[str, str]) -> str:
+        return self._fetch(name, select, columns)
+
     def _planned_stages(self) -> Stages:
         names = self._stage_names()
         if not self._fetches_units:
