@@ -1,5 +1,6 @@
 """A made-up experiment whose truth is known: the treatment slows fast devices and speeds up slow ones."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -51,10 +52,20 @@ def demo_result(progress: Progress = silent, cuped_days: int | None = None) -> R
         engine.close()
 
 
-def true_pct_diff(level: float, segment: str = "overall") -> float:
-    """The effect in the population that the demo samples from."""
+def true_pct_diff(
+    level: float, segment: str = "overall", slowdowns: Mapping[float, float] | None = None
+) -> float:
+    """The effect in the population that the demo samples from.
+
+    `slowdowns` gives another treatment of that population: by factor, the share of the users who get it.
+    """
     shares, medians, factors = np.array(
-        [row for name, row in DEVICES.items() if segment in (name, "overall")]
+        [
+            (share * part, median, factor)
+            for name, (share, median, own) in DEVICES.items()
+            if segment in (name, "overall")
+            for factor, part in (slowdowns or {own: 1}).items()
+        ]
     ).T
     grid = np.linspace(0, 14, 100_001)
 

@@ -1,3 +1,3 @@
-select experiment, user_id, device, variant, exposed_at
+select experiment, user_id, device, os, model, variant, exposed_at
 from {{ ref("users") }}
 where exposed_at < {{ after_days(var("days")) }}

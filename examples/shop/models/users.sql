@@ -1,6 +1,6 @@
 -- Made-up users in three experiments:
 --   image_cache  slows fast devices by 6%, and speeds up slow ones by 15%
---   preload      speeds up everyone by 8%
+--   preload      speeds up everyone by 8%, but for Android users on 3G, whom it slows by 50%
 --   lazy_images  does nothing, but its slowest loads never report their time
 with ids as (
     select 1000 * thousands + ones as user_id
@@ -12,6 +12,9 @@ enrolled as (
     select
         user_id,
         if({{ uniform("device", "user_id") }} < 0.8, 'fast', 'slow') as device,
+        case when {{ uniform("os", "user_id") }} < 0.25 then 'android' when {{ uniform("os", "user_id") }} < 0.65 then 'ios' else 'desktop' end as os,
+        case when {{ uniform("network", "user_id") }} < 0.15 then '3g' when {{ uniform("network", "user_id") }} < 0.5 then '4g' else 'wifi' end as network,
+        concat('model ', cast(cast(floor(power(2001, {{ uniform("model", "user_id") }})) as integer) as varchar)) as model,
         case when user_id < 50000 then 'image_cache' when user_id < 80000 then 'preload' else 'lazy_images' end as experiment
     from ids
 ),
@@ -32,5 +35,9 @@ select
     if(device = 'fast', 600, 2400) * exp(0.3 * {{ normal("speed", "user_id") }}) as typical_ms,
     cast(ceil(-10 * ln({{ uniform("activity", "user_id") }})) as integer) as page_count,
     {{ after_days("4 + 6 * " ~ uniform("exposure time", "user_id")) }} as exposed_at,
-    case variant when 'cached' then if(device = 'fast', 1.06, 0.85) when 'early' then 0.92 else 1 end as factor
+    case variant
+        when 'cached' then if(device = 'fast', 1.06, 0.85)
+        when 'early' then if(os = 'android' and network = '3g', 1.5, 0.92)
+        else 1
+    end as factor
 from assigned
