@@ -14,6 +14,7 @@ from benchmarks.calibration import (
     cuped,
     daily_looks,
     decisions,
+    explain,
     health_checks,
     means,
     outcomes,
@@ -50,6 +51,7 @@ def main(root, workers):
         daily_looks.publish(pool)
         decisions.publish(pool)
         health_checks.publish(pool)
+        explain.publish(pool)
 
 
 def fill(pool, cache):

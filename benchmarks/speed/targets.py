@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from benchmarks.speed import against_release, cases, dbt_runs
+from benchmarks.speed import against_release, cases, dbt_runs, explain_case
 from benchmarks.speed.measure import measure
 
 HEADER = ("Work", "Time", "Compared with", "Its time", "Ratio", "Target", "Met")
@@ -84,6 +84,10 @@ def strata():
     yield row("`analyze` with 20 strata", stratified, "With `by` on that column", segmented, 1.5)
 
 
+def explain():
+    return (row(*pair) for pair in explain_case.comparisons(seconds_of))
+
+
 def _against_release(work, target, timed, *arguments):
     today, released = against_release.seconds_of_both(timed, *arguments)
     yield row(work, today, f"Release {against_release.RELEASE}", released, target)
@@ -103,6 +107,6 @@ def test():
 
 # The second takes as long as the commands that it times.
 SECTIONS = {
-    "targets": (day, first_run, analysis, finished, timeline, weights, strata, start),
+    "targets": (day, first_run, analysis, finished, timeline, weights, strata, explain, start),
     "make": (demo, test),
 }

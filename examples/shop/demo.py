@@ -61,6 +61,14 @@ def show_truth():
     print(f"The truth of image_cache: {', '.join(truths)}.")
 
 
+def link_without_a_loop(package):
+    """dbt links the whole checkout, which holds this project. Later commands need only these parts of it."""
+    shutil.rmtree(package.parent, ignore_errors=True)
+    package.mkdir(parents=True)
+    for name in ("dbt_project.yml", "macros", "models"):
+        (package / name).symlink_to(PROJECT.resolve().parents[1] / name)
+
+
 def main():
     # dbt makes many objects, and at the usual threshold the collector takes much of its time.
     gc.set_threshold(100_000)
@@ -75,8 +83,7 @@ def main():
         print(f"conq {shlex.join(infer)}", flush=True)
         conq(infer, standalone_mode=False)
     finally:
-        # Its link to this checkout is a loop, so it does not stay.
-        shutil.rmtree(PROJECT / "dbt_packages", ignore_errors=True)
+        link_without_a_loop(PROJECT / "dbt_packages" / "conq")
     show_truth()
 
 

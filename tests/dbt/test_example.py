@@ -1,5 +1,6 @@
 """The example project, day by day, against the truth that its data were made with."""
 
+import re
 import runpy
 
 import duckdb
@@ -7,7 +8,11 @@ import pytest
 
 from conq_sql.demo import true_pct_diff
 from conq_sql.project.infer import infer_project
-from tests.support.example import copy_example
+from tests.support.command import conq
+from tests.support.example import ROOT, copy_example
+
+# By factor, the share of the users who get it.
+PRELOAD = {1.5: 0.25 * 0.15, 0.92: 1 - 0.25 * 0.15}
 
 
 @pytest.mark.slow
@@ -32,7 +37,9 @@ def test_the_example(tmp_path, monkeypatch, capsys):
     assert len(repr(result).splitlines()) < 55
     assert "with CUPED, as precise as" in repr(result)
     for row in rows:
-        truth = true_pct_diff(row["quantile"], row["segment"]) if row["experiment"] == "image_cache" else -8
+        truth = true_pct_diff(
+            row["quantile"], row["segment"], PRELOAD if row["experiment"] == "preload" else None
+        )
         if row["dimension"] == "overall":
             assert row["pct_band_low"] < truth < row["pct_band_high"]
     by_hand, by_package = (
@@ -45,3 +52,11 @@ def test_the_example(tmp_path, monkeypatch, capsys):
         )
     )
     assert by_hand == pytest.approx(by_package, abs=1e-9)
+
+    readme = (ROOT / "README.md").read_text()
+    command, shown = re.search(
+        r"conq (explain --project-dir .*?)\n```\n\n```text\n(.*?)```", readme, re.DOTALL
+    ).groups()
+    explained = conq(*command.replace("examples/shop", ".").split()).stdout
+    assert "One segment stands out: os = android and network = 3g" in explained
+    assert set(shown.splitlines()) <= set(explained.splitlines())
