@@ -5,6 +5,9 @@ import json
 import duckdb
 
 from conq_sql.job.renderer import renderer_for
+from tests.history.pipelines import QuickPipeline
+from tests.history.story import Story
+from tests.support.history import QUICK
 
 
 def operators(plan):
@@ -23,3 +26,14 @@ def test_the_weights_are_not_joined_to_themselves():
     steps = [step["extra_info"] for step in operators(json.loads(explained)[0])]
     assert sum(step.get("Table", "").endswith("weights") for step in steps) == 1
     assert not [step for step in steps if "replicate" in str(step.get("Conditions"))]
+
+
+def test_cuped_never_joins_the_cells_by_their_bucket_alone():
+    """That takes time and memory by the square of the arms, and each day of a timeline has its own arms."""
+    settings = QUICK | {"cuped_days": 2, "timeline": True, "variance": "linearized"}
+    warehouse = Story(QuickPipeline()).change(conq_settings=settings).arrive(8).run().pipeline.warehouse
+    inserts = [one for one in warehouse.statements if "bucket_covariates" in one]
+    assert inserts
+    for insert in inserts:
+        [plan] = json.loads(warehouse.connection.sql(f"explain (format json) {insert}").fetchall()[0][1])
+        assert "bucket = bucket" not in [step["extra_info"].get("Conditions") for step in operators(plan)]

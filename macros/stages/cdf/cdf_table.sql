@@ -132,7 +132,8 @@ arm_cells as (
     from sketch_cells as cells
     inner join arms on {{ conq.same_arm("cells") }}
     {%- if covariates %}
-    inner join bucket_covariates as covariates on covariates.arm = arms.arm and covariates.bucket = cells.bucket
+    {#- Every cell has a match. DuckDB may run an inner join first, and pair each cell with that bucket of every arm. #}
+    left join bucket_covariates as covariates on covariates.arm = arms.arm and covariates.bucket = cells.bucket
     {%- endif %}
 )
 {%- endmacro %}
