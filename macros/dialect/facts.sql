@@ -10,6 +10,7 @@
       evaluated_once          what ends a SELECT to keep its expressions from being copied into their uses
       replicates_per_row      how many of the bootstrap's replicates are columns of one row
       sums_sorted_rows        whether sorting rows pays, before they are summed into many columns
+      numbers_labels          whether events are joined and grouped quicker with one number for their units' labels
       overwrite_settings      the statements after which INSERT OVERWRITE leaves the other partitions alone
       add_columns             how one ALTER TABLE adds two columns, each a {}; none if it takes one at a time
       text_bytes, long_text   if the type "text" has a limit: that limit, and the type for longer texts
@@ -43,7 +44,7 @@
 {% macro default__engine_facts() %}
     {% do return({
         "inlines_ctes": true, "not_materialized": "", "evaluated_once": "", "replicates_per_row": 50,
-        "sums_sorted_rows": false, "overwrite_settings": [],
+        "sums_sorted_rows": false, "numbers_labels": false, "overwrite_settings": [],
         "add_columns": none, "text_bytes": none, "long_text": none,
         "too_large": {}, "table_format": "",
         "list_tables": "select table_name from information_schema.tables where lower(table_name) like 'conq%'",

@@ -1,19 +1,22 @@
 {#
     CTEs that end in `placed_events`: a row per event, metric and experiment, with its arm, bucket, day and
     `bin_or_reason`. Without `units`, the events' own variant is trusted. Unless `binned`, every event that counts has
-    the bin 0.
+    the bin 0. With `numbered` labels, as from `labels_to_number`, a row also has their `label_number`.
 #}
-{% macro placed_events(job, scan, units, binned) -%}
+{% macro placed_events(job, scan, units, binned, numbered={}) -%}
+    {%- set to_join = units and conq.units_to_join(job, scan, units, conq.joined_unit_columns(job, scan, units)) -%}
 conq_events as (
     {{ conq.event_columns(scan) }}
 ),
-{% if units %}
+{% if numbered %}
+{{ conq.with_label_numbers(to_join, numbered) }}
+{% elif units %}
 conq_joined_units as (
-    {{ conq.units_to_join(job, scan, units, conq.joined_unit_columns(job, scan, units)) }}
+    {{ to_join }}
 ),
 {% endif %}
 placed_events as (
-    select
+    select{{ " units.label_number as label_number," if numbered }}
         {{- conq.named_columns(dict(conq.placed_event_columns(job, scan, units, binned))) }}
     from conq_events as events
     {{- conq.join_units(job, scan) if units }}

@@ -3,14 +3,14 @@
     a cell for nearly every event. `segments` are those of the `keys` that the counts do without, and `side` is as in the sketch.
 #}
 {% macro cells_and_day_counts(keys, segments, sums, side) -%}
-    {%- set of_a_cell = (keys + ["bucket", "bin_or_reason"] + (["cell_side"] if side else [])) | join(", ") -%}
-    {%- set of_a_day = (keys | reject("in", segments) | list + ["bucket", "counted_day"]) | join(", ") -%}
+    {%- set of_a_cell = (keys + ["bin_or_reason"] + (["cell_side"] if side else [])) | join(", ") -%}
+    {%- set of_a_day = (keys | reject("in", segments) | list + ["counted_day"]) | join(", ") -%}
     select
-        {{ (keys + ["bucket"] + sums | list) | join(", ") }},
+        {{ (keys + sums | list) | join(", ") }},
         coalesce(both_sets.bin_or_reason, 0) as bin_or_reason, coalesce(both_sets.counted_day, 0) as counted_day
     from (
         select
-            {{ keys | join(", ") }}, bucket, bin_or_reason, counted_day, grouping(counted_day) as is_cell
+            {{ keys | join(", ") }}, bin_or_reason, counted_day, grouping(counted_day) as is_cell
             {%- for name, sum in sums.items() %}, {{ sum }} as {{ name }}{% endfor %}
         from (
             select

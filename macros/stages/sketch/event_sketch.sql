@@ -55,7 +55,9 @@
     {%- set joined = job.has_units if shared else units -%}
     {%- set breakdowns = conq.breakdowns(job, scan, "cells") -%}
     {%- set grouping = conq.sketch_grouping(job, scan, joined) -%}
-    {%- set keys = grouping.labels | join(", ") -%}
+    {%- set numbered = conq.labels_to_number(job, scan) if units and not shared else {} -%}
+    {%- set key_names = (grouping.labels + ["bucket"]) | reject("in", numbered) | list + (["label_number"] if numbered else []) -%}
+    {%- set keys = key_names | join(", ") -%}
     {%- set cell_side = conq.side_of(scan.metrics, "metric", "cell_high") -%}
     {%- set by_cohort = conq.keeps_cohorts(job, scan) -%}
     {%- set sums = {} -%}
@@ -67,22 +69,25 @@
         ~ (", marked_on, marked_as" if job.stored else "") ~ (", cohort_day" if by_cohort else "")
         ~ (", cell_stratum" if conq.has_strata(job) else "") ~ (", entry_day" if job.has_phases else "")
         ~ (", entry_arm" if job.most_moves else "") -%}
-with {{ conq.placed_events(job, scan, units, binned=true) ~ "," if not shared }}
-
-cells as (
+    {%- set cells -%}
     {%- if shared %}
     select
-        {{ keys }}, bucket, {{ grouping.sums | join(", ") }}, coalesce(passed.bin_or_reason, 0) as bin_or_reason
+        {{ keys }}, {{ grouping.sums | join(", ") }}, coalesce(passed.bin_or_reason, 0) as bin_or_reason
         {{- ", coalesce(passed.day_number, 0) as counted_day" if conq.adds_day_counts(job, scan) }}
     from ({{ conq.cells_of(conq.sketch_passes(job, scan, joined), shared) }}) as passed
     {%- elif conq.adds_day_counts(job, scan) %}
-    {{ conq.cells_and_day_counts(grouping.labels, grouping.segments, grouping.sums, grouping.side) }}
+    {{ conq.cells_and_day_counts(key_names, grouping.segments, grouping.sums, grouping.side) }}
     {%- else %}
-    select {{ keys }}, bucket, bin_or_reason,
+    select {{ keys }}, bin_or_reason,
         {{- conq.named_columns(grouping.sums) }}
     from {{ conq.one_arm_events(job, scan) if drops_two_arms else "placed_events" }}
-    group by {{ keys }}, bucket, bin_or_reason{{ ", " ~ grouping.side if grouping.side }}
+    group by {{ keys }}, bin_or_reason{{ ", " ~ grouping.side if grouping.side }}
     {%- endif %}
+    {%- endset -%}
+with {{ conq.placed_events(job, scan, units, true, numbered) ~ "," if not shared }}
+
+cells as (
+    {{ conq.with_labels_of_numbers(job, scan, cells, numbered) if numbered else cells | trim }}
 ),
 
 {{ conq.labelled_cells(job, scan, joined, breakdowns) }},
