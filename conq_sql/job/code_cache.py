@@ -14,20 +14,24 @@ from functools import cache
 from importlib.util import MAGIC_NUMBER
 from pathlib import Path
 from types import CodeType
+from typing import Any, TypeVar
 
 from conq_sql.temporary import removed_on_exit
+
+# Python's compiled code, or the text of a bundled script.
+Code = TypeVar("Code", CodeType, str)
 
 _PYTHON = sys.version, MAGIC_NUMBER, sys.flags.optimize
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-def cached_code(compile_code: Callable[[], CodeType], *inputs: str) -> CodeType:
+def cached_code(compile_code: Callable[[], Code], *inputs: str) -> Code:
     """`inputs` must hold all that the code depends on, other than Python. They name its file."""
     folder = _folder()
     if folder is None:
         return compile_code()
     path = folder / hashlib.sha256(ascii((_PYTHON, inputs)).encode()).hexdigest()
-    code = _read(path)
+    code: Code | None = _read(path)
     if code is None:
         code = compile_code()
         _write(path, code)
@@ -71,17 +75,16 @@ def _is_private(status: os.stat_result) -> bool:
     return sys.platform == "win32" or (_is_own(status) and not status.st_mode & 0o022)
 
 
-def _read(path: Path) -> CodeType | None:
+def _read(path: Path) -> Any:
     with suppress(OSError), path.open("rb") as file:
         if _is_private(os.fstat(file.fileno())):
             checksum, content = file.read(_CHECKSUM_BYTES), file.read()
             if checksum == _checksum(path, content):
-                code: CodeType = marshal.loads(content)
-                return code
+                return marshal.loads(content)
     return None
 
 
-def _write(path: Path, code: CodeType) -> None:
+def _write(path: Path, code: CodeType | str) -> None:
     content = marshal.dumps(code)
     with suppress(OSError):
         descriptor, name = tempfile.mkstemp(dir=path.parent)

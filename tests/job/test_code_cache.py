@@ -9,6 +9,7 @@ from pathlib import Path
 import jinja2
 import pytest
 
+from conq_sql.display.page import report
 from conq_sql.job import code_cache, renderer
 
 
@@ -108,3 +109,12 @@ def test_an_upgrade_compiles_a_macro_again(folder, monkeypatch, upgrade):
     assert [files_after("a"), files_after("a"), files_after("b")] == [1, 1, 2]
     monkeypatch.setattr(*upgrade)
     assert files_after("a") == 3
+
+
+def test_the_chart_library_is_bundled_once_for_each_version(monkeypatch):
+    def library(bundles_to, version):
+        monkeypatch.setattr(report.vl_convert, "javascript_bundle", lambda _: bundles_to)
+        monkeypatch.setattr(report, "version", lambda _: version)
+        return report._chart_library.__wrapped__()
+
+    assert [library("a", "1"), library("b", "1"), library("c", "2")] == ["a", "a", "c"]

@@ -2,6 +2,7 @@
 
 import os
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 
 import vl_convert
@@ -16,6 +17,7 @@ from conq_sql.display.text.segments import contrasts
 from conq_sql.display.text.story import stories, stray_warnings, tally
 from conq_sql.display.text.summary import NO_RESULTS
 from conq_sql.files.output import replacing
+from conq_sql.job.code_cache import cached_code
 from conq_sql.tables.columns import Row, records
 from conq_sql.tables.results import ResultTables
 
@@ -92,4 +94,6 @@ def _panels(groups: list[list[Finding]], ranked: list[Finding], alpha: float) ->
 
 @cache
 def _chart_library() -> str:
-    return vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;")
+    """Bundling it takes over a second."""
+    entry = "window.vegaEmbed = vegaEmbed;"
+    return cached_code(lambda: vl_convert.javascript_bundle(entry), version("vl-convert-python"), entry)
