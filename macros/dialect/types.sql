@@ -1,6 +1,7 @@
 {# A cast to "text", "integer" (64 bits), "float" (64 bits) or "date". It lets NULL through. #}
 {% macro cast_as(expression, type) -%}
-    cast({{ expression }} as {{ conq.type_name(type) }})
+    {#- No macro is called more often, so this one skips `type_name` where it can. -#}
+    cast({{ expression }} as {{ conq.type_name(type) if type == "long_text" else adapter.dispatch("type_name", "conq")(type) }})
 {%- endmacro %}
 
 
