@@ -4,7 +4,7 @@
         concat_ws(':', '{{ name }}'{% for key in keys.split(", ") %}, cast({{ key }} as varchar){% endfor %})
     {%- endset -%}
     {%- set bits = "bitwise_right_shift(from_big_endian_64(reverse(substr(md5(to_utf8(" ~ text ~ ")), 9))), 12)"
-        if target.type == "trino" else "md5_number_lower(" ~ text ~ ") >> 12" -%}
+        if target.type == "trino" else "md5_number(" ~ text ~ ") >> 76" -%}
     (cast({{ bits }} as double) + 0.5) / power(2, 52)
 {%- endmacro %}
 
