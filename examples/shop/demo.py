@@ -70,8 +70,8 @@ def link_without_a_loop(package):
 
 
 def main():
-    # dbt makes many objects, and at the usual threshold the collector takes much of its time.
-    gc.set_threshold(100_000)
+    # dbt makes many objects, and collecting them would take a second of this short run.
+    gc.disable()
     (PROJECT / "shop.duckdb").unlink(missing_ok=True)
     try:
         with chdir(PROJECT):
