@@ -3,10 +3,11 @@
 import json
 
 import duckdb
+import pytest
 
 from conq_sql.job.renderer import renderer_for
 from tests.history.pipelines import QuickPipeline
-from tests.history.story import Story
+from tests.history.story import OWN_ARMS, VARS, Story
 from tests.support.history import QUICK
 
 
@@ -37,3 +38,13 @@ def test_cuped_never_joins_the_cells_by_their_bucket_alone():
     for insert in inserts:
         [plan] = json.loads(warehouse.connection.sql(f"explain (format json) {insert}").fetchall()[0][1])
         assert "bucket = bucket" not in [step["extra_info"].get("Conditions") for step in operators(plan)]
+
+
+@pytest.mark.parametrize("variables", [VARS, OWN_ARMS], ids=["exposures", "own arms"])
+def test_each_experiments_cells_are_stored_together(variables):
+    """Otherwise the results of a running experiment would read the cells of all that have finished."""
+    pipeline = Story(QuickPipeline(), variables).arrive(5).run(only="history").pipeline
+    rows = pipeline.rows("select experiment from conq_sketch_history order by rowid")
+    names = [row["experiment"] for row in rows]
+    assert len(set(names) - {"(all)"}) > 1
+    assert names == sorted(names)

@@ -8,6 +8,7 @@
         "replicates_per_row": 25,
         "sums_sorted_rows": true,
         "numbers_labels": true,
+        "skips_sorted_rows": true,
         "describes_queries": true,
         "describe_table": "select column_name, column_type from (describe {})",
         "python_on_dbt": [1],

@@ -91,11 +91,21 @@ from (
 {{ conq.union_all(some) }}
 ) as fresh_rows
 where ({{ conq.day_set_filter(load.events) }}){{ " and not (" ~ conq.day_set_filter(done) ~ ")" if done }}
+{{- "\norder by experiment, event_day" if table == "sketch" and conq.sorts_by_experiment(load) }}
             {%- endset %}
             {% do appends.append([table, select]) %}
         {% endfor %}
     {% endfor %}
     {% do return(appends) %}
+{% endmacro %}
+
+
+{# Whether a plan's rows are stored in order, so that the results of one experiment need not read those of the others. #}
+{% macro sorts_by_experiment(plan) %}
+    {% set names = conq.experiments_read(plan) %}
+    {% set has_several = plan.job.overlapping or plan.job.scans | selectattr("experiment") | list if names is none
+        else names | reject("eq", conq.all_label()) | list | length > 1 %}
+    {% do return(has_several and conq.engine_facts().skips_sorted_rows) %}
 {% endmacro %}
 
 
