@@ -8,11 +8,14 @@ from conq_sql.errors import ConqError, ConqWarning
 if TYPE_CHECKING:
     from conq_sql.api import aa, analyze, infer, sql
     from conq_sql.files.options import ReadOptions
+    from conq_sql.planning import power
+    from conq_sql.power_result import PowerResult
     from conq_sql.result import AAResult, Result
 
 __version__ = "0.2.0"
 
 __all__ = ["AAResult", "ConqError", "ConqWarning", "ReadOptions", "Result", "aa", "analyze", "infer", "sql"]
+__all__ += ["PowerResult", "power"]
 
 # Imported on first use, so that `conq --help` does not wait for numpy and DuckDB.
 _HOMES = {
@@ -21,6 +24,8 @@ _HOMES = {
     "analyze": "api",
     "infer": "api",
     "sql": "api",
+    "power": "planning",
+    "PowerResult": "power_result",
     "ReadOptions": "files.options",
     "Result": "result",
 }

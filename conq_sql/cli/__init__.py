@@ -10,6 +10,7 @@ from conq_sql import __version__
 from conq_sql.cli.aa import aa
 from conq_sql.cli.analyze import analyze, demo
 from conq_sql.cli.infer import infer, report
+from conq_sql.cli.power import power
 from conq_sql.cli.sql import sql
 from conq_sql.errors import ConqError, is_interruption
 from conq_sql.escapes import printable_lines
@@ -43,5 +44,5 @@ def main() -> None:
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
 
 
-for _command in (aa, analyze, demo, infer, report, sql):
+for _command in (aa, analyze, demo, infer, power, report, sql):
     main.add_command(_command)

@@ -9,6 +9,7 @@ import click
 
 from conq_sql.job import options
 from conq_sql.job.options import Names, Option, Rules, options_of
+from conq_sql.job.power_options import PlanOptions
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -148,3 +149,4 @@ decision_options = _flags(options.DecisionOptions)
 control_option = _flags(options.ControlOptions)
 sketch_options = _flags(options.SketchOptions)
 inference_options = _flags(options.InferenceOptions)
+plan_options = _flags(PlanOptions)

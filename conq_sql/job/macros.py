@@ -272,6 +272,31 @@ class Macros:
     def timeline_rows(self, job: Job, staged: Staged, batch: Config, warnings: Rows, keep: Keep) -> str:
         return self._sql("timeline_rows", job, staged, batch, warnings, _scratch(keep))
 
+    # Power analysis
+
+    def traffic_survey(self, job: Job, scan: Scan, first_day: int, last_day: int) -> str:
+        return self._sql("traffic_survey", job, scan, first_day, last_day)
+
+    def past_job(self, job: Job, scan: Scan, first_day: int, last_day: int, groups: int) -> Job:
+        return Job.of(self._find("past_job")(job, scan, first_day, last_day, groups))
+
+    def reading_days(self, job: Job, first_day: int, last_day: int) -> Job:
+        return Job.of(self._find("reading_days")(job, first_day, last_day))
+
+    def daily_growth(self, unit_days: str) -> str:
+        return self._sql("daily_growth", unit_days)
+
+    def in_one_bucket(self, sketch: str, day: int) -> str:
+        return self._sql("in_one_bucket", sketch, day)
+
+    def in_few_bins(self, sketch: str, edges: Mapping[str, Sequence[int]], days: Sequence[int]) -> str:
+        return self._sql("in_few_bins", sketch, edges, days)
+
+    def project_power(
+        self, names: Sequence[str], keys: Config, experiments: Config, settings: Config
+    ) -> Config:
+        return dict(self._find("project_power")(names, keys, experiments, settings))
+
     # Pieces of SQL
 
     def whole_query(self, select: str) -> str:

@@ -214,6 +214,8 @@ class Scan(Record):
     first_day: int | None
     skipped_days: tuple[tuple[int, int | None], ...]
     experiments_to_read: tuple[str, ...] | None
+    # SQL that keeps a sample of the units, in a power analysis.
+    unit_filter: str | None
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@
         first_day=none,
         skipped_days=[],
         experiments_to_read=none,
+        unit_filter=none,
     )) %}
 {% endmacro %}
 

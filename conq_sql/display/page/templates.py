@@ -8,10 +8,11 @@ import jinja2
 from conq_sql.display.charts import palette
 from conq_sql.display.text import values
 from conq_sql.display.text.remarks import remarks
+from conq_sql.tables.power import PowerTables
 from conq_sql.tables.results import AATables, ResultTables
 
 
-def render(template: str, result: ResultTables | AATables, **context: Any) -> str:
+def render(template: str, result: ResultTables | AATables | PowerTables, **context: Any) -> str:
     """The template, which also gets the result's notes."""
     return (
         _environment()

@@ -11,6 +11,7 @@
 
 {% macro is_to_read(scan) -%}
     {{ conq.days_to_read(scan, scan.first_day) }}{{ conq.and_not_on(scan, scan.skipped_days) if scan.skipped_days }}
+    {{- " and " ~ scan.unit_filter if scan.unit_filter }}
 {%- endmacro %}
 
 
