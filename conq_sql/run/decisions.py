@@ -7,6 +7,8 @@ import numpy as np
 
 from conq_sql.display.text import reasons
 from conq_sql.inference import verdict
+from conq_sql.inference.outlook import Outlook, outlooks
+from conq_sql.inference.sequential import day_alpha
 from conq_sql.inference.verdict import Look
 from conq_sql.run.checks import Checker
 from conq_sql.run.looks import Looks
@@ -30,14 +32,26 @@ def decisions(looks: Looks, experiment: str, today: Columns, days: Columns, as_o
     for treatment in treatments:
         own = [Look(day, one.checks(treatment, latest)) for day, one in checkers.items()]
         name, decided = verdict.verdict(own, is_running=bool(plan and plan.is_running))
+        is_undecided = name in ("keep_running", "inconclusive")
+        ahead = _outlooks(own, plan, looks.settings.alpha, len(treatments)) if is_undecided else []
         date = schedule.date_of(decided.day or schedule.day) if schedule else as_of
         yield {
             **{"experiment": experiment, "control": control, "treatment": treatment, "verdict": name},
-            "reason": reasons.reason(name, decided, own[-1], plan),
+            "reason": reasons.reason(name, decided, own[-1], plan, ahead),
             "decided_on": "" if name in ("check_health", "keep_running") else date,
             **({"day_number": plan.day, "planned_days": plan.planned_days} if plan else {}),
             "decision_rules": rules.text,
         }
+
+
+def _outlooks(own: list[Look], plan: Schedule | None, alpha: float, treatments: int) -> list[Outlook]:
+    def alpha_on(day: int | None) -> float:
+        spent = day_alpha(alpha, np.array(day), np.array(plan.planned_days)) if plan else alpha
+        return verdict.alphas(float(spent), treatments, 1)[0]
+
+    final_day = plan.planned_days if plan else None
+    alphas = {look.day: alpha_on(look.day) for look in own}
+    return outlooks(own, alphas, final_day if plan and plan.is_running else None, alpha_on(final_day))
 
 
 def _planned_looks(plan: Schedule, today: Columns, days: Columns) -> dict[int | None, Columns]:

@@ -86,11 +86,16 @@ def _bucket_advice(one: Evidence) -> str:
 
 
 def _subject(one: Evidence, segment: str | None) -> str:
+    return f"the {'primary' if one.rule.is_primary else 'guardrail'}, {place(one, segment)},"
+
+
+def place(one: Evidence, segment: str | None) -> str:
+    """What a rule is about, as in "load_ms at P90"."""
     rule = one.rule
     statistic = Statistic(one.row | {"statistic": rule.statistic, "threshold": rule.threshold})
-    place = f"in the {statistic.noun}" if rule.quantile is None else f"at {level_name(rule.quantile)}"
+    part = f"in the {statistic.noun}" if rule.quantile is None else f"at {level_name(rule.quantile)}"
     where = "" if segment is None else f" where {label(str(rule.by))} is '{label(segment)}'"
-    return f"the {'primary' if rule.is_primary else 'guardrail'}, {label(rule.metric)} {place}{where},"
+    return f"{label(rule.metric)} {part}{where}"
 
 
 def _basis(one: Evidence) -> str:

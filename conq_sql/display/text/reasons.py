@@ -4,8 +4,10 @@ from collections.abc import Iterable, Sequence
 
 from conq_sql.display.text import evidence_words
 from conq_sql.display.text.daily_view import day_words
+from conq_sql.display.text.outlook_words import outlook_sentences
 from conq_sql.display.text.values import counted, label, sentence
 from conq_sql.inference.evidence import State
+from conq_sql.inference.outlook import Outlook
 from conq_sql.inference.verdict import DOMINANT, VANISHED, Check, Doubt, Look
 from conq_sql.tables.plans import Schedule
 from conq_sql.tables.warnings import title_of
@@ -13,12 +15,14 @@ from conq_sql.tables.warnings import title_of
 _MOST_SEGMENTS = 3
 
 
-def reason(verdict: str, decided: Look, latest: Look, schedule: Schedule | None) -> str:
+def reason(
+    verdict: str, decided: Look, latest: Look, schedule: Schedule | None, outlooks: Sequence[Outlook] = ()
+) -> str:
     if verdict == "check_health":
         return " ".join(_why_withheld(decided))
     if verdict in ("keep_running", "inconclusive"):
         unmet = [one for one in latest.checks if one.evidence.state != State.MET]
-        time_left, sentences = _time_left(schedule), _each_rule(unmet)
+        time_left, sentences = _time_left(schedule), _each_rule(unmet) + outlook_sentences(outlooks, schedule)
         return " ".join(time_left + sentences if verdict == "keep_running" else sentences + time_left)
     shown = latest if latest.outcome == verdict and latest.is_sound else decided
     if verdict == "worse":

@@ -1,0 +1,120 @@
+"""What an undecided experiment can detect, and how much more it would take to decide a rule.
+
+It is the calculation of a power analysis, with the standard errors of the experiment's own looks.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from conq_sql.inference.evidence import Evidence, State, has_percent
+from conq_sql.inference.false_positives import POWER
+from conq_sql.inference.power import FEWEST_DAYS, standard_errors_needed
+from conq_sql.inference.power_growth import fitted_variances
+from conq_sql.inference.power_scales import LogScale
+from conq_sql.inference.verdict import Check, Look
+
+# The width of any other interval does not fall with the units, or says little about the noise.
+_MEASURED = ("ok", "few_units", "heavy_units", "nonpositive")
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Sizes have no sign. They are in percent if `is_percent`, and otherwise in the metric's units."""
+
+    check: Check
+    is_percent: bool
+    # The minimum detectable effect at the latest look, and on the last planned day. That is NaN if unknown.
+    so_far: float
+    at_the_end: float
+    # What must be told from zero: the primary's estimated gain, or a guardrail's margin.
+    wanted: float
+    # How many times the units that would take, of those at the end. NaN where nothing is wanted.
+    times_the_units: float
+
+
+def outlooks(
+    looks: Sequence[Look], alphas: Mapping[int | None, float], final_day: int | None, final_alpha: float
+) -> list[Outlook]:
+    """For the primary if it is open, and for the open guardrail that is furthest from passing.
+
+    `alphas` has each look's. A plan that is still running has a `final_day`.
+    """
+    found = [
+        _outlook(check, looks, alphas, final_day, final_alpha)
+        for check in looks[-1].checks
+        if check.evidence.state == State.OPEN and _standard_error(check.evidence, 0.05) > 0
+    ]
+    guardrails = [one for one in found if not one.check.evidence.rule.is_primary]
+    furthest = sorted(guardrails, key=lambda one: one.so_far / one.wanted if one.wanted else math.inf)[-1:]
+    return [one for one in found if one.check.evidence.rule.is_primary] + furthest
+
+
+def _outlook(
+    check: Check,
+    looks: Sequence[Look],
+    alphas: Mapping[int | None, float],
+    final_day: int | None,
+    final_alpha: float,
+) -> Outlook:
+    one, alpha = check.evidence, alphas[looks[-1].day]
+    is_percent, error = _is_percent(one), _standard_error(one, alpha)
+    final_error = error * _shrinking(check, looks, alphas, final_day) if final_day else error
+    so_far, at_the_end = (
+        se * float(standard_errors_needed(level, POWER, np.inf))
+        for se, level in ((error, alpha), (final_error, final_alpha))
+    )
+    harm = 1 if one.rise_is_harm else -1
+    sign = -harm if one.rule.is_primary else harm
+    # A guardrail is sized as if nothing had changed, which is how a margin is meant to be passed.
+    margin = (one.rule.margin if is_percent else one.rule.margin_abs) or 0
+    wanted = (
+        max(sign * one.row["pct_diff" if is_percent else "abs_diff"], 0) if one.rule.is_primary else margin
+    )
+    distance = sign * math.log(max(1 + sign * wanted / 100, 1e-9)) if is_percent else wanted
+
+    def size(distance: float) -> float:
+        return float(LogScale().percent(np.array(distance), sign)) if is_percent else distance
+
+    factor = (at_the_end / distance) ** 2 if distance > 0 else math.nan
+    return Outlook(check, is_percent, size(so_far), size(at_the_end), wanted, factor)
+
+
+def _is_percent(one: Evidence) -> bool:
+    return one.rule.margin_abs is None and has_percent(one.row)
+
+
+def _standard_error(one: Evidence, alpha: float) -> float:
+    """From the interval, on the log scale for a percentage. NaN if there is none to go by."""
+    if not one.row or one.basis != "itself" or one.row["status"] not in _MEASURED:
+        return math.nan
+    if _is_percent(one):
+        low, high = one.row["pct_diff_low"], one.row["pct_diff_high"]
+        width = math.log((100 + high) / (100 + low)) if low > -100 else math.nan
+    else:
+        # A margin in percent of a control that may be zero is no size to aim at.
+        width = math.nan if one.rule.margin else one.row["abs_diff_high"] - one.row["abs_diff_low"]
+    return width / 2 / -float(ndtri(alpha / 2)) if math.isfinite(width) else math.nan
+
+
+def _shrinking(
+    check: Check, looks: Sequence[Look], alphas: Mapping[int | None, float], final_day: int
+) -> float:
+    """The standard error on the final day over the latest. The part between units stays as it is."""
+    rule, is_percent = check.evidence.rule, _is_percent(check.evidence)
+    variances = {
+        look.day: error**2
+        for look in looks
+        for one in look.checks
+        if look.day and (one.evidence.rule, one.segment) == (rule, check.segment)
+        if (error := _standard_error(one.evidence, alphas[look.day])) > 0
+        and _is_percent(one.evidence) == is_percent
+    }
+    if len(variances) < FEWEST_DAYS:
+        return math.nan
+    days = np.arange(1.0, final_day + 1)
+    fitted, _ = fitted_variances(variances, np.array([np.ones(final_day), 1 / days]))
+    return float(np.sqrt(fitted[-1] / fitted[max(variances) - 1]))
