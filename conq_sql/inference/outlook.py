@@ -14,7 +14,7 @@ from conq_sql.inference.evidence import Evidence, State, has_percent
 from conq_sql.inference.false_positives import POWER
 from conq_sql.inference.power import FEWEST_DAYS, standard_errors_needed
 from conq_sql.inference.power_growth import fitted_variances
-from conq_sql.inference.power_scales import LogScale
+from conq_sql.inference.power_scales import percent_of_log
 from conq_sql.inference.verdict import Check, Look
 
 # The width of any other interval does not fall with the units, or says little about the noise.
@@ -77,7 +77,7 @@ def _outlook(
     distance = sign * math.log(max(1 + sign * wanted / 100, 1e-9)) if is_percent else wanted
 
     def size(distance: float) -> float:
-        return float(LogScale().percent(np.array(distance), sign)) if is_percent else distance
+        return float(percent_of_log(distance, sign)) if is_percent else distance
 
     factor = (at_the_end / distance) ** 2 if distance > 0 else math.nan
     return Outlook(check, is_percent, size(so_far), size(at_the_end), wanted, factor)

@@ -87,9 +87,9 @@ class Forecast:
             )
             needed = standard_errors_needed(alphas, design.power, freedom)
             smallest_arm = shares.min() * self.units
-            distance = needed * np.sqrt(self._variances(smallest_arm, freedom) * (1 / shares).sum())
+            distances = needed * np.sqrt(self._variances(smallest_arm, freedom) / shares)
             sizes = [
-                self.noise.scale.percent(distance, sign) for sign in ([self.sign] if self.sign else [1, -1])
+                self.noise.scale.percent(distances, sign) for sign in ([self.sign] if self.sign else [1, -1])
             ]
             # A small arm has no interval if that runs past its last event.
             reach = (critical_t(freedom, design.alpha) + 1) * np.sqrt(self.plain / shares.min())

@@ -56,8 +56,8 @@ def closing(result: PowerTables) -> Iterator[Block]:
     yield history_block(result)
     need = next((one for one in result.target_needs if one.target == result.primary), None)
     if need and need.days and result.plan:
-        yield Block(sentences=_before_the_plan(result, need.days))
-        yield Block(sentences=_configuration(result, result.plan.days or need.days))
+        lines = _configuration(result, result.plan.days or need.days)
+        yield Block("The plan", sentences=(_before_the_plan(result, need.days), "", *lines))
 
 
 def assumptions(result: PowerTables) -> str:
@@ -116,21 +116,19 @@ def _key_days(result: PowerTables, curve: Curve) -> list[int]:
     return sorted(day for day in days if day and day <= last)
 
 
-def _before_the_plan(result: PowerTables, days: int) -> tuple[str, ...]:
+def _before_the_plan(result: PowerTables, days: int) -> str:
     assert result.plan is not None
-    paste = "Paste this into the experiment's configuration:"
+    safe = "planned_days makes it safe to read the experiment every day"
+    paste, wanted = "Paste this into the experiment's configuration:", f"{result.design.power * 100:g}%"
     if result.plan.days == days:
-        return (f"planned_days makes it safe to read the experiment every day. {paste}",)
-    cost = (
-        "planned_days makes it safe to read the experiment every day, and that costs some power: "
-        f"planned_days: {days} has about {result.plan.power_if_unchanged:.0%}"
-    )
-    wanted = f"{result.design.power * 100:g}%"
+        return f"{safe}. {paste}"
+    left = f"{result.plan.power_if_unchanged:.0%}"
+    cost = f"{safe}, and that costs some power: planned_days: {days} has about {left}"
     if result.plan.days:
-        return (f"{cost}, and it takes {counted(result.plan.days, 'day')} to keep {wanted}. {paste}",)
+        return f"{cost}, and it takes {counted(result.plan.days, 'day')} to keep {wanted}. {paste}"
     return (
         f"{cost}, and no length that was tried keeps {wanted}. To keep it, set no planned_days, and look "
-        f"only once, after day {days}. To read it daily with less power, use this:",
+        f"only once, after day {days}. To read it daily with less power, use this:"
     )
 
 
