@@ -147,7 +147,10 @@ def test_a_large_history_is_sampled_unless_its_units_are_few(monkeypatch):
     monkeypatch.setattr("conq_sql.run.power_period._SAMPLE_ROWS", 5000)
     monkeypatch.setattr("conq_sql.run.power_period._SAMPLE_UNITS", 1000)
     events = events_of(*SELDOM)
-    assert f"measured on a random {np.ceil(100 * 5000 / len(events)):.0f}% of the users" in power(events).notes[1]
+    assert (
+        f"measured on a random {np.ceil(100 * 5000 / len(events)):.0f}% of the users"
+        in power(events).notes[1]
+    )
     assert len(power(events.assign(user_id=events.user_id % 300)).notes) == 1
 
 
