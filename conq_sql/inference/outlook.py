@@ -43,14 +43,23 @@ def outlooks(
 
     `alphas` has each look's. A plan that is still running has a `final_day`.
     """
-    found = [
-        _outlook(check, looks, alphas, final_day, final_alpha)
+    still_open = [
+        check
         for check in looks[-1].checks
-        if check.evidence.state == State.OPEN and _standard_error(check.evidence, 0.05) > 0
+        if check.evidence.state == State.OPEN and _standard_error(check.evidence, final_alpha) > 0
     ]
-    guardrails = [one for one in found if not one.check.evidence.rule.is_primary]
-    furthest = sorted(guardrails, key=lambda one: one.so_far / one.wanted if one.wanted else math.inf)[-1:]
-    return [one for one in found if one.check.evidence.rule.is_primary] + furthest
+    primary = [check for check in still_open if check.evidence.rule.is_primary]
+    guardrails = [check for check in still_open if not check.evidence.rule.is_primary]
+    furthest = sorted(guardrails, key=lambda check: _errors_in_the_margin(check.evidence, final_alpha))[:1]
+    return [_outlook(check, looks, alphas, final_day, final_alpha) for check in primary + furthest]
+
+
+def _errors_in_the_margin(one: Evidence, alpha: float) -> float:
+    return _margin(one) / (100 if _is_percent(one) else 1) / _standard_error(one, alpha)
+
+
+def _margin(one: Evidence) -> float:
+    return (one.rule.margin if _is_percent(one) else one.rule.margin_abs) or 0
 
 
 def _outlook(
@@ -70,10 +79,8 @@ def _outlook(
     harm = 1 if one.rise_is_harm else -1
     sign = -harm if one.rule.is_primary else harm
     # A guardrail is sized as if nothing had changed, which is how a margin is meant to be passed.
-    margin = (one.rule.margin if is_percent else one.rule.margin_abs) or 0
-    wanted = (
-        max(sign * one.row["pct_diff" if is_percent else "abs_diff"], 0) if one.rule.is_primary else margin
-    )
+    gain = max(sign * one.row["pct_diff" if is_percent else "abs_diff"], 0)
+    wanted = gain if one.rule.is_primary else _margin(one)
     distance = sign * math.log(max(1 + sign * wanted / 100, 1e-9)) if is_percent else wanted
 
     def size(distance: float) -> float:
