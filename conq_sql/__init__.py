@@ -10,12 +10,14 @@ if TYPE_CHECKING:
     from conq_sql.explain_api import explain
     from conq_sql.explanation import Explanation
     from conq_sql.files.options import ReadOptions
+    from conq_sql.planning import power
+    from conq_sql.power_result import PowerResult
     from conq_sql.result import AAResult, Result
 
 __version__ = "0.2.0"
 
 __all__ = ["AAResult", "ConqError", "ConqWarning", "ReadOptions", "Result", "aa", "analyze", "infer", "sql"]
-__all__ += ["Explanation", "explain"]
+__all__ += ["Explanation", "PowerResult", "explain", "power"]
 
 # Imported on first use, so that `conq --help` does not wait for numpy and DuckDB.
 _HOMES = {
@@ -26,6 +28,8 @@ _HOMES = {
     "Explanation": "explanation",
     "infer": "api",
     "sql": "api",
+    "power": "planning",
+    "PowerResult": "power_result",
     "ReadOptions": "files.options",
     "Result": "result",
 }

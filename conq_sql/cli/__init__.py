@@ -11,6 +11,7 @@ from conq_sql.cli.aa import aa
 from conq_sql.cli.analyze import analyze, demo
 from conq_sql.cli.explain import explain
 from conq_sql.cli.infer import infer, report
+from conq_sql.cli.power import power
 from conq_sql.cli.sql import sql
 from conq_sql.errors import ConqError, is_interruption
 from conq_sql.escapes import printable_lines
@@ -44,5 +45,5 @@ def main() -> None:
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
 
 
-for _command in (aa, analyze, demo, explain, infer, report, sql):
+for _command in (aa, analyze, demo, explain, infer, power, report, sql):
     main.add_command(_command)

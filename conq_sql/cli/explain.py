@@ -1,6 +1,5 @@
 """`conq explain`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -18,8 +17,6 @@ from conq_sql.cli.output import (
 )
 from conq_sql.cli.read_options import read_options
 from conq_sql.cli.repeats import Command
-
-_TABLE_ENDINGS = (".csv", ".json", ".parquet")
 
 
 @click.command(cls=Command)
@@ -53,7 +50,7 @@ def explain(files: tuple[str, ...], segments: str | None, mix: str | None, **fla
     from conq_sql.display.text.explanation import explanation_digest
 
     output = Output.taken_from(flags)
-    _check_files({"--segments": segments, "--mix": mix}, [output.output, output.means, output.report])
+    output.check_files({"--segments": segments, "--mix": mix})
     events = files[0] if len(files) == 1 else files or None
     with warnings_as_notes(), progress_bar() as progress:
         found = conq_sql.explain(events, progress=progress, **options.given(flags))
@@ -66,13 +63,3 @@ def explain(files: tuple[str, ...], segments: str | None, mix: str | None, **fla
     print_remarks(found.overall, warnings=not has_warned)
     if output.report:
         say(f"Report: {found.report(output.report)}")
-
-
-def _check_files(tables: dict[str, str | None], others: list[str | None]) -> None:
-    taken = [Path(name).resolve() for name in others if name]
-    for flag, path in ((flag, Path(name)) for flag, name in tables.items() if name):
-        if path.suffix.lower() not in _TABLE_ENDINGS:
-            raise click.UsageError(f"{flag} has no known format. End the name in .csv, .json or .parquet.")
-        if path.resolve() in taken:
-            raise click.UsageError(f"{flag} and another flag name the same file. Give each its own.")
-        taken.append(path.resolve())

@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from conq_sql.result import AAResult, Result
     from conq_sql.tables.columns import Columns
 
+# The names of files, by their flags.
+Files = dict[str, str | None]
+
 _MOST_REMARKS = 20
 # Beside verdicts, more notes than this are left to the report.
 _FEW_NOTES = 3
@@ -68,14 +71,21 @@ class Output:
     fail_on_inconclusive: bool | None = None
 
     def __post_init__(self) -> None:
+        self.check_files({})
+
+    def check_files(self, more_tables: Files, charts: Files | None = None) -> None:
+        """Refuses a name of no known format, or one that two flags share. A command adds its own files."""
         tables = {
             "--means": self.means,
             "--timeline-output": self.timeline_output,
             "--decisions": self.decisions,
-        }
+        } | more_tables
         for flag, name in tables.items():
             if name and _suffix(name) not in _FORMATS:
                 raise click.UsageError(f"{flag} {name!r} has no known format. {_ENDINGS}")
+        for flag, name in (charts or {}).items():
+            if name and _suffix(name) not in ("png", "svg"):
+                raise click.UsageError(f"{flag} {name!r} has no known format. End the name in .png or .svg.")
         if not self.form and _OTHER_FORMATS.fullmatch(_suffix(self.output)):
             raise click.UsageError(
                 f"--output {self.output!r} cannot be written in that format. {_ENDINGS} --report writes HTML."
@@ -83,7 +93,9 @@ class Output:
         if self.form == "parquet" and not self.output:
             raise click.UsageError("--format parquet needs --output, with a file's name or - for a pipe.")
         flags: dict[Path, str] = {}
-        for flag, name in ({"--output": self.output, "--report": self.report} | tables).items():
+        for flag, name in (
+            {"--output": self.output, "--report": self.report} | tables | (charts or {})
+        ).items():
             if name and (other := flags.setdefault(Path(name).resolve(), flag)) != flag:
                 raise click.UsageError(f"{other} and {flag} name the same file. Give each its own.")
 
