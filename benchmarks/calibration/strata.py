@@ -88,7 +88,12 @@ def sections(found):
         | {name: f"{widths[name]:.2f}" for name in _SHOWN},
     ]
     return {
-        "strata": pd.DataFrame([{"Scenario": one.name} | false_positives(found(one)) for one in SCENARIOS]),
+        "strata": pd.DataFrame(
+            [
+                {"Scenario": one.name, "Trials": f"{one.trials:,}"} | false_positives(found(one))
+                for one in SCENARIOS
+            ]
+        ),
         "ramps": pd.DataFrame(ramps),
     }
 

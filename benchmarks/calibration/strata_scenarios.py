@@ -101,26 +101,30 @@ _PHASED = {"time": "time", "phases": PHASES}
 RAMP = Scenario("A ramp of 10%, 30% and 50%", ramp, _PHASED)
 # Wider bins make the study several times as quick.
 WIDE_BINS = {"digits": 1}
+# The variations on a scenario have fewer trials.
+_variation = partial(Scenario, trials=400)
 _CUPED = {"start": FIRST_DAY.date(), "cuped_days": 7}
 SCENARIOS = [
     RAMP,
-    Scenario("The ramp with CUPED *", partial(ramp, earlier_days=7), _PHASED | _CUPED | WIDE_BINS),
+    _variation("The ramp with CUPED *", partial(ramp, earlier_days=7), _PHASED | _CUPED | WIDE_BINS),
     Scenario(
         "A rollout that moves users at the same steps",
         partial(ramp, moves=True),
         _PHASED | {"two_arms": "follow"},
     ),
     Scenario("Video rises from 30% to 40% of loads", mix_shift, _BY_KIND),
-    Scenario("The same, sampled unequally *", sampled_mix_shift, _BY_KIND | {"weight": "weight"} | WIDE_BINS),
+    _variation(
+        "The same, sampled unequally *", sampled_mix_shift, _BY_KIND | {"weight": "weight"} | WIDE_BINS
+    ),
     Scenario("A switchback in 24 strata", switchback, _BY_KIND),
-    Scenario("The same in 144 strata *", partial(switchback, by_region=True), _BY_KIND | WIDE_BINS),
+    _variation("The same in 144 strata *", partial(switchback, by_region=True), _BY_KIND | WIDE_BINS),
     Scenario(
         "A load test with 40 fast and 10 slow threads", partial(thread_groups, fast=40, slow=10), _BY_KIND
     ),
-    Scenario("The same with 45 and 5", partial(thread_groups, fast=45, slow=5), _BY_KIND),
-    Scenario("The same with 20 and 4", partial(thread_groups, fast=20, slow=4), _BY_KIND),
-    Scenario(
+    _variation("The same with 45 and 5", partial(thread_groups, fast=45, slow=5), _BY_KIND),
+    _variation("The same with 20 and 4", partial(thread_groups, fast=20, slow=4), _BY_KIND),
+    _variation(
         "600 device models, most with few users *", partial(thin_strata, share=0.5), _BY_KIND | WIDE_BINS
     ),
-    Scenario("The same at a split of 80% to 20% *", partial(thin_strata, share=0.2), _BY_KIND | WIDE_BINS),
+    _variation("The same at a split of 80% to 20% *", partial(thin_strata, share=0.2), _BY_KIND | WIDE_BINS),
 ]

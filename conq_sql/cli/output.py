@@ -93,9 +93,8 @@ class Output:
         if self.form == "parquet" and not self.output:
             raise click.UsageError("--format parquet needs --output, with a file's name or - for a pipe.")
         flags: dict[Path, str] = {}
-        for flag, name in (
-            {"--output": self.output, "--report": self.report} | tables | (charts or {})
-        ).items():
+        files = {"--output": self.output, "--report": self.report} | tables | (charts or {})
+        for flag, name in files.items():
             if name and (other := flags.setdefault(Path(name).resolve(), flag)) != flag:
                 raise click.UsageError(f"{other} and {flag} name the same file. Give each its own.")
 
