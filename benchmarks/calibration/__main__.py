@@ -19,6 +19,7 @@ from benchmarks.calibration import (
     outcomes,
     paper_evaluation,
     plots,
+    power,
     rare_failures,
     scores,
     tables,
@@ -47,6 +48,7 @@ def main(root, workers):
         telemetry.publish(pool)
         daily_looks.publish(pool)
         decisions.publish(pool)
+        power.publish(pool)
         health_checks.publish(pool)
 
 

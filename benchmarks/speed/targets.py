@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from benchmarks.speed import against_release, cases, dbt_runs
+from benchmarks.speed import against_release, cases, dbt_runs, power_case
 from benchmarks.speed.measure import measure
 
 HEADER = ("Work", "Time", "Compared with", "Its time", "Ratio", "Target", "Met")
@@ -77,6 +77,11 @@ def weights():
     yield row("Day 30 in dbt, weighted", weighted, "Without weights", plain, 1.15)
 
 
+def power():
+    planned, plain = seconds_of(power_case.plan), seconds_of(cases.conq, "integer")
+    yield row("`power`, 3 percentiles and the mean", planned, "`analyze` on the same events", plain, 2)
+
+
 def _against_release(work, target, timed, *arguments):
     today, released = against_release.seconds_of_both(timed, *arguments)
     yield row(work, today, f"Release {against_release.RELEASE}", released, target)
@@ -95,4 +100,7 @@ def test():
 
 
 # The second takes as long as the commands that it times.
-SECTIONS = {"targets": (day, first_run, analysis, finished, timeline, weights, start), "make": (demo, test)}
+SECTIONS = {
+    "targets": (day, first_run, analysis, finished, timeline, weights, power, start),
+    "make": (demo, test),
+}
