@@ -41,7 +41,7 @@ def test_a_running_experiment_looks_ahead_to_its_last_day():
 
 
 def test_a_finished_plan_is_not_to_be_extended():
-    guardrails = [{"statistic": "mean", "margin": 2}, {"quantile": 0.5, "margin": 1}]
+    guardrails = [{"quantile": 0.99, "margin": 4}, {"quantile": 0.5, "margin": 1}]
     verdict, reason = reason_of(result_of(planned_days=5), guardrails=guardrails)
     needed = np.log1p(true_mde(USERS, 5, CHANCE, 0.5, alpha=0.025) / 100)
     assert (verdict, reason.count("could be past"), reason.count("can detect")) == ("inconclusive", 2, 1)
