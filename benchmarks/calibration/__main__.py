@@ -20,6 +20,7 @@ from benchmarks.calibration import (
     outcomes,
     paper_evaluation,
     plots,
+    power,
     rare_failures,
     scores,
     strata,
@@ -50,6 +51,7 @@ def main(root, workers):
         strata.publish(pool)
         daily_looks.publish(pool)
         decisions.publish(pool)
+        power.publish(pool)
         health_checks.publish(pool)
         explain.publish(pool)
 

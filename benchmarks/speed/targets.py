@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from benchmarks.speed import against_release, cases, dbt_runs, explain_case
+from benchmarks.speed import against_release, cases, dbt_runs, explain_case, power_case
 from benchmarks.speed.measure import measure
 
 HEADER = ("Work", "Time", "Compared with", "Its time", "Ratio", "Target", "Met")
@@ -88,6 +88,11 @@ def explain():
     return (row(*pair) for pair in explain_case.comparisons(seconds_of))
 
 
+def power():
+    planned, plain = seconds_of(power_case.plan), seconds_of(cases.conq, "integer")
+    yield row("`power`, 3 percentiles and the mean", planned, "`analyze` on the same events", plain, 2)
+
+
 def _against_release(work, target, timed, *arguments):
     today, released = against_release.seconds_of_both(timed, *arguments)
     yield row(work, today, f"Release {against_release.RELEASE}", released, target)
@@ -107,6 +112,6 @@ def test():
 
 # The second takes as long as the commands that it times.
 SECTIONS = {
-    "targets": (day, first_run, analysis, finished, timeline, weights, strata, explain, start),
+    "targets": (day, first_run, analysis, finished, timeline, weights, strata, explain, power, start),
     "make": (demo, test),
 }
