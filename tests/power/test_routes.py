@@ -57,7 +57,7 @@ def test_the_command_writes_the_rows_the_needs_and_the_chart(file, tmp_path):
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        (["--chart", "power.pdf"], "--chart has no known format"),
+        (["--chart", "power.pdf"], "--chart 'power.pdf' has no known format"),
         (["--needs", "a.csv", "--output", "a.csv"], "name the same file"),
         (["--power", "1"], "no experiment is certain to"),
     ],

@@ -83,7 +83,7 @@ def test_columns_that_cross_into_too_many_strata_are_refused():
         ([{"split": {"control": 1, "treatment": 1}}], "start"),
         ([{"start": "March"}], "must be a date"),
         (PHASES[::-1], "is not after that of the phase before it"),
-        ([PHASES[0] | {"split": {"control": 1}}], "each arm's share"),
+        ([PHASES[0] | {"split": {"control": 0}}], "each arm's share"),
         (PHASES * 11, "the limit is 20"),
     ],
 )
