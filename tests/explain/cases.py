@@ -50,6 +50,15 @@ def exposures_of(events):
     return exposures.assign(exposed_at=START + pd.to_timedelta(exposures["user_id"] // 2 % 5, "D"))
 
 
+def rollout_of(events):
+    """Exposures in which a fifth of the control moves to the treatment, and the keys that follow it."""
+    first = exposures_of(events).assign(exposed_at=START)
+    moved = first[first["user_id"] % 10 == 0].assign(
+        variant="treatment", exposed_at=START + pd.Timedelta(days=4)
+    )
+    return pd.concat([first, moved]), {"two_arms": "follow", "phases": [{"start": "2026-03-05"}]}
+
+
 def explain(events, **options):
     return conq_sql.explain(events, **COLUMNS | QUICK | {"by": ["os", "network"]} | options)
 

@@ -16,6 +16,7 @@ from tests.explain.cases import (
     named,
     numbers,
     page_loads,
+    rollout_of,
     slowed,
 )
 
@@ -108,6 +109,14 @@ def test_a_pair_of_the_exposures_and_the_events_is_found_within_complete_windows
     timing = {"time": "loaded_at", "exposure_time": "exposed_at", "window_days": 7, "complete_windows": True}
     found = assert_curves_are_those_of_analyze(EVENTS, exposures=exposures_of(EVENTS), **timing)
     assert {"window_open", "before_exposure"} <= {row["measure"] for row in found.health if row["amount"]}
+
+
+@pytest.mark.slow
+def test_a_rollout_whose_units_move():
+    exposures, keys = rollout_of(EVENTS)
+    assert_curves_are_those_of_analyze(
+        EVENTS, exposures=exposures, time="loaded_at", exposure_time="exposed_at", **keys
+    )
 
 
 def _with_inputs(events):

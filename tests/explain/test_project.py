@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import conq_sql
-from tests.explain.cases import PAIR, QUICK, explain, exposures_of, named, numbers, page_loads
+from tests.explain.cases import PAIR, QUICK, explain, exposures_of, named, numbers, page_loads, rollout_of
 from tests.support.command import conq
 from tests.support.dbt_project import DbtProject
 
@@ -84,3 +84,16 @@ def test_without_exposures_the_metrics_own_breakdowns_are_searched(tmp_path):
     ran = conq("explain", "--project-dir", tmp_path, "--experiment", "1")
     assert "One segment stands out: os = android and network = 3g" in ran.stdout
     assert "Warning" not in ran.stderr
+
+
+def test_a_rollout_follows_its_units(tmp_path):
+    project, (exposures, keys) = DbtProject(tmp_path), rollout_of(EVENTS)
+    project.load(events=EVENTS.drop(columns="os"), exposures=exposures)
+    project.configure(
+        conq_exposures=EXPOSED, conq_metrics=[LOADS], conq_experiments={"*": keys}, conq_settings=QUICK
+    )
+    found = conq_sql.explain(project_dir=tmp_path, by=list(PAIR))
+    expected = explain(
+        EVENTS.drop(columns="os"), exposures=exposures, time="loaded_at", exposure_time="exposed_at", **keys
+    )
+    assert numbers(found.to_dicts(), *NUMBERS) == pytest.approx(numbers(expected.to_dicts(), *NUMBERS))

@@ -42,7 +42,6 @@ select
         "segment": "cells.finding",
         "variant": arm.variant,
         "stratum": strata.stratum,
-        "entry_phase": conq.date_of_day("cells.entry_phase_day") if job.has_phases else conq.day_constant(0),
         "bucket": "cells.bucket",
         "bin": "cells.bin_or_reason",
         "events": "cells.event_count",
@@ -62,7 +61,9 @@ from cells
 {% macro with_everyone_else(job, findings, whole, experiment) -%}
     {%- set columns = conq.history_columns("sketch") | join(", ") -%}
     {%- set side = conq.side_of(job.metrics, "signed.metric", "signed.high") -%}
-    {%- set keys = conq.columns_of("signed", conq.cell_key() | reject("in", ["dimension", "segment"])) -%}
+    {#- Only the keys that a CDF reads. The findings' cells lack those that serve the health checks. -#}
+    {%- set names = ["experiment", "metric", "variant", "stratum", "kind", "bucket", "bin", "format_version"] -%}
+    {%- set keys = conq.columns_of("signed", names + conq.sketch_setting_columns() | list) -%}
     {%- set given = dict(keys, dimension="'finding'", segment="'0'", low="min(signed.low)", high="max(signed.high)") -%}
     {%- for name in ["events", "total"] + conq.sums_of(job.metrics) -%}
         {%- do given.update({name: "sum(signed.factor * signed." ~ name ~ ")"}) -%}

@@ -103,8 +103,11 @@
         "name": "*", "planned_days": none, "timeline": none, "declines_timeline": none, "rules": none,
         "guarded_dimensions": none, "accept": [], "metrics": none, "unit_type": none,
     }) %}
-    {% set changes = {"experiments": {"*": experiment}, "keeps_first_arms": experiment.two_arms == "first"} %}
-    {% do changes.update({"has_phases": experiment.phases is not none}) %}
+    {% set most_moves = conq.most_moves({"*": experiment}) %}
+    {% set changes = {
+        "experiments": {"*": experiment}, "has_phases": experiment.phases is not none,
+        "most_moves": most_moves, "keeps_first_arms": most_moves > 0 or experiment.two_arms == "first",
+    } %}
     {% if job.overlapping %}
         {% set is_chosen = conq.experiment_label(job.exposures.experiment) ~ " = " ~ conq.text_literal(name) %}
         {% set where = "(" ~ [job.exposures.where, is_chosen] | select | join(" and ") ~ ")" %}
