@@ -28,10 +28,13 @@
         select
             {{ arm }}, event_day, count(*) as buckets, sum(in_cell) as on_day,{{ " sum(cell_squares) as day_squares," if weights }}
             sum(in_cell * in_cell) as squares, sum(in_cell * in_bucket) as products,
-            sum(sum(in_cell)) over (partition by {{ arm }}) as in_arm,
+            max(arm_total) as in_arm,
             sum(sum(in_cell * in_bucket)) over (partition by {{ arm }}) as bucket_squares
         from (
-            select day_cells.*, sum(in_cell) over (partition by {{ arm }}, bucket) as in_bucket
+            {#- The widest window comes first, so that the later steps move no rows between workers. #}
+            select
+                day_cells.*, sum(in_cell) over (partition by {{ arm }}) as arm_total,
+                sum(in_cell) over (partition by {{ arm }}, bucket) as in_bucket
             from (
                 select {{ arm | replace("variant", own_arm ~ " as variant") if job.most_moves else arm }}, event_day, bucket,
                     {%- if weights %} sum({{ weights.squares }}) as cell_squares, sum({{ weights.weight }})

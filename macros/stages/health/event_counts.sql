@@ -63,7 +63,7 @@
     {% set metrics = job.metrics | map(attribute="name") | reject("in", unused) | list %}
     {% set of_events = {"measure": "'events'", "sums": {}} %}
     {% set sources = [
-        conq.tallied_rows(job, staged.history and staged.history.unread),
+        conq.tallied_rows(job, staged),
         job.has_units and dict(of_events, **{"from": "metric_units", "sums": {
             "all_units": "all_units", "open_units": "open_units", "counted_units": "counted_units",
         }}),
@@ -107,11 +107,8 @@
 {% endmacro %}
 
 
-{#
-    The tallies as a source for `summed_sources`. `unread` is a filter for the days that a partial run read for others
-    only.
-#}
-{% macro tallied_rows(job, unread) %}
+{# The tallies as a source for `summed_sources`. #}
+{% macro tallied_rows(job, staged) %}
     {% set everyone = conq.text_literal(conq.all_label()) %}
     {% set is_source_row = "is_outside = 0 and experiment = " ~ everyone if job.exposures
         else "measure not in " ~ conq.unit_measures() %}
@@ -124,7 +121,7 @@
     }.items() %}
         {% do sums.update({name: "case when " ~ filter ~ " then tallied else 0 end"}) %}
     {% endfor %}
-    {% set rows = conq.with_rows_outside(job, unread) if job.exposures
+    {% set rows = conq.with_rows_outside(job, staged) if job.exposures
         else "select experiment, metric, variant, measure, row_count as tallied from daily_tallies" %}
     {% do return({"from": conq.from_item(rows) ~ " as tallies", "measure": conq.shown_kind("measure"), "sums": sums}) %}
 {% endmacro %}
@@ -134,7 +131,11 @@
     The tallies, and copies of them that add up to the rows outside each experiment: the rows that were read count once
     for every experiment, and an experiment's own rows count against those.
 #}
-{% macro with_rows_outside(job, unread) -%}
+{% macro with_rows_outside(job, staged) -%}
+    {#- A filter for the days that a partial run read for other experiments only. -#}
+    {%- set unread = staged.history and staged.history.unread -%}
+    {#- In one statement, the exposures' tallies name the same experiments without another pass over the units. -#}
+    {%- set exposed = "unit_cells" if staged.history or staged.health_counts else "exposure_tallies where reason is null" -%}
     {%- set everyone = conq.text_literal(conq.all_label()) -%}
     {%- set last_day = conq.per_experiment(job, "last_day", "copied.experiment") -%}
     {%- set first_day = conq.per_experiment(job, "first_day", "copied.experiment") -%}
@@ -164,7 +165,7 @@
             from daily_tallies
         ) as own_tallies
         inner join (
-            select distinct 1 as of_rows_read, 1 as is_outside, experiment as for_experiment from unit_cells
+            select {{ "distinct " if exposed == "unit_cells" }}1 as of_rows_read, 1 as is_outside, experiment as for_experiment from {{ exposed }}
             union all
             select * from ({{ conq.constant_rows(
                 ["of_rows_read", "is_outside", "for_experiment"], [[0, 0, ""], [0, 1, ""], [1, 0, ""]]
