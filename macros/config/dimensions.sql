@@ -22,7 +22,11 @@
         {% set is_in_brackets = parts and parts[-1].count("(") > parts[-1].count(")") %}
         {% do parts.append(parts.pop() ~ "+" ~ piece if is_in_brackets else piece) %}
     {% endfor %}
-    {% do return([name] if "" in parts else parts | map("trim") | list) %}
+    {# Where the table's columns are unknown, as in `conq sql`, a name such as "age 18+1" is still one column. #}
+    {% for part in parts if not part or not (table.columns or modules.re.fullmatch("\\s*([^\\W\\d][\\w.]*|\\((?s:.*)\\))\\s*", part)) %}
+        {% do return([name]) %}
+    {% endfor %}
+    {% do return(parts | map("trim") | list) %}
 {% endmacro %}
 
 

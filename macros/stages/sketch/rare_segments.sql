@@ -1,8 +1,9 @@
 {#
     Some columns of some `rows`, in which a dimension has at most `max_segments` segments: its smallest have become "(other)".
     `size` is SQL for what a row adds to its segment. With `by_day`, a segment opens with its day, and each day is ranked by itself.
+    `is_costly` says that the rows are a query of the user's own tables.
 #}
-{% macro with_rare_segments_merged(job, rows, names, size, by_day=false) -%}
+{% macro with_rare_segments_merged(job, rows, names, size, by_day=false, is_costly=false) -%}
     {%- set most = job.settings.max_segments -%}
     {%- set day = "substr(segment, 1, 10)" if by_day -%}
     {%- set keys = ["experiment", "metric", "dimension", "segment"] -%}
@@ -15,7 +16,7 @@
     {%- set label = "case when size_rank >= " ~ most ~ " and segment_count > " ~ most ~ " then " ~ other ~ " else ranked.segment end" -%}
 select {{ conq.named_columns(dict(conq.columns_of("ranked", names), segment=label)) }}
     {#- A join is quicker, but would work out the rows twice on some engines. #}
-    {%- if conq.inlines_ctes() %}
+    {%- if is_costly or conq.inlines_ctes() %}
 from ({{ conq.in_steps(rows, [{"segment_size": "sum(" ~ size ~ ") over (partition by " ~ keys | join(", ") ~ ")"}] + ranking) }}) as ranked
     {%- else %}
         {%- set sizes = "select " ~ keys | join(", ") ~ ", sum(" ~ size ~ ") as segment_size from " ~ conq.from_item(rows) ~ " as all_rows group by " ~ keys | join(", ") %}

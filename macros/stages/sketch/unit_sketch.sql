@@ -85,7 +85,8 @@ unit_amounts as (
         ~ " and events > 0 and " ~ conq.up_to("event_day", last_day) -%}
     {%- if metrics | selectattr("dimensions") | list -%}
         {%- set names = conq.slice_key() + ["unit", "events", "total", "largest"] + (["weight"] if conq.having(metrics, "weight") else []) -%}
-        {%- set counted = conq.with_rare_segments_merged(job, counted, names, "events", by_day) -%}
+        {%- set is_query = not job.stored and conq.is_query(unit_days | string | trim) -%}
+        {%- set counted = conq.with_rare_segments_merged(job, counted, names, "events", by_day, is_query) -%}
     {%- endif -%}
     {%- set events = conq.weight_or_events("days") if conq.having(metrics, "weight") else "days.events" -%}
     select
