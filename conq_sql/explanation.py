@@ -29,10 +29,8 @@ class Explanation(ExplanationTables):
         return explanation_figure(self)
 
     def report(self, path: str | PathLike[str]) -> Path:
-        """Write the report, one HTML file that works offline."""
-        from conq_sql.display.page.explanation import write_explanation
-
-        return write_explanation(self, path)
+        """Write the report: one HTML file that works offline, or Markdown if the name ends in .md."""
+        return self.overall.report(path, explanations=[self])
 
     def __repr__(self) -> str:
         from conq_sql.display.text.explanation import explanation_digest

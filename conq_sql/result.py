@@ -1,10 +1,13 @@
 """What an analysis and an A/A check return. Each way to show them is imported on first use."""
 
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from conq_sql.errors import ConqError
+from conq_sql.tables.columns import Row
+from conq_sql.tables.explanation import ExplanationTables
 from conq_sql.tables.results import AATables, ResultTables
 
 if TYPE_CHECKING:
@@ -32,11 +35,26 @@ class Result(ResultTables):
             raise ConqError(f"plot has no {name!r}. Choose with {choices}; a `by` column is a dimension.")
         return figure(self, **which)
 
-    def report(self, path: str | PathLike[str]) -> Path:
-        """Write the report, one HTML file that works offline."""
+    def report(self, path: str | PathLike[str], *, explanations: Sequence[ExplanationTables] = ()) -> Path:
+        """Write the report: one HTML file that works offline, or Markdown if the name ends in .md.
+
+        `explanations` are results of `explain` on the same experiments, whose segments it then shows too.
+        """
         from conq_sql.display.page.report import write_report
 
-        return write_report(self, path)
+        return write_report(self, path, explanations)
+
+    def to_markdown(self) -> str:
+        """The verdicts and the scorecards, for a pull request or a chat."""
+        from conq_sql.display.text.markdown import as_markdown
+
+        return as_markdown(self)
+
+    def scorecard(self) -> list[Row]:
+        """The same as plain data, ready for JSON: one dict for each experiment and treatment."""
+        from conq_sql.display.text.scorecard import scorecard
+
+        return scorecard(self)
 
     def __repr__(self) -> str:
         from conq_sql.display.text.terminal import as_text

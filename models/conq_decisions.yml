@@ -16,3 +16,4 @@ models:
       - {name: day_number, data_type: float, description: "The day of the experiment, from 1."}
       - {name: planned_days, data_type: float, description: "The planned length in days."}
       - {name: decision_rules, data_type: text, description: "The primary, the guardrails and the accepted warnings, as JSON."}
+      - {name: rule_states, data_type: text, description: "A word for each of those rules, in their order: met, broken, open or in_doubt."}

@@ -11,6 +11,7 @@ from conq_sql.cli.aa import aa
 from conq_sql.cli.analyze import analyze, demo
 from conq_sql.cli.explain import explain
 from conq_sql.cli.infer import infer, report
+from conq_sql.cli.output import wrapped
 from conq_sql.cli.power import power
 from conq_sql.cli.sql import sql
 from conq_sql.errors import ConqError, is_interruption
@@ -22,7 +23,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except ConqError as error:
-            click.echo(f"Error: {error}", err=True)
+            click.echo(wrapped(f"Error: {error}"), err=True)
             sys.exit(2)
         except click.ClickException as error:
             error.message = printable_lines(error.message)  # type: ignore[misc]

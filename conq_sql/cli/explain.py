@@ -8,10 +8,10 @@ import conq_sql
 from conq_sql.cli import options
 from conq_sql.cli.output import (
     Output,
-    output_options,
     print_remarks,
     progress_bar,
     say,
+    search_options,
     warnings_as_notes,
     write_table,
 )
@@ -38,7 +38,7 @@ from conq_sql.cli.repeats import Command
 )
 @options.inference_options
 @options.sketch_options
-@output_options
+@search_options
 @click.option("--segments", metavar="FILE", help="Also write the findings, as .csv, .json or .parquet.")
 @click.option("--mix", metavar="FILE", help="Also write the columns whose mix changed, in the same formats.")
 @read_options

@@ -1,8 +1,7 @@
 """The release gate: the exit code that the verdicts give, and why."""
 
-import re
-
-from conq_sql.display.text.verdicts import arms_title, verdict_words
+from conq_sql.display.text.reasons import first_sentence
+from conq_sql.display.text.verdicts import VERDICTS, arms_title
 from conq_sql.tables.columns import Row
 
 # Each failing verdict, with its exit code and what to do. The first that any treatment has sets the code.
@@ -19,7 +18,10 @@ _UNDECIDED = {
 def failures(decisions: list[Row], *, is_strict: bool) -> list[tuple[int, str]]:
     """An exit code and a sentence for each treatment that does not pass, the gravest first."""
     return [
-        (code, f"{arms_title(row)} is '{verdict_words(row)[0]}', {action}: {_first_sentence(row['reason'])}")
+        (
+            code,
+            f"{arms_title(row)} is '{VERDICTS[verdict].words}', {action}: {_first_sentence(row['reason'])}",
+        )
         for verdict, (code, action) in (_FAILURES | _UNDECIDED if is_strict else _FAILURES).items()
         for row in decisions
         if row["verdict"] == verdict
@@ -27,7 +29,5 @@ def failures(decisions: list[Row], *, is_strict: bool) -> list[tuple[int, str]]:
 
 
 def _first_sentence(reason: str) -> str:
-    # A segment's label is quoted, and may hold a full stop.
-    first = re.match(r"(?:[^']|'[^']*')*?\.(?= [A-Z]|$)", reason)
-    text = first[0] if first else reason
+    text = first_sentence(reason)
     return text[:1].lower() + text[1:]

@@ -1,6 +1,6 @@
 """`conq infer` and `conq report`."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -10,6 +10,10 @@ from conq_sql.cli.output import Output, output_options, progress_bar, say, verdi
 from conq_sql.cli.place import CommandWithUrl, flag_of, place_options, place_taken_from
 from conq_sql.cli.read_options import read_options
 
+if TYPE_CHECKING:
+    from conq_sql.result import Result
+
+_REPORT = "conq_report.html"
 _BESIDE_A_PROJECT = {"control", "quantiles", "alpha", "method"}
 
 
@@ -60,11 +64,58 @@ def infer(file: str | None, read: Any, **flags: Any) -> None:
 
 @click.command(cls=CommandWithUrl)
 @place_options
-@click.option("--output", metavar="FILE", default="conq_report.html", show_default=True)
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["html", "markdown", "scorecard"]),
+    help="[default: as --output ends]",
+)
+@click.option(
+    "--output",
+    metavar="FILE",
+    help=f"Where to write it; .md gives Markdown. [default: {_REPORT}, or standard output for text]",
+)
 @click.option("--experiment", "experiments", metavar="NAME", multiple=True, help="Only this one. Repeatable.")
-def report(output: str, experiments: tuple[str, ...], **flags: Any) -> None:
-    """Write the HTML report from a dbt project's result tables and conq_health."""
+@click.option(
+    "--explain",
+    "columns",
+    metavar="COLUMN",
+    multiple=True,
+    help="Also search this column for segments that differ, as conq explain does. Repeatable.",
+)
+def report(
+    form: str | None, output: str | None, experiments: tuple[str, ...], columns: tuple[str, ...], **flags: Any
+) -> None:
+    """Write the report from a dbt project's result tables and conq_health."""
+    from conq_sql.display.page.report import write_report
     from conq_sql.project.stored_result import stored_result
 
-    result = stored_result(experiments=experiments, **place_taken_from(flags))
-    say(f"Report: {result.report(output)}")
+    place = place_taken_from(flags)
+    if columns and ("url" in place or form == "scorecard"):
+        raise click.UsageError(
+            "--explain reads the events of a dbt project, and adds its findings to HTML or Markdown. "
+            "Give --project-dir, and one of those formats."
+        )
+    result = stored_result(experiments=experiments, **place)
+    if form == "scorecard":
+        Output(form, output).show(result)
+        return
+    with warnings_as_notes(), progress_bar() as progress:
+        found = [
+            conq_sql.explain(by=columns, progress=progress, **{"project_dir": ".", **place}, **wanted)
+            for wanted in (_first_metrics(result) if columns else ())
+        ]
+    path = write_report(result, output or ("-" if form == "markdown" else _REPORT), found, form)
+    if str(path) != "-":
+        say(f"Report: {path}")
+
+
+def _first_metrics(result: "Result") -> list[dict[str, Any]]:
+    """Each experiment with its primary metric, or else its first that has a value for each event."""
+    from conq_sql.display.text.stories import stories
+
+    return [
+        {"experiment": story.name, "metric": head.comparison.metric}
+        for story in stories(result)
+        for head in [one for one in story.heads if not one.comparison.is_per_unit][:1]
+    ]

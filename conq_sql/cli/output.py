@@ -1,7 +1,10 @@
 """Results go to standard output; progress and warnings go to standard error."""
 
+import os
 import re
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
@@ -11,7 +14,7 @@ from warnings import catch_warnings, simplefilter
 
 import click
 
-from conq_sql.cli.options import group
+from conq_sql.cli.options import Decorator, group
 from conq_sql.errors import ConqError, ConqWarning
 from conq_sql.escapes import printable
 from conq_sql.progress import Progress, silent
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
 Files = dict[str, str | None]
 
 _MOST_REMARKS = 20
+_NARROWEST = 40
 # Beside verdicts, more notes than this are left to the report.
 _FEW_NOTES = 3
 _FORMATS = ("csv", "json", "parquet")
@@ -35,19 +39,31 @@ _OTHER_FORMATS = re.compile(
     "|html?|pdf|png|svg|bz2|gz|xz|zip|zst"
 )
 
-table_options = group(
-    click.option("--format", "form", type=click.Choice(["table", *_FORMATS]), help="[default: table]"),
-    click.option(
-        "--output", metavar="FILE", help="Write the results here; .csv, .json or .parquet sets the format."
-    ),
-    click.option(
-        "--means", metavar="FILE", help="Also write the means, ratios and shares, as .csv, .json or .parquet."
-    ),
-    click.option("--all-levels", is_flag=True, help="Show every level in the table."),
+
+def _table_options(*formats: str) -> Decorator:
+    choices = click.Choice(["table", "markdown", *formats, *_FORMATS])
+    return group(
+        click.option("--format", "form", type=choices, help="[default: table]"),
+        click.option(
+            "--output",
+            metavar="FILE",
+            help="Write the results here; .md, .csv, .json or .parquet sets the format.",
+        ),
+        click.option(
+            "--means",
+            metavar="FILE",
+            help="Also write the means, ratios and shares, as .csv, .json or .parquet.",
+        ),
+        click.option("--all-levels", is_flag=True, help="Show every percentile in the table."),
+    )
+
+
+_report_option = click.option(
+    "--report", metavar="FILE", help="Also write a report: HTML, or Markdown if the name ends in .md."
 )
-output_options = group(
-    table_options, click.option("--report", metavar="FILE", help="Also write an HTML report.")
-)
+table_options = _table_options()
+search_options = group(table_options, _report_option)
+output_options = group(_table_options("scorecard"), _report_option)
 verdict_options = group(
     click.option("--timeline-output", metavar="FILE", help="Also write the timeline, in the same formats."),
     click.option("--decisions", metavar="FILE", help="Also write the verdicts, in the same formats."),
@@ -109,11 +125,21 @@ class Output:
 
     def show(self, result: "Result") -> None:
         from conq_sql.cli.gate import failures
-        from conq_sql.display.text.digest import digest
+        from conq_sql.display.text.digest import digest, digest_to_share
+        from conq_sql.files.output import write_json_rows
 
         verdicts = {row["verdict"] for row in result.decisions}
-        blocks = digest(result, all_levels=bool(self.all_levels))
-        has_warned = self.write_both(result.effects, result.mean_table, blocks)
+        if self._format == "scorecard":
+            with self._stream() as stream:
+                write_json_rows(result.scorecard(), stream)
+            write_table(result.mean_table, self.means)
+            has_warned = False
+        else:
+            is_to_share = self._format == "markdown" and not self.all_levels
+            blocks = (
+                digest_to_share(result) if is_to_share else digest(result, all_levels=bool(self.all_levels))
+            )
+            has_warned = self.write_both(result.effects, result.mean_table, blocks)
         write_table(result.timeline_table, self.timeline_output)
         write_table(result.decision_table, self.decisions)
         is_brief = has_warned and bool(verdicts) and not self.all_levels
@@ -151,32 +177,54 @@ class Output:
 
     def write(self, table: "Columns", blocks: Iterable["Block"]) -> bool:
         """The table in its format, or else the blocks that sum it up. It tells whether it was the blocks."""
-        from conq_sql.files.output import replacing, write_parquet
-
-        if not self.output:
-            return self._write(table, blocks, sys.stdout)
-        with replacing(self.output) as partial:
-            if self._format == "parquet":
-                write_parquet(table, partial)
-                return False
-            with partial.open("w", encoding="utf-8", newline="") as stream:
-                return self._write(table, blocks, stream)
-
-    @property
-    def _format(self) -> str:
-        return self.form or _suffix(self.output)
-
-    def _write(self, table: "Columns", blocks: Iterable["Block"], stream: TextIO) -> bool:
         from rich.console import Console
 
         from conq_sql.display.text.terminal import print_blocks
-        from conq_sql.files.output import write_csv, write_json
+        from conq_sql.files.output import replacing, write_csv, write_json, write_parquet
 
-        if writer := {"csv": write_csv, "json": write_json}.get(self._format):
-            writer(table, stream)
+        if self._format == "parquet" and self.output:
+            with replacing(self.output) as partial:
+                write_parquet(table, partial)
             return False
-        print_blocks(blocks, Console(file=stream), lambda text: say(text, "Warning: ", "yellow"))
+        with self._stream() as stream:
+            if writer := {"csv": write_csv, "json": write_json}.get(self._format):
+                writer(table, stream)
+                return False
+            if self._format == "markdown":
+                _write_markdown(list(blocks), stream)
+            else:
+                print_blocks(blocks, Console(file=stream), _warn)
         return True
+
+    @property
+    def _format(self) -> str:
+        from conq_sql.files.output import is_markdown
+
+        return self.form or ("markdown" if is_markdown(self.output) else _suffix(self.output))
+
+    @contextmanager
+    def _stream(self) -> Iterator[TextIO]:
+        from conq_sql.files.output import replacing
+
+        if not self.output:
+            yield sys.stdout
+            return
+        with replacing(self.output) as partial, partial.open("w", encoding="utf-8", newline="") as stream:
+            yield stream
+
+
+def _write_markdown(blocks: list["Block"], stream: TextIO) -> None:
+    """Whoever runs the command sees the warnings too, unless the page itself is in front of them."""
+    from conq_sql.display.text.markdown import blocks_as_markdown
+
+    stream.write(blocks_as_markdown(blocks))
+    for block in () if stream.isatty() else blocks:
+        for text in block.warnings:
+            _warn(text)
+
+
+def _warn(text: str) -> None:
+    say(text, "Warning: ", "yellow")
 
 
 def _suffix(name: str | None) -> str:
@@ -189,7 +237,19 @@ def write_table(table: "Columns", file: str | None) -> None:
 
 
 def say(text: str, label: str = "", colour: str | None = None) -> None:
-    click.echo(click.style(label, fg=colour, bold=bool(colour)) + printable(text), err=True)
+    whole = wrapped(label + printable(text))
+    click.echo(click.style(label, fg=colour, bold=bool(colour)) + whole[len(label) :], err=True)
+
+
+def wrapped(text: str) -> str:
+    """At the terminal's width. In a log or a pipe each message stays one line, to be searched for."""
+    if not sys.stderr.isatty() and "COLUMNS" not in os.environ:
+        return text
+    width = max(shutil.get_terminal_size().columns, _NARROWEST)
+    wrapper = textwrap.TextWrapper(
+        width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
+    return "\n".join(wrapper.fill(line) for line in text.split("\n"))
 
 
 @contextmanager
@@ -210,7 +270,7 @@ def print_remarks(result: "Result | AAResult", *, warnings: bool = True, is_brie
 
     notes = remarks(result.health, "note") if warnings else other_notes(result.health)
     if is_brief and len(notes) > _FEW_NOTES:
-        notes = [f"{len(notes):,} notes on what was left out are in the report, and shown by --all-levels."]
+        notes = [f"{len(notes):,} notes on rows that were left out are in the report, and in --all-levels."]
     warned = remarks(result.health, "warn") if warnings else []
     for label, colour, texts in (("Note: ", None, result.notes + notes), ("Warning: ", "yellow", warned)):
         for text in texts[:_MOST_REMARKS]:

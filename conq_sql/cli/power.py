@@ -42,7 +42,10 @@ from conq_sql.cli.repeats import Command
     )
 )
 @click.option(
-    "--format", "form", type=click.Choice(["table", "csv", "json", "parquet"]), help="[default: table]"
+    "--format",
+    "form",
+    type=click.Choice(["table", "markdown", "csv", "json", "parquet"]),
+    help="[default: table]",
 )
 @click.option(
     "--output", metavar="FILE", help="Write the rows here; .csv, .json or .parquet sets the format."

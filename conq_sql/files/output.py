@@ -6,7 +6,7 @@ import re
 import shutil
 import sys
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TextIO
@@ -14,7 +14,7 @@ from typing import BinaryIO, TextIO
 from conq_sql.errors import ConqError
 from conq_sql.escapes import printable, printable_lines
 from conq_sql.files.sql_text import literal, path_list
-from conq_sql.tables.columns import Columns, to_rows
+from conq_sql.tables.columns import Columns, Row, to_rows
 from conq_sql.temporary import private_duckdb, removed_on_exit, temporary_folder
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -86,12 +86,20 @@ def _copy(draft: Path, stream: BinaryIO) -> None:
     stream.flush()
 
 
+def is_markdown(path: str | os.PathLike[str] | None) -> bool:
+    return Path(path or "").suffix.lower() in (".md", ".markdown")
+
+
 def write_csv(columns: Columns, stream: TextIO) -> None:
     """NULL is an empty field and the empty string is "", which the csv module cannot tell apart."""
     shown = printable if stream.isatty() else str
-    stream.write(shown(",".join(map(_csv_field, columns))) + "\n")
+    stream.write(shown(csv_line(columns)) + "\n")
     for row in to_rows(columns):
-        stream.write(shown(",".join(map(_csv_field, row.values()))) + "\n")
+        stream.write(shown(csv_line(row.values())) + "\n")
+
+
+def csv_line(values: Iterable[object]) -> str:
+    return ",".join(map(_csv_field, values))
 
 
 def _csv_field(value: object) -> str:
@@ -105,9 +113,13 @@ def _csv_field(value: object) -> str:
 
 
 def write_json(columns: Columns, stream: TextIO) -> None:
+    write_json_rows(to_rows(columns), stream)
+
+
+def write_json_rows(rows: Iterable[Row], stream: TextIO) -> None:
     """A list of objects, one to a line."""
     stream.write("[")
-    for index, row in enumerate(to_rows(columns)):
+    for index, row in enumerate(rows):
         stream.write((",\n" if index else "\n") + json.dumps(row, allow_nan=False, default=str))
     stream.write("\n]\n")
 

@@ -43,6 +43,11 @@ class Evidence:
         return State.MET if self._past_the_margin(self.row)[1] < 0 else State.OPEN
 
     @property
+    def is_broken_if_alone(self) -> bool:
+        """Whether it would be broken if it were the only rule, with only one segment."""
+        return self._past_the_margin(self.row)[0] > 0
+
+    @property
     def has_a_bound(self) -> bool:
         return bool(self.row) and not np.isnan([self.row["abs_diff_low"], self.row["abs_diff_high"]]).all()
 

@@ -16,6 +16,7 @@ from conq_sql.inference.power import FEWEST_DAYS, standard_errors_needed
 from conq_sql.inference.power_growth import fitted_variances
 from conq_sql.inference.power_scales import percent_of_log
 from conq_sql.inference.verdict import Check, Look
+from conq_sql.tables.columns import Row
 
 # The width of any other interval does not fall with the units, or says little about the noise.
 _MEASURED = ("ok", "few_units", "heavy_units", "nonpositive")
@@ -52,6 +53,12 @@ def outlooks(
     guardrails = [check for check in still_open if not check.evidence.rule.is_primary]
     furthest = sorted(guardrails, key=lambda check: _errors_in_the_margin(check.evidence, final_alpha))[:1]
     return [_outlook(check, looks, alphas, final_day, final_alpha) for check in primary + furthest]
+
+
+def detectable_rise(row: Row, alpha: float) -> float:
+    """The minimum detectable effect in percent, of a row whose interval is at `alpha`. NaN if unknown."""
+    error = _error_of(_log_width(row), alpha) if row["status"] in _MEASURED else math.nan
+    return float(percent_of_log(error * float(standard_errors_needed(alpha, POWER, np.inf)), 1))
 
 
 def _errors_in_the_margin(one: Evidence, alpha: float) -> float:
@@ -99,11 +106,19 @@ def _standard_error(one: Evidence, alpha: float) -> float:
     if not one.row or one.basis != "itself" or one.row["status"] not in _MEASURED:
         return math.nan
     if _is_percent(one):
-        low, high = one.row["pct_diff_low"], one.row["pct_diff_high"]
-        width = math.log((100 + high) / (100 + low)) if low > -100 else math.nan
+        width = _log_width(one.row)
     else:
         # A margin in percent of a control that may be zero is no size to aim at.
         width = math.nan if one.rule.margin else one.row["abs_diff_high"] - one.row["abs_diff_low"]
+    return _error_of(width, alpha)
+
+
+def _log_width(row: Row) -> float:
+    low, high = row["pct_diff_low"], row["pct_diff_high"]
+    return math.log((100 + high) / (100 + low)) if low > -100 else math.nan
+
+
+def _error_of(width: float, alpha: float) -> float:
     return width / 2 / -float(ndtri(alpha / 2)) if math.isfinite(width) else math.nan
 
 

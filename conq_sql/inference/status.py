@@ -8,15 +8,15 @@ from conq_sql.inference.variance import ArmAtLevels, Pair
 
 # In order of precedence: the first that applies wins.
 STATUSES = {
-    "invalid_cdf": "This slice's rows in the CDF table are damaged or incomplete; build or export it again.",
+    "invalid_cdf": "These rows of the CDF table are damaged or incomplete. Build or export the table again.",
     "missing_arm": "One of the two arms has no events here.",
     "too_few_units": "The units are too few, or too unlike, to measure the noise, so there is no interval.",
-    "too_few_events": "Too few events lie beyond this level to bound it, so there is no interval.",
+    "too_few_events": "Too few events lie beyond this percentile to bound it, so there is no interval.",
     "heavy_units": "A few units hold so many of the events that the result rests on them.",
-    "open_bucket": "It may lie in the histogram's open last bucket, so it has one bound at most.",
-    "approximate": "It comes from a histogram's buckets, or from the bins of days stored without it.",
+    "open_bucket": "The value may lie in the histogram's open last bucket, so it has one bound at most.",
+    "approximate": "The value is estimated from a histogram's buckets, or from older days' rounded values.",
     "nonpositive": "The control's value may be zero or below, so read the absolute effect, not a percentage.",
-    "tied": "Many events share one value here, so the quantile moves in steps and can hide a small change.",
+    "tied": "Many events share one value here, so the percentile moves in steps and can hide a small change.",
     "too_large": "Some values are too large to add up, so there is no mean.",
     "no_denominator": "An arm's denominators add up to zero here, so there is no ratio.",
     "few_events": "Under 10 events differ from the rest, so the interval counts units and not events.",

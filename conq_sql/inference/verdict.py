@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from conq_sql.inference.evidence import Alphas, Evidence, State
+from conq_sql.tables.plans import Rule
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,12 @@ class Look:
         """Whether none of the problems in the data could change the outcome."""
         worst, best = (self._outcome(pick(check.states) for check in self.checks) for pick in (min, max))
         return worst == best
+
+    def state_of(self, rule: Rule) -> str:
+        """The worst of its segments. It is "in_doubt" if a problem in the data could change that."""
+        own = [check for check in self.checks if check.evidence.rule is rule]
+        worst, best = (min(pick(check.states) for check in own) for pick in (min, max))
+        return worst.name.lower() if worst == best else "in_doubt"
 
     def _outcome(self, states: Iterable[State]) -> str | None:
         passed = "better" if self.checks[0].evidence.rule.is_primary else "no_harm"

@@ -70,6 +70,9 @@ class Macros:
         given = metrics, tables, exposures, exposures_table, experiments, settings
         return Job.of(self._find("resolve_job")(*given, same_id_type=same_id_type))
 
+    def unit_noun(self, column: str) -> str:
+        return str(self._find("unit_noun")(column))
+
     def small_gap_words(self) -> str:
         return str(self._find("small_gap_words")())
 

@@ -1,6 +1,7 @@
 """Reads a project's conq_cdf in batches, infers the experiments that changed, and writes the results."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -57,7 +58,8 @@ def _update_results(
 ) -> Result:
     arms = _arms(project)
     health = health_rows(project.warehouse.fetch(f"select * from {project.required(HEALTH)}"))
-    assembly = Assembly(arms, control, settings, health, outdated_notes(project))
+    outdated = outdated_notes(project)
+    assembly = Assembly(arms, control, settings, health, outdated)
     progress("Finding what has changed", 0, 0)
     digests = input_digests(project, assembly, assembly.looks.controls)
     kept = kept_findings(project, digests)
@@ -67,7 +69,7 @@ def _update_results(
         is_changed = np.array([name not in kept for name in arms["experiment"]])
         batches = _fetched(project, rows_where(arms, is_changed), progress)
         parts.append(assembly.inferred(batches, partial(_timeline_of, project), progress))
-    result = assembly.result(parts)
+    result = replace(assembly.result(parts), alerts=outdated)
     write_effects(project, result, progress)
     # If dbt ran in the meantime, the rows that were inferred may not be those that were digested.
     again = input_digests(project, assembly, digests.keys() - kept.keys())

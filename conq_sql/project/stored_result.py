@@ -52,7 +52,9 @@ def _read(project: Project, experiments: Sequence[str]) -> Result:
         )
         return in_order(typed_effects(rows, columns))
 
+    outdated = outdated_notes(project)
     return Result(
+        alerts=outdated,
         mean_table=in_order(typed_effects(means[0] if means else {}, MEAN_COLUMNS)),
         timeline_table=later_table(TIMELINE, TIMELINE_COLUMNS),
         decision_table=later_table(DECISIONS, DECISION_COLUMNS),
@@ -60,5 +62,5 @@ def _read(project: Project, experiments: Sequence[str]) -> Result:
         alpha=float(described["alpha"][0]),
         method=str(next(iter(table.get("method", ())), "conq")),
         health=health_rows(warehouse.fetch(f"select * from {project.required(HEALTH)} where {chosen}")),
-        **described_by(described, outdated_notes(project)),
+        **described_by(described, outdated),
     )

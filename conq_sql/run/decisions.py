@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from conq_sql.display.text import reasons
+from conq_sql.display.text.reasons import Reasons
+from conq_sql.display.text.vocabulary import UNIT
 from conq_sql.inference import verdict
 from conq_sql.inference.outlook import Outlook, outlooks
 from conq_sql.inference.sequential import day_alpha
@@ -29,6 +30,7 @@ def decisions(looks: Looks, experiment: str, today: Columns, days: Columns, as_o
     # The timeline leaves a dominant unit out only once later rows have come.
     if plan and plan.day in tables and not plan.has_later_rows:
         latest = checker(today, plan.day)
+    words = Reasons(plan, len(treatments), looks.nouns.get(experiment, UNIT))
     for treatment in treatments:
         own = [Look(day, one.checks(treatment, latest)) for day, one in checkers.items()]
         name, decided = verdict.verdict(own, is_running=bool(plan and plan.is_running))
@@ -37,10 +39,11 @@ def decisions(looks: Looks, experiment: str, today: Columns, days: Columns, as_o
         date = schedule.date_of(decided.day or schedule.day) if schedule else as_of
         yield {
             **{"experiment": experiment, "control": control, "treatment": treatment, "verdict": name},
-            "reason": reasons.reason(name, decided, own[-1], plan, ahead),
+            "reason": words.reason(name, decided, own[-1], ahead),
             "decided_on": "" if name in ("check_health", "keep_running") else date,
             **({"day_number": plan.day, "planned_days": plan.planned_days} if plan else {}),
             "decision_rules": rules.text,
+            "rule_states": " ".join(map(own[-1].state_of, rules.rules)),
         }
 
 

@@ -4,7 +4,6 @@ import json
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
-from conq_sql.display.text.power_words import unit_noun
 from conq_sql.errors import ConqError, listing
 from conq_sql.escapes import printable
 from conq_sql.inference.power import Forecast, forecasts
@@ -48,7 +47,7 @@ def planned_experiment(
     shown = {target: one for target, one in by_target.items() if target.quantile in (None, *asked)}
     primary = _primary(named, list(shown.values()), question)
     needs = {target: one.need(design) for target, one in by_target.items() if design.effect is not None}
-    noun = unit_noun(job.scans[0].unit)
+    noun = bound.macros.unit_noun(job.scans[0].unit) or "user"
     notes = bound.notes + history_notes(job, histories, zero_filled, noun)
     plan = _daily_plan(shown[primary], design)
     notes += need_notes(histories, shown, needs.get(primary), plan, design, noun)

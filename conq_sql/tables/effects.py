@@ -65,11 +65,11 @@ TIMELINE_COLUMNS = (
 )
 DECISION_COLUMNS = (
     *("experiment", "control", "treatment", "verdict", "reason", "decided_on"),
-    *("day_number", "planned_days", "decision_rules"),
+    *("day_number", "planned_days", "decision_rules", "rule_states"),
 )
 _TEXTS = (
     *(*COMPARISON_KEY, "statistic", "status", "warnings", "cuped_status", "value_kind"),
-    *("day", "verdict", "reason", "decided_on", "decision_rules"),
+    *("day", "verdict", "reason", "decided_on", "decision_rules", "rule_states"),
 )
 _COUNTS = ("control_events", "treatment_events")
 
@@ -90,6 +90,9 @@ def table_of(rows: Sequence[Row], names: Sequence[str]) -> Columns:
 def typed_effects(table: Columns, names: Sequence[str] = EFFECT_COLUMNS) -> Columns:
     """The effects among the columns that a warehouse gave. A table of an earlier release lacks some."""
     given = {name: table[name].astype(_type(name)) for name in names if name in table}
+    # A column that dbt has just added to an earlier release's rows is NULL.
+    for values in (one for one in given.values() if one.dtype == object):
+        values[np.equal(values, np.array(None))] = ""
     return blank_effects(row_count(table), names) | given
 
 

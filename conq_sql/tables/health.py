@@ -1,5 +1,7 @@
 """The health table as rows."""
 
+import re
+from collections.abc import Iterable
 from typing import Any
 
 from conq_sql.errors import ConqError, listing
@@ -54,6 +56,12 @@ def warning(experiment: str, measure: str, detail: str, **columns: Any) -> Row:
         | {"experiment": experiment, "measure": measure, "status": "warn", "detail": detail}
         | columns
     )
+
+
+def unit_nouns(health: Iterable[Row]) -> dict[str, str]:
+    """By experiment, what people call its units, such as "user". Those with no such word are absent."""
+    rows = (row for row in health if row["measure"] == "units")
+    return {row["experiment"]: row["detail"] for row in rows if re.fullmatch("[a-z]+", row["detail"])}
 
 
 def left_out_rows(health: list[Row]) -> list[Row]:

@@ -38,6 +38,8 @@ class ResultTables:
     lagging: Mapping[tuple[str, str], str] = field(default_factory=dict)
     # By experiment, why it has no verdict although it should.
     without_verdict: Mapping[str, str] = field(default_factory=dict)
+    # Those of the notes that must not be missed, such as that the results are out of date.
+    alerts: list[str] = field(default_factory=list)
 
     @property
     def timeline(self) -> list[Row]:
@@ -56,9 +58,9 @@ class ResultTables:
 
     @property
     def weighted(self) -> set[str]:
-        """The metrics of sampled rows. Only the CDF table says which those are."""
+        """The metrics of sampled rows. Without the CDF table, the health table's weights tell."""
         if "is_weighted" not in self.cdf:
-            return set()
+            return {row["metric"] for row in self.health if row["measure"] == "events" and row.get("gap")}
         return set(self.cdf["metric"][self.cdf["is_weighted"] == 1])
 
     def __len__(self) -> int:

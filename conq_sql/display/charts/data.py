@@ -20,6 +20,8 @@ _DRAWN = (
     "pct_diff_se",
     *(f"{arm}_{part}" for arm in ("control", "treatment") for part in ("value", "cdf_se")),
 )
+# What a chart's CSV file has of those rows, under the names of the effects table.
+SAVED = ("quantile", *_DRAWN, "p_value", "q_value", "status")
 ERRORS = {
     "pct_diff_se": "Standard error of the change, in points",
     "control_cdf_se": "Standard error in control",
@@ -37,9 +39,8 @@ def points(finding: Finding, alpha: float) -> dict[str, list[Any]]:
     for run in each.runs(each.tested):
         alone[run] = len(run) == 1
     edges = strip_edges(each)
-    colours = [
-        palette.colour_of(way.tone) if (way := finding.direction(row)) else palette.MUTED for row in rows
-    ]
+    tones = [way.tone if (way := finding.direction(row)) else "" for row in rows]
+    colours = list(map(palette.colour_of, tones))
     cells = [full_cells(each, row, alpha) for row in rows]
     return {
         "x": (each["quantile"] * 100).round(8).tolist(),
@@ -48,13 +49,20 @@ def points(finding: Finding, alpha: float) -> dict[str, list[Any]]:
         "stretch": stretch.tolist(),
         "alone": alone.tolist(),
         "shape": [_SHAPES[sign] for sign in finding.signs.tolist()],
+        "tone": tones,
         "colour": colours,
-        "fill": np.where(each["status"] == "ok", colours, "white").tolist(),
+        "fill": np.where(each["status"] == "ok", colours, palette.PAPER).tolist(),
         "p": _numbers(np.maximum(each["p_value"], SMALLEST_P)),
-        **{name: _numbers(each[name]) for name in _DRAWN},
+        **{name: _numbers(each[name]) for name in (*_DRAWN, "quantile", "p_value", "q_value")},
+        "status": each["status"].tolist(),
         **{heading: [level[heading] for level in cells] for heading in cells[0]},
         **{heading: [amount(value, digits=3) for value in each[name]] for name, heading in ERRORS.items()},
     }
+
+
+def point_rows(finding: Finding) -> list[dict[str, Any]]:
+    columns = points(finding, finding.alpha)
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _numbers(values: NDArray[np.float64]) -> list[float | None]:

@@ -24,7 +24,7 @@ def arms_chart(comparison: Comparison) -> VegaSpec:
         if high / 1000 < low:
             steps = np.outer(10 ** np.floor(np.log10(low) + np.arange(4)), (1, 2, 5)).ravel()
             y["axis"]["values"] = steps[(low <= steps) & (steps <= high)].tolist()
-    hover = ["Level", "Control", "Treatment", "Difference", "Status"]
+    hover = ["Percentile", "Control", "Treatment", "Difference", "Status"]
     return over_levels(comparison, _both_arms(comparison, "value"), y, hover, _HEIGHT)
 
 
@@ -45,17 +45,17 @@ def p_value_chart(comparison: Comparison, alpha: float) -> VegaSpec:
         curve("line", {"y": field("p")}, color=palette.INTERVAL, strokeWidth=1),
         toned_points("p", 18),
     ]
-    return over_levels(comparison, layers, y, ["Level", "p-value", "q-value", "Status"], _HEIGHT)
+    return over_levels(comparison, layers, y, ["Percentile", "p-value", "q-value", "Status"], _HEIGHT)
 
 
 def change_error_chart(comparison: Comparison) -> VegaSpec:
     layers = _line(comparison, "pct_diff_se", {"color": palette.INK})
     y = {"axis": {"title": None, "tickCount": 5, "format": ",.4~g"}}
-    return over_levels(comparison, layers, y, ["Level", ERRORS["pct_diff_se"], "Status"], _HEIGHT)
+    return over_levels(comparison, layers, y, ["Percentile", ERRORS["pct_diff_se"], "Status"], _HEIGHT)
 
 
 def share_error_chart(comparison: Comparison) -> VegaSpec:
-    hover = ["Level", *(ERRORS[f"{arm}_cdf_se"] for arm in _ARMS), "Status"]
+    hover = ["Percentile", *(ERRORS[f"{arm}_cdf_se"] for arm in _ARMS), "Status"]
     y = {"axis": {"title": None, "tickCount": 5, "format": ".4~g"}}
     return over_levels(comparison, _both_arms(comparison, "cdf_se"), y, hover, _HEIGHT)
 

@@ -24,7 +24,7 @@ Scale = Literal["pct", "abs"]
 
 AXES = {
     "pct": {
-        "title": "Change from control",
+        "title": "Change from the control",
         "labelExpr": "datum.value ? format(datum.value, '+,.4~g') + '%' : '0'",
     },
     "abs": {
@@ -80,7 +80,7 @@ def effect_chart(
         effect = ["Change", f"{confidence(alpha)} interval", "Whole-curve band", "Difference"]
     else:
         effect = ["Difference", "Interval of difference", "Whole-curve band", "Change"]
-    hover = ["Level", "Control", "Treatment", *effect, "p-value", "Status"]
+    hover = ["Percentile", "Control", "Treatment", *effect, "p-value", "Status"]
     return over_levels(each, layers, y, hover, height)
 
 
@@ -120,13 +120,17 @@ def _finding_spans(finding: Finding, font_size: int) -> list[VegaSpec]:
             for run in runs
         ]
         if runs:
-            words.append({"x": x[max(runs, key=len)].mean(), "word": direction.word, "colour": colour})
+            word = direction.word + ", in doubt" * finding.comparison.is_in_doubt
+            words.append({"x": x[max(runs, key=len)].mean(), "word": word, "colour": colour})
     if not spans:
         return []
     tint = {"field": "colour", "scale": None}
     shade = layer("rect", {"x": field("left"), "x2": {"field": "right"}, "fill": tint}, opacity=0.09)
     # A word stays inside the chart, however near the edge its levels are.
-    place, room = f"(datum.x - ({edges[0]})) / {edges[-1] - edges[0]} * width", font_size * 1.8
+    place, room = (
+        f"(datum.x - ({edges[0]})) / {edges[-1] - edges[0]} * width",
+        f"length(datum.word) * {font_size * 0.3:g}",
+    )
     inside = f"clamp({place}, {room}, width - {room}) - {place}"
     text = layer(
         "text",

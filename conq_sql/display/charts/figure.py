@@ -1,33 +1,28 @@
 """The effect chart as a picture, for notebooks and slides."""
 
 import os
-import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from conq_sql.display.charts import palette
-from conq_sql.display.charts.data import points
+from conq_sql.display.charts.captions import effect_key, finding_title, mean_key, warnings_beside
+from conq_sql.display.charts.data import point_rows
 from conq_sql.display.charts.effect import effect_chart, natural_scale
 from conq_sql.display.charts.means import mean_chart
 from conq_sql.display.charts.parts import VegaSpec, whole
 from conq_sql.display.text.finding import Finding
-from conq_sql.display.text.gain import gain
-from conq_sql.display.text.remarks import warning_lines
+from conq_sql.display.text.remarks import Remark, remark_list
 from conq_sql.display.text.segments import contrasts
 from conq_sql.display.text.summary import families, findings
-from conq_sql.display.text.values import confidence, sentence
-from conq_sql.display.text.vocabulary import status_words
+from conq_sql.display.text.values import sentence
 from conq_sql.errors import ConqError, listing
 from conq_sql.files.output import replacing
 from conq_sql.job.macros import macros_for
 from conq_sql.tables.results import ResultTables
-from conq_sql.tables.warnings import Warnings
 
 CHOICES = ("experiment", "metric", "treatment", "dimension", "segment")
 _WIDTH = 700
 _MOST_CHARTS = 12
-_MOST_WARNINGS = 3
 
 
 @dataclass(frozen=True, repr=False)
@@ -90,7 +85,7 @@ def figure(
             f"{len(chosen):,} comparisons match, and a figure holds {_MOST_CHARTS}. Choose with experiment=, "
             "metric=, treatment=, dimension= or segment=, or see them all with result.report()."
         )
-    warnings = Warnings(result.health)
+    warnings = remark_list(result.health, "warn")
     charts = [
         _titled_chart(finding, warnings, _contrast(finding, found) + result.assumptions) for finding in chosen
     ]
@@ -118,50 +113,12 @@ def _contrast(finding: Finding, found: list[Finding]) -> list[str]:
     return [f"{sentence(contrast.text)}."] if contrast else []
 
 
-def _mean_chart(finding: Finding) -> tuple[VegaSpec, str]:
-    is_tested = finding.comparison.statistics[0].is_tested
-    return mean_chart(
-        finding
-    ), f"Lines: each arm's {confidence(finding.alpha)} interval." if is_tested else ""
-
-
-def _effect_chart(finding: Finding) -> tuple[VegaSpec, str]:
-    """The chart with its rows, and the key to its marks."""
-    each, alpha = finding.comparison, finding.alpha
-    shading = (
-        f"Dark grey: {confidence(alpha)} interval at each percentile. Light grey: band for the whole curve."
-    )
-    key = [shading] if each.tested.any() else []
-    marked = [status_words(status) for status in dict.fromkeys(each["status"]) if status != "ok"]
-    if marked:
-        key.append(f"Diamonds: {', '.join(marked)}.")
-    columns = points(finding, alpha)
-    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    return {**effect_chart(finding, alpha, natural_scale(each)), "data": {"values": rows}}, " ".join(key)
-
-
-def _titled_chart(finding: Finding, warnings: Warnings, remarks: list[str]) -> VegaSpec:
+def _titled_chart(finding: Finding, warnings: list[Remark], remarks: list[str]) -> VegaSpec:
     each = finding.comparison
-    chart, key = _mean_chart(finding) if each.shows_means else _effect_chart(finding)
-    own = warning_lines(
-        warnings.of(each.experiment, each.metric, each.control, each.treatment), _MOST_WARNINGS
-    )
-    lines = [*(statistic.line(finding.alpha) for statistic in each.statistics), gain(each)]
-    means = [sentence(line) + "." for line in lines if line]
-    paragraphs = [*textwrap.wrap(each.full_title, 110), *own, " ".join(means), *remarks, key]
-    return {
-        **chart,
-        "width": _WIDTH,
-        "title": {
-            "text": textwrap.wrap(sentence(finding.text), 75),
-            "subtitle": [line for text in paragraphs for line in textwrap.wrap(text, 120)],
-            "anchor": "start",
-            "color": palette.INK,
-            "fontSize": 18,
-            "offset": 12,
-            "subtitleColor": palette.MUTED,
-            "subtitleFontSize": 12,
-            "subtitleLineHeight": 17,
-            "subtitlePadding": 8,
-        },
-    }
+    if each.shows_means:
+        chart, key = mean_chart(finding), mean_key(finding)
+    else:
+        chart, key = effect_chart(finding, finding.alpha, natural_scale(each)), effect_key(finding)
+        chart["data"] = {"values": point_rows(finding)}
+    own = warnings_beside(each, warnings)
+    return chart | {"width": _WIDTH, "title": finding_title(finding, own, [*remarks, key])}

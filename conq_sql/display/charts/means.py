@@ -8,8 +8,11 @@ from conq_sql.display.charts.parts import VegaSpec, field, layer
 from conq_sql.display.text.comparison import Comparison
 from conq_sql.display.text.finding import Finding
 from conq_sql.display.text.values import interval, label
+from conq_sql.tables.columns import Row
 
 _ARMS = ("control", "treatment")
+# What the chart's CSV file has of its rows.
+SAVED = ("arm", "estimate", "low", "high")
 
 
 def mean_chart(finding: Finding, *, among: Sequence[Comparison] = ()) -> VegaSpec:
@@ -21,7 +24,11 @@ def mean_chart(finding: Finding, *, among: Sequence[Comparison] = ()) -> VegaSpe
     for arm, colour in zip(_ARMS, colours, strict=True):
         value, low, high = (statistic.row[f"{arm}_{part}"] for part in ("value", "low", "high"))
         ends = {"low": low, "high": high} if math.isfinite(low) else {"low": None, "high": None}
-        words = {"text": statistic.written(value), "Interval": interval(*map(statistic.written, (low, high)))}
+        words: Row = {
+            "text": statistic.written(value),
+            "Interval": interval(*map(statistic.written, (low, high))),
+        }
+        words |= {"arm": arm, "estimate": value if math.isfinite(value) else None}
         value = value if math.isfinite(value) else 0
         end = max(high if math.isfinite(high) else value, 0)
         rows.append(
@@ -58,7 +65,7 @@ def mean_chart(finding: Finding, *, among: Sequence[Comparison] = ()) -> VegaSpe
             color=palette.INK,
         ),
     ]
-    return {"height": 70 if among else 120, "layer": [{**one, "data": {"values": rows}} for one in layers]}
+    return {"height": 70 if among else 120, "data": {"values": rows}, "layer": layers}
 
 
 def _extent(shown: Sequence[Comparison]) -> list[float]:

@@ -35,7 +35,7 @@ _CONFIG = {
 
 def whole(chart: VegaSpec) -> VegaSpec:
     """A chart that stands alone, once it is given its rows."""
-    return {"data": {"name": DATASET}, "config": _CONFIG, "background": "white", **chart}
+    return {"data": {"name": DATASET}, "config": _CONFIG, "background": palette.PAPER, **chart}
 
 
 def field(name: str, **options: Any) -> VegaSpec:
@@ -101,14 +101,17 @@ def over_levels(
     }
     edges = strip_edges(comparison)
     x = field("left", axis=axis, scale={"domain": [edges[0], edges[-1]], "zero": False, "nice": False})
-    tooltip = [{"field": _escaped(name), "type": "nominal", "title": name} for name in hover]
-    strips = layer(
-        "rect", {"x": x, "x2": {"field": "right"}, "tooltip": tooltip}, fill=palette.INK, opacity=0
-    )
     # Layers share their axes, so the first one that has a y sets that axis for all.
     first = next(each for each in layers if "y" in each["encoding"])
     first["encoding"] = {**first["encoding"], "y": {**first["encoding"]["y"], **y}}
-    return {"height": height, "layer": [*layers, {**strips, "name": "strips"}]}
+    return {"height": height, "layer": [*layers, strips(x, hover)]}
+
+
+def strips(left: VegaSpec, hover: list[str]) -> VegaSpec:
+    """Unseen columns of the chart's full height, which show those fields when they are pointed at."""
+    tooltip = [{"field": _escaped(name), "type": "nominal", "title": name} for name in hover]
+    encoding = {"x": left, "x2": {"field": "right"}, "tooltip": tooltip}
+    return layer("rect", encoding, fill=palette.INK, opacity=0) | {"name": "strips"}
 
 
 def _escaped(name: str) -> str:

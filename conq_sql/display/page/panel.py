@@ -2,43 +2,51 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from conq_sql.display.charts import details
-from conq_sql.display.charts.data import points
+from conq_sql.display.charts import data, details, means, timeline
+from conq_sql.display.charts.captions import effect_key, mean_key
 from conq_sql.display.charts.effect import Scale, effect_chart, natural_scale
-from conq_sql.display.charts.means import mean_chart
-from conq_sql.display.charts.parts import VegaSpec, whole
-from conq_sql.display.charts.timeline import timeline_chart
-from conq_sql.display.text.cells import event_counts, full_cells
+from conq_sql.display.charts.parts import VegaSpec
+from conq_sql.display.charts.small import small_chart
+from conq_sql.display.text.anchors import comparison_anchor
+from conq_sql.display.text.cells import event_counts
 from conq_sql.display.text.comparison import Comparison
-from conq_sql.display.text.details import remarks_on
 from conq_sql.display.text.finding import Finding
+from conq_sql.display.text.measurement import detectable_words, remarks_on
 from conq_sql.display.text.scores import Score, scores
 from conq_sql.display.text.segments import Contrast
-from conq_sql.display.text.values import cap_amount, sentence, with_unit
-from conq_sql.display.text.vocabulary import is_duration
+from conq_sql.display.text.story import Story
+from conq_sql.display.text.values import cap_amount, confidence, label, sentence, with_unit
+from conq_sql.display.text.vocabulary import with_noun
 from conq_sql.inference import STATUSES
 from conq_sql.tables.columns import Row
-from conq_sql.tables.plans import Rule
 from conq_sql.tables.statistics import CAPPED
+
+
+class Chart(NamedTuple):
+    title: str
+    spec: VegaSpec
+    # What its marks mean, for a saved picture.
+    key: str = ""
+    # The fields of its rows that its CSV file has, and the statistic that they are of if they do not say.
+    saved: tuple[str, ...] = data.SAVED
+    statistic: str = ""
 
 
 @dataclass(eq=False)
 class Panel:
-    anchor: str
     finding: Finding
-    alpha: float
+    story: Story
+    anchor: str
     # For a segment: the whole population's panel, and the segments that share its axis.
     parent: "Panel | None" = None
     among: list[Comparison] = field(default_factory=list)
-    # For a whole population: its segments, by dimension.
+    # For a whole population: its segments by dimension, and its rows of the timeline.
     segments: dict[str, list["Panel"]] = field(default_factory=dict)
     contrasts: dict[str, Contrast] = field(default_factory=dict)
-    # Also for a whole population: its experiment's rules, and its rows of the timeline.
-    rules: tuple[Rule, ...] = ()
     days: list[Row] = field(default_factory=list)
 
     @property
@@ -50,23 +58,24 @@ class Panel:
         return natural_scale(self.comparison)
 
     @property
-    def events(self) -> str:
-        return ". ".join([event_counts(self.comparison), *map(sentence, remarks_on(self.comparison))])
+    def remarks(self) -> list[str]:
+        power = "" if self.story.has_rule_on(self.finding) else detectable_words(self.finding)
+        said = [event_counts(self.comparison), *remarks_on(self.comparison), power]
+        return [f"{sentence(words)}." for words in said if words]
 
     @cached_property
     def scores(self) -> list[Score]:
-        return scores(self.finding, self.rules)
+        each = self.comparison
+        return scores(self.finding, self.story.rule_states(each.treatment) if each.is_overall else {})
 
-    def gloss(self, score: Score) -> str:
-        top = (
-            "slowest" if self.finding.better == "lower" and is_duration(self.comparison.metric) else "highest"
-        )
-        return {"P50": ", the median", "P90": f", {top} 10%", "P99": f", {top} 1%"}.get(score.level, "")
+    def dimension_anchor(self, dimension: str) -> str:
+        return comparison_anchor(self.comparison, by=dimension)
 
     @cached_property
-    def timelines(self) -> list[tuple[Score, VegaSpec]]:
-        charts = ((score, timeline_chart(score, self.days)) for score in self.scores if self.days)
-        return [(score, whole(chart)) for score, chart in charts if chart]
+    def timelines(self) -> dict[str, tuple[Score, VegaSpec]]:
+        """By the name of the chart."""
+        charts = ((score, timeline.timeline_chart(score, self.days)) for score in self.scores if self.days)
+        return {f"days{number}": (score, chart) for number, (score, chart) in enumerate(charts) if chart}
 
     @property
     def daily_caps(self) -> str:
@@ -78,50 +87,72 @@ class Panel:
         return f"Each day has its own cap, from {least} to {most}."
 
     def statuses(self) -> list[tuple[str, str, str]]:
-        """Each status that occurs, with its levels and its meaning."""
+        """Each status that occurs, with its percentiles and its meaning."""
         each, column = self.comparison, self.comparison["status"]
-        places = (
-            []
-            if each.shows_means
-            else [(status, each.ranges(column == status)) for status in dict.fromkeys(column)]
-        )
+        places = [
+            (status, each.ranges(column == status))
+            for status in dict.fromkeys(column)
+            if not each.shows_means
+        ]
         places += [
             (one.row["status"], one.name)
             for one in each.statistics
             if each.shows_means or one.row["status"] not in column
         ]
-        return [(status, place, STATUSES[status]) for status, place in places if status != "ok"]
+        return [
+            (status, place, with_noun(STATUSES[status], each.noun))
+            for status, place in places
+            if status != "ok"
+        ]
 
     @cached_property
-    def charts(self) -> dict[str, VegaSpec]:
+    def charts(self) -> dict[str, Chart]:
         """Those that have something to show."""
         each, charts = self.comparison, {}
-        if each.shows_means:
-            small = {"small": whole(mean_chart(self.finding, among=self.among))} if self.among else {}
-            return {"effect": whole(mean_chart(self.finding)), **small}
-        if any(self._has(f"{self.scale}_diff{end}") for end in ("", "_low", "_high")):
-            charts["effect"] = effect_chart(self.finding, self.alpha, self.scale)
-            if self.among:
-                charts["small"] = effect_chart(self.finding, self.alpha, self.scale, among=self.among)
-        if self.scale == "abs" and self._has("pct_diff"):
-            charts["percent"] = effect_chart(self.finding, self.alpha, "pct", among=[each])
-        if self._has("control_value") or self._has("treatment_value"):
-            charts["arms"] = details.arms_chart(each)
-        if self._has("p_value"):
-            charts["p_values"] = details.p_value_chart(each, self.alpha)
-        if self._has("pct_diff_se"):
-            charts["change_error"] = details.change_error_chart(each)
-        if self._has("control_cdf_se") or self._has("treatment_cdf_se"):
-            charts["share_error"] = details.share_error_chart(each)
-        return {name: whole(chart) for name, chart in charts.items()}
+        if each.leads_with_means:
+            charts["mean"] = self._of_the_mean(means.mean_chart(self.finding))
+        if not each.shows_means:
+            charts |= self._of_the_percentiles()
+        if self.among and charts.keys() & {"mean", "effect"}:
+            small = small_chart(self.finding, self.among)
+            charts["small"] = (
+                self._of_the_mean(small) if "data" in small else charts["effect"]._replace(spec=small)
+            )
+        for name, (score, spec) in self.timelines.items():
+            key = f"Each point counts all days so far. Grey: {confidence(self.finding.alpha)} interval."
+            key += " Dashed line: the guardrail's margin." * bool(score.margins)
+            charts[name] = Chart(f"{score.level}, day by day", spec, key, timeline.SAVED, score.level)
+        return charts
 
-    def payload(self) -> dict[str, Any]:
-        """What the page's script needs to draw the charts and fill the table."""
-        charts = self.charts | {f"days{number}": chart for number, (_, chart) in enumerate(self.timelines)}
-        if self.comparison.is_ratio:
-            return {"columns": {"x": []}, "headings": [], "charts": charts}
-        headings = list(full_cells(self.comparison, 0, self.alpha))
-        return {"columns": points(self.finding, self.alpha), "headings": headings, "charts": charts}
+    def _of_the_mean(self, spec: VegaSpec) -> Chart:
+        name = self.comparison.statistics[0].name
+        return Chart(f"{name} in each arm", spec, mean_key(self.finding), means.SAVED, name)
+
+    def _of_the_percentiles(self) -> dict[str, Chart]:
+        each, finding, alpha, charts = self.comparison, self.finding, self.finding.alpha, {}
+        shading = effect_key(finding)
+        arms = f"Dashed: {label(each.control)}. Solid: {label(each.treatment)}."
+        if any(self._has(f"{self.scale}_diff{end}") for end in ("", "_low", "_high")):
+            charts["effect"] = Chart(
+                "Change at each percentile", effect_chart(finding, alpha, self.scale), shading
+            )
+        if self.scale == "abs" and self._has("pct_diff"):
+            spec = effect_chart(finding, alpha, "pct", among=[each])
+            charts["percent"] = Chart("Change in percent, where it is defined", spec, shading)
+        if self._has("control_value") or self._has("treatment_value"):
+            charts["arms"] = Chart("Percentiles in each arm", details.arms_chart(each), arms)
+        if self._has("p_value"):
+            spec = details.p_value_chart(each, alpha)
+            charts["p_values"] = Chart(
+                "p-value at each percentile", spec, f"Dotted: the significance level, {alpha}."
+            )
+        if self._has("pct_diff_se"):
+            spec = details.change_error_chart(each)
+            charts["change_error"] = Chart("Standard error of the change", spec, "In percentage points.")
+        if self._has("control_cdf_se") or self._has("treatment_cdf_se"):
+            spec = details.share_error_chart(each)
+            charts["share_error"] = Chart("Standard error of the cumulative share", spec, arms)
+        return charts
 
     def _has(self, column: str) -> bool:
         return bool(np.isfinite(self.comparison[column]).any())

@@ -35,6 +35,13 @@ def _environment() -> jinja2.Environment:
     )
     environment.globals["palette"] = palette
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    for function in (values.label, values.printable, values.probability, values.confidence, values.sentence):
+    for function in (
+        values.label,
+        values.printable,
+        values.probability,
+        values.confidence,
+        values.sentence,
+        values.date_words,
+    ):
         environment.filters[function.__name__] = function
     return environment

@@ -46,7 +46,7 @@ def aa_digest(result: AATables, *, all_levels: bool = False) -> Iterator[Block]:
         )
     notes = [
         "Each rate is given with one standard error.",
-        f"Detectable: the shift at one level that a test this size finds {POWER:.0%} of the time.",
+        f"Detectable: the change at one percentile that a test of this size finds {POWER:.0%} of the time.",
         *(f"{name}: {meaning}" for name, meaning in STATUSES.items() if name in statuses - {"ok"}),
     ]
     yield Block(notes=tuple(notes))
@@ -69,13 +69,13 @@ def _title(row: Row) -> str:
 def _finding(levels: list[Row], alpha: float) -> Phrase:
     verdicts, expected = [row["verdict"] for row in levels], f"{alpha * 100:g}%"
     if "too_high" in verdicts:
-        where = f"{verdicts.count('too_high')} of {len(levels)} levels and means"
+        where = f"{verdicts.count('too_high')} of {len(levels)} percentiles and means"
         where = "the ratio" if is_ratio(levels[0]) else where
         return [(f"False positives are well above {expected} at {where}; distrust p-values there.", "worse")]
     if "ok" not in verdicts:
         return [("There is too little data to give intervals.", "unknown")]
     untested = f" {verdicts.count('untested')} of {len(levels)} had too little data."
-    subject = "The ratio does not have" if is_ratio(levels[0]) else "No level has"
+    subject = "The ratio does not have" if is_ratio(levels[0]) else "No percentile has"
     text = f"{subject} clearly more false positives than the {expected} expected."
     return [(text + (untested if "untested" in verdicts else ""), "none")]
 
@@ -86,7 +86,7 @@ def _cells(row: Row, marked: bool) -> dict[str, Phrase]:
     statistic = Statistic(row) if "statistic" in row else None
     write = statistic.written if statistic and statistic.is_share else partial(amount, digits=2)
     texts = {
-        "Level": statistic.name if statistic else level_name(row["quantile"]),
+        "Statistic": statistic.name if statistic else level_name(row["quantile"]),
         "Value": statistic.written(numbers["value"]) if statistic else amount(numbers["value"]),
         "False positives": _rate(row["false_positive_rate"], row["false_positive_se"]),
         "Detectable": write(numbers["detectable_abs"]),

@@ -6,7 +6,6 @@ from functools import partial
 
 from conq_sql.display.text.comparison import Comparison
 from conq_sql.display.text.values import (
-    amount,
     confidence,
     estimate_or_bounds,
     interval,
@@ -14,16 +13,15 @@ from conq_sql.display.text.values import (
     level_name,
     percent,
     probability,
-    with_unit,
+    sentence,
 )
 from conq_sql.display.text.vocabulary import status_words
 from conq_sql.tables.columns import Row
 from conq_sql.tables.statistics import CAPPED
 
+TIED = "none (tied)"
 _OF_THE_SCALE = ("abs_diff", "pct_diff", "pct_diff_low", "pct_diff_high")
-_exact = partial(amount, digits=6)
 _exact_probability = partial(probability, smallest=1e-12)
-_difference = partial(amount, digits=3, signed=True)
 
 
 def change(comparison: Comparison, row: int) -> str:
@@ -41,39 +39,40 @@ def change_or_bound(comparison: Comparison, row: int) -> str:
 
 
 def brief_cells(comparison: Comparison, row: int, alpha: float) -> dict[str, str]:
-    """One level by column heading, short enough for 80 columns."""
+    """One percentile by column heading, short enough for 80 columns."""
     scale, write = _scale(comparison, row)
     return {
-        "Level": level_name(comparison["quantile"][row]),
+        "Statistic": level_name(comparison["quantile"][row]),
         "Control": comparison.written(comparison["control_value"][row]),
         "Treatment": comparison.written(comparison["treatment_value"][row]),
         "Change": change(comparison, row),
         f"{confidence(alpha)} interval": _interval(comparison, f"{scale}_diff", row, write),
-        "p": probability(comparison["p_value"][row]),
+        "p-value": probability(comparison["p_value"][row]),
     }
 
 
 def full_cells(comparison: Comparison, row: int, alpha: float) -> dict[str, str]:
-    """One level by column heading, for the report's table and for hovering."""
+    """One percentile by column heading, for the report's table and for hovering."""
     scale, write = _scale(comparison, row)
     return {
-        "Level": level_name(comparison["quantile"][row]),
-        "Control": _exact(comparison["control_value"][row]),
-        "Treatment": _exact(comparison["treatment_value"][row]),
+        "Percentile": level_name(comparison["quantile"][row]),
+        "Control": comparison.written(comparison["control_value"][row]),
+        "Treatment": comparison.written(comparison["treatment_value"][row]),
         "Change": percent(comparison["pct_diff"][row]),
         f"{confidence(alpha)} interval": _interval(comparison, "pct_diff", row, percent),
         "Whole-curve band": _interval(comparison, f"{scale}_band", row, write),
-        "Difference": _difference(comparison["abs_diff"][row]),
-        "Interval of difference": _interval(comparison, "abs_diff", row, _difference),
+        "Difference": comparison.write_difference(comparison["abs_diff"][row]),
+        "Interval of difference": _interval(comparison, "abs_diff", row, comparison.write_difference),
         "p-value": _exact_probability(comparison["p_value"][row]),
         "q-value": _exact_probability(comparison["q_value"][row]),
-        "Status": status_words(comparison["status"][row]),
+        "Status": status_words(comparison["status"][row], comparison.noun),
     }
 
 
 def event_counts(comparison: Comparison) -> str:
     control, treatment = (comparison.shared(f"{arm}_events") for arm in ("control", "treatment"))
-    counted = "Units" if comparison.is_per_unit else "Sampled events" if comparison.is_weighted else "Events"
+    events = "Sampled events" if comparison.is_weighted else "Events"
+    counted = sentence(f"{comparison.noun}s") if comparison.is_per_unit else events
     return f"{counted}: {control:,.0f} in control, {treatment:,.0f} in treatment"
 
 
@@ -99,8 +98,10 @@ def scale_of(row: Row) -> str:
 def _scale(comparison: Comparison, row: int) -> tuple[str, Callable[[float], str]]:
     if scale_of({name: comparison[name][row] for name in _OF_THE_SCALE}) == "pct":
         return "pct", percent
-    return "abs", lambda value: with_unit(_difference(value), comparison.value_unit)
+    return "abs", comparison.write_difference
 
 
 def _interval(comparison: Comparison, stem: str, row: int, write: Callable[[float], str]) -> str:
-    return interval(write(comparison[f"{stem}_low"][row]), write(comparison[f"{stem}_high"][row]))
+    low, high = (comparison[f"{stem}_{end}"][row] for end in ("low", "high"))
+    # "0% to 0%" would pass for a precise result, where the percentile is only stuck on one value.
+    return TIED if low == high else interval(write(low), write(high))

@@ -1,6 +1,8 @@
 """The results cut into comparisons: one treatment against its control, on one metric and segment."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,16 +10,18 @@ from numpy.typing import NDArray
 
 from conq_sql.display.text.daily_view import as_read_daily, day_words
 from conq_sql.display.text.statistics import Statistic, is_ratio, statistics_of
-from conq_sql.display.text.values import amount, label, level_name, with_unit
+from conq_sql.display.text.values import alike, label, level_name, listed, with_unit
+from conq_sql.display.text.vocabulary import UNIT, is_duration
 from conq_sql.tables.columns import Columns, Row, records
 from conq_sql.tables.effects import blank_effects
+from conq_sql.tables.health import unit_nouns
 from conq_sql.tables.keys import COMPARISON_KEY, DEFAULT_EXPERIMENT, OVERALL
 from conq_sql.tables.results import ResultTables
 
 # Levels further apart than one percentile do not speak for those between them.
 _WIDEST_STEP = 0.01 + 1e-9
 _MOST_RANGES = 5
-_MOSTLY = 0.9
+_MOSTLY, _HALF = 0.9, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +38,10 @@ class Comparison:
     # What its values are in, and whether each stands for a unit rather than an event.
     value_unit: str = ""
     is_per_unit: bool = False
-    # Known only where the result has its CDF table.
     is_weighted: bool = False
+    # What its units are called, and whether it has phases but no `stratify_by`.
+    noun: str = UNIT
+    has_phases_alone: bool = False
 
     def __getitem__(self, column: str) -> NDArray[Any]:
         return self.levels[column]
@@ -67,7 +73,27 @@ class Comparison:
         return day_words(self.shared("day_number"), self.shared("planned_days"))
 
     def written(self, value: float) -> str:
-        return with_unit(amount(value), self.value_unit)
+        return with_unit(self._write(value), self.value_unit)
+
+    @cached_property
+    def _write(self) -> Callable[[float], str]:
+        return alike([*self["control_value"].tolist(), *self["treatment_value"].tolist()])
+
+    @cached_property
+    def write_difference(self) -> Callable[[float], str]:
+        """With the same decimals at every percentile."""
+        ends = [end for name in ("abs_diff", "abs_diff_low", "abs_diff_high") for end in self[name].tolist()]
+        write = alike(ends, digits=3, signed=True)
+        return lambda value: with_unit(write(value), self.value_unit)
+
+    @property
+    def is_time(self) -> bool:
+        """A ratio of two times is none."""
+        return not self.is_ratio and is_duration(f"{self.metric} {self.value_unit}")
+
+    @property
+    def is_in_doubt(self) -> bool:
+        return bool(self.shared("warnings"))
 
     @property
     def curve_p_value(self) -> float:
@@ -102,7 +128,20 @@ class Comparison:
         """Whether its one statistic says everything."""
         return self.is_rate or self.is_ratio
 
+    @cached_property
+    def moves_in_steps(self) -> bool:
+        """Whether so many values are equal, as with small counts, that the mean is the better guide."""
+        return (
+            bool(self.statistics)
+            and not self.shows_means
+            and bool((self["status"] == "tied").mean() >= _HALF)
+        )
+
     @property
+    def leads_with_means(self) -> bool:
+        return self.shows_means or self.moves_in_steps
+
+    @cached_property
     def shows_means(self) -> bool:
         """Whether its quantiles say so little that tables and charts show its mean and shares instead."""
         return self.is_one_number or (bool(self.statistics) and self.zeros.mean() >= _MOSTLY)
@@ -117,9 +156,8 @@ class Comparison:
         """The chosen levels in words, such as "P20-P49 and P95"."""
         ends = [[level_name(level) for level in self["quantile"][run[[0, -1]]]] for run in self.runs(chosen)]
         if len(ends) > _MOST_RANGES:
-            return f"{chosen.sum()} levels between {ends[0][0]} and {ends[-1][1]}"
-        *first, last = ("-".join(dict.fromkeys(pair)) for pair in ends)
-        return f"{', '.join(first)} and {last}" if first else last
+            return f"{chosen.sum()} percentiles between {ends[0][0]} and {ends[-1][1]}"
+        return listed("-".join(dict.fromkeys(pair)) for pair in ends)
 
     def key_rows(self, wanted: tuple[float, ...]) -> list[int]:
         """The rows nearest the wanted levels; every row when there are no more than those."""
@@ -139,7 +177,11 @@ def comparisons(result: ResultTables) -> list[Comparison]:
     for mean in records(as_read_daily(result.mean_table, result.alpha)):
         means.setdefault(tuple(mean[name] for name in COMPARISON_KEY), []).append(mean)
     ratios = {key for key, rows in means.items() if is_ratio(rows[0])}
-    weighted, found = result.weighted, []
+    weighted, nouns, found = result.weighted, unit_nouns(result.health), []
+    stratified = {
+        (row["experiment"], row["metric"]) for row in result.health if row["measure"] == "mix_shift"
+    }
+    checked = {row["experiment"] for row in result.health if row["measure"] == "events"}
     # Only the means have a place for every comparison.
     for key in dict.fromkeys([*means, *rows_of]) if ratios else rows_of:
         rows = np.array([] if key in ratios else rows_of[key], dtype=int)
@@ -158,6 +200,8 @@ def comparisons(result: ResultTables) -> list[Comparison]:
                 value_unit=value_unit,
                 is_per_unit=names["metric"] in result.per_unit,
                 is_weighted=names["metric"] in weighted,
+                noun=nouns.get(names["experiment"], UNIT),
+                has_phases_alone=names["experiment"] in checked and key[:2] not in stratified,
             )
         )
     return found

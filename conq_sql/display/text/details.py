@@ -8,8 +8,9 @@ from conq_sql.display.text.blocks import Block, plain
 from conq_sql.display.text.cells import brief_cells, change, change_or_bound, event_counts
 from conq_sql.display.text.comparison import Comparison
 from conq_sql.display.text.finding import Finding, Phrase
-from conq_sql.display.text.gain import gain, unadjusted_remarks
-from conq_sql.display.text.mix import share_words, shares, unstratified_words
+from conq_sql.display.text.gain import unadjusted_remarks
+from conq_sql.display.text.measurement import detectable_words, remarks_on
+from conq_sql.display.text.mix import shares
 from conq_sql.display.text.overview import by_evidence
 from conq_sql.display.text.segments import contrasts
 from conq_sql.display.text.statistics import Statistic
@@ -41,29 +42,26 @@ def shown_rows(each: Comparison, all_levels: bool) -> list[int]:
     return [row for row in rows if not each.is_rate and not (each.shows_means and each.zeros[row])]
 
 
-def remarks_on(each: Comparison) -> list[str]:
-    """What to say below a comparison's figures."""
-    return [words for words in (share_words(each), gain(each), unstratified_words(each)) if words]
-
-
-def levels_block(finding: Finding, rows: list[int], alpha: float) -> Block:
-    each = finding.comparison
+def levels_block(finding: Finding, rows: list[int], *, with_power: bool = False) -> Block:
+    each, alpha = finding.comparison, finding.alpha
     lines = [(brief_cells(each, row, alpha), _change(finding, row), each["status"][row]) for row in rows]
-    lines += [
+    means = [
         (one.cells(alpha), _statistic_change(finding, one), one.row["status"]) for one in each.statistics
     ]
+    lines = means + lines if each.moves_in_steps else lines + means
     marked, table = any(status != "ok" for *_, status in lines), []
     for texts, changed, status in lines:
         cells = {heading: plain(text) for heading, text in texts.items()} | {"Change": changed}
         if marked:
             cells["Status"] = [] if status == "ok" else [(status, "unknown")]
         table.append(cells)
-    notes = [event_counts(each), *(f"{sentence(words)}." for words in remarks_on(each))]
+    said = [*remarks_on(each), detectable_words(finding) if with_power else ""]
+    notes = [event_counts(each), *(f"{sentence(words)}." for words in said if words)]
     if ((each["p_value"] < alpha) & (finding.signs == 0))[rows].any():
         notes.append(
-            f"Each p is for one level alone; the finding allows for looking at {len(finding.signs)}."
+            f"Each p-value is for one percentile. The finding allows for looking at all {len(finding.signs)}."
         )
-    return Block(each.full_title, finding.phrase, rows=tuple(table), notes=tuple(notes))
+    return Block(each.full_title, finding.short_phrase, rows=tuple(table), notes=tuple(notes))
 
 
 def _key_changes(finding: Finding) -> dict[str, Phrase]:
@@ -72,7 +70,7 @@ def _key_changes(finding: Finding) -> dict[str, Phrase]:
     # A list has no room for intervals, so an estimate that lacks one would pass for a result.
     changes = {
         level_name(each["quantile"][row]): _change(finding, row, change_or_bound)
-        if each.tested[row] and not each.shows_means
+        if each.tested[row] and not each.shows_means and (finding.signs[row] or not each.moves_in_steps)
         else plain(WITHHELD)
         for row in each.key_rows(KEY_LEVELS)
     }

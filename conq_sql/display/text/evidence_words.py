@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from conq_sql.display.text.statistics import Statistic
 from conq_sql.display.text.values import (
-    WITHHELD,
     amount,
     counted,
     estimate_or_bounds,
@@ -18,7 +18,6 @@ from conq_sql.display.text.values import (
 from conq_sql.display.text.vocabulary import status_words
 from conq_sql.inference.evidence import Evidence, State, has_percent
 from conq_sql.inference.verdict import Check
-from conq_sql.tables.columns import Row
 from conq_sql.tables.plans import Rule
 
 
@@ -27,7 +26,7 @@ def margin_words(rule: Rule) -> str:
 
 
 def in_each(rule: Rule) -> str:
-    return f" in each {label(rule.by)}" if rule.by else ""
+    return f" by {label(rule.by)}" if rule.by else ""
 
 
 def harm(check: Check) -> float:
@@ -37,37 +36,46 @@ def harm(check: Check) -> float:
     return float(size if one.rise_is_harm else -size) if math.isfinite(size) else math.inf
 
 
-def met(checks: Sequence[Check]) -> str:
-    """For one rule, with a check for each of its segments."""
-    nearest = max(checks, key=harm)
-    one, rule = nearest.evidence, nearest.evidence.rule
-    state = "better" if rule.is_primary else f"within its margin of {margin_words(rule)}"
-    size = _size(one, one.row, "worst")
-    if nearest.segment is not None:
-        state += f" in {counted(len(checks), 'segment')} of {label(str(rule.by))}"
-        size += f" in '{label(nearest.segment)}'"
-    return sentence(f"{_subject(one, None)} is {state}: {size}.")
+@dataclass(frozen=True)
+class EvidenceWords:
+    treatments: int
+    noun: str
 
+    def met(self, checks: Sequence[Check]) -> str:
+        """For one rule, with a check for each of its segments."""
+        nearest = max(checks, key=harm)
+        one, rule = nearest.evidence, nearest.evidence.rule
+        state = "significantly better" if rule.is_primary else f"within its margin of {margin_words(rule)}"
+        size = _size(one)
+        if nearest.segment is not None:
+            state += f" in {counted(len(checks), 'segment')} of {label(str(rule.by))}"
+            size += f" in '{label(nearest.segment)}', the nearest to the margin"
+        return sentence(f"{_subject(one, None)} is {state}: {size}.")
 
-def unmet(check: Check) -> str:
-    one, rule = check.evidence, check.evidence.rule
-    subject, margin = (
-        _subject(one, check.segment),
-        "" if rule.is_primary else f"its margin of {margin_words(rule)}",
-    )
-    if one.state == State.BROKEN:
-        state = f"worse than {margin}" if margin else "worse"
-        return sentence(f"{subject} is {state}: {_size(one, one.strict_row, 'best')}.")
-    if not one.has_a_bound:
-        cause = status_words(one.row["status"]) if one.row else "the data lack it"
-        return sentence(f"{subject} has no interval ({cause}){_bucket_advice(one)}.")
-    state = f"could be past {margin}" if margin else "is not shown to be better"
-    allowed = interval(*_figures(one, one.row)[1:])
-    is_zero = rule.margin is not None and one.row["control_value"] == 0
-    advice = ", and no percentage of a control of zero can be met, so give margin_abs" if is_zero else ""
-    return sentence(
-        f"{subject} {state}: {_basis(one)}the data allow {allowed}{advice or _bucket_advice(one)}."
-    )
+    def unmet(self, check: Check) -> str:
+        one, rule = check.evidence, check.evidence.rule
+        subject = _subject(one, check.segment)
+        margin = "" if rule.is_primary else f"its margin of {margin_words(rule)}"
+        if one.state == State.BROKEN:
+            state = f"significantly worse than {margin} allows" if margin else "significantly worse"
+            return sentence(f"{subject} is {state}: {_size(one)}.")
+        if not one.has_a_bound:
+            cause = status_words(one.row["status"], self.noun) if one.row else "the data lack it"
+            return sentence(f"{subject} has no confidence interval ({cause}){_bucket_advice(one)}.")
+        if one.is_broken_if_alone:
+            state = (
+                f"looks {f'past {margin}' if margin else 'worse'}, but not significantly among several checks"
+            )
+        else:
+            state = f"could still be past {margin}" if margin else "is not significantly better"
+        is_zero = rule.margin is not None and one.row["control_value"] == 0
+        advice = ", and no percentage of a control of zero can be met, so give margin_abs" if is_zero else ""
+        return sentence(f"{subject} {state}: {_basis(one)}{self._range(one)}{advice or _bucket_advice(one)}.")
+
+    def _range(self, one: Evidence) -> str:
+        """With several treatments it is wider than the interval that is shown for each."""
+        allowing = f"allowing for {self.treatments} treatments, " if self.treatments > 1 else ""
+        return f"{allowing}the confidence interval is {interval(*_figures(one)[1:])}"
 
 
 def _bucket_advice(one: Evidence) -> str:
@@ -86,7 +94,7 @@ def _bucket_advice(one: Evidence) -> str:
 
 
 def _subject(one: Evidence, segment: str | None) -> str:
-    return f"the {'primary' if one.rule.is_primary else 'guardrail'}, {place(one, segment)},"
+    return f"the {'primary metric' if one.rule.is_primary else 'guardrail'}, {place(one, segment)},"
 
 
 def place(one: Evidence, segment: str | None) -> str:
@@ -103,10 +111,12 @@ def _basis(one: Evidence) -> str:
     if one.basis == "itself":
         return ""
     if one.basis == "interpolated":
-        return "it is tied, so it is interpolated between the values, where "
+        return "many events share its value, so it is interpolated between the values, where "
     base, value = (amount(100 * one.row[f"{arm}_value"], digits=3) + "%" for arm in ("control", "treatment"))
     if one.basis == "share_nonzero":
-        return f"it sits on zero, so the share of events above zero is judged ({base} to {value}), where "
+        return (
+            f"the percentile is zero, so the share of events above zero is judged ({base} to {value}), where "
+        )
     bound, end = ("at least", "largest") if one.is_upper_limit else ("at most", "smallest")
     return (
         f"events pile up at the {end} value, so the percentile is only {bound} {amount(one.limit)} "
@@ -114,17 +124,14 @@ def _basis(one: Evidence) -> str:
     )
 
 
-def _figures(one: Evidence, row: Row) -> list[str]:
+def _figures(one: Evidence) -> list[str]:
     """The estimate, and the low and the high end of its interval, on the scale of the margin."""
+    row = one.row
     if has_percent(row) and (one.rule.margin_abs is None or one.percent_margin is not None):
         return [percent(row[f"pct_diff{end}"]) for end in ("", "_low", "_high")]
     return [amount(row[f"abs_diff{end}"], digits=3, signed=True) for end in ("", "_low", "_high")]
 
 
-def _size(one: Evidence, row: Row, end: str) -> str:
-    """The estimate, with the "best" or the "worst" end."""
-    estimate, low, high = _figures(one, row)
-    opening = _basis(one) and f"{_basis(one)}the change is "
-    if estimate == WITHHELD:
-        return opening + estimate_or_bounds(estimate, low, high)
-    return f"{opening}{estimate}, and {low if (end == 'best') == one.rise_is_harm else high} at {end}"
+def _size(one: Evidence) -> str:
+    """The scorecard has its interval."""
+    return f"{_basis(one)}the change is {estimate_or_bounds(*_figures(one))}"

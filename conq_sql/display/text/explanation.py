@@ -4,21 +4,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from conq_sql.display.text.blocks import Block, plain
+from conq_sql.display.text.blocks import Block, plain, text_of
 from conq_sql.display.text.cells import brief_cells, event_counts
 from conq_sql.display.text.comparison import comparisons
 from conq_sql.display.text.details import levels_block, shown_rows
 from conq_sql.display.text.finding import Finding, Phrase
 from conq_sql.display.text.mix import mix_notes
-from conq_sql.display.text.remarks import remarks, warning_lines
+from conq_sql.display.text.remarks import at_most, remarks, warning_lines
 from conq_sql.display.text.values import WITHHELD, confidence, counted, label, p_words, printable, sentence
 from conq_sql.inference import STATUSES
 from conq_sql.inference.segment_contrasts import FEWEST_UNITS
 from conq_sql.tables.explanation import REST, ExplanationTables, FoundSegment, Search, ShiftedColumn
 from conq_sql.tables.keys import KEY_LEVELS, OVERALL
 from conq_sql.tables.results import ResultTables
-
-_MOST_WARNINGS = 20
 
 
 @dataclass(frozen=True)
@@ -50,8 +48,9 @@ class SearchWords:
     def scope(self) -> str:
         columns = ", ".join(map(label, self.columns)) + (" and their pairs" if self.columns[1:] else "")
         if not self.search.candidates:
+            fewest = counted(FEWEST_UNITS, self.curves[OVERALL].comparison.noun)
             return (
-                f"Among {columns}, a segment and the rest each need about {FEWEST_UNITS} units in both arms, "
+                f"Among {columns}, a segment and the rest each need about {fewest} in both arms, "
                 "and some values that are not zero."
             )
         searched = f"{counted(self.search.candidates, 'segment')} of {columns}"
@@ -74,6 +73,31 @@ class SearchWords:
     def numbered_name(self, found: FoundSegment) -> str:
         return f"{found.rank}. {self.name(found)}" if self.search.found[1:] else self.name(found)
 
+    def pair(self, found: FoundSegment | None) -> dict[str, Finding]:
+        """By name, the curves of a finding and of everyone else; or without a finding, that of everyone."""
+        if not found:
+            return {"Everyone": self.curves[OVERALL]}
+        names = {str(found.rank): found.names, REST: {"dimension": "segment", "segment": "everyone else"}}
+        curves = (
+            replace(
+                self.curves[key],
+                comparison=replace(
+                    self.curves[key].comparison, dimension=own["dimension"], segment=own["segment"]
+                ),
+            )
+            for key, own in names.items()
+        )
+        return dict(zip((self.numbered_name(found), "Everyone else"), curves, strict=True))
+
+    @property
+    def gist(self) -> str:
+        """One sentence, for an experiment's opening."""
+        first = self.search.found[:1]
+        details = "".join(f". It is {text_of(self.contrast(one))}" for one in first)
+        return (
+            f"{label(self.search.metric)}, {label(self.search.treatment)}: {text_of(self.headline)}{details}."
+        )
+
     def contrast(self, found: FoundSegment) -> Phrase:
         """Its change beside that of everyone else, at the middle or in the mean."""
         own, rest = (_key_changes(self.curves[segment]) for segment in (str(found.rank), REST))
@@ -82,7 +106,7 @@ class SearchWords:
         heading = levels[0] if is_shown and not found.is_by_mean else mean
         place = f"in the {mean.lower()}" if heading == mean else f"at {heading}"
         word, tone = self.curves[str(found.rank)].directions[found.sign]
-        figures = f"{_text(own[heading])} {place}, against {_text(rest[heading])}"
+        figures = f"{text_of(own[heading])} {place}, against {text_of(rest[heading])}"
         return [(f"{word}, relative to everyone else", tone), (f": {figures}", "none")]
 
     def evidence(self, found: FoundSegment) -> str:
@@ -128,7 +152,7 @@ class SearchWords:
     def curve_block(self, found: FoundSegment | None, *, all_levels: bool = False) -> Block:
         """Of a finding; or else of everyone else, who are everyone if there is no finding."""
         finding = self.curves[str(found.rank) if found else REST if self.search.found else OVERALL]
-        block = levels_block(finding, shown_rows(finding.comparison, all_levels), finding.alpha)
+        block = levels_block(finding, shown_rows(finding.comparison, all_levels))
         statuses = {text for row in block.rows for text, _ in row.get("Status", ())}
         notes = [event_counts(finding.comparison), *(f"{one}: {STATUSES[one]}" for one in sorted(statuses))]
         if not found:
@@ -136,9 +160,13 @@ class SearchWords:
                 block, heading="Everyone else" if self.search.found else "Everyone", notes=tuple(notes)
             )
         # The finding's own test is against everyone else, so a second p-value would only confuse.
-        rows = tuple({name: cell for name, cell in row.items() if name != "p"} for row in block.rows)
+        rows = tuple({name: cell for name, cell in row.items() if name != "p-value"} for row in block.rows)
         notes.append(f"These {confidence(finding.alpha)} intervals allow for the search.")
-        caveats = [f"{sentence(caveat)}." for caveat in finding.caveats if caveat != finding.dissent()]
+        caveats = [
+            f"{sentence(caveat)}."
+            for caveat in finding.caveats_beside_the_warning
+            if caveat != finding.dissent()
+        ]
         sentences = (self.evidence(found), *caveats)
         return Block(
             self.numbered_name(found), self.contrast(found), sentences, rows=rows, notes=tuple(notes)
@@ -151,12 +179,7 @@ def search_words(explanation: ExplanationTables) -> list[SearchWords]:
 
 def explanation_digest(explanation: ExplanationTables, *, all_levels: bool = False) -> Iterator[Block]:
     if warnings := remarks(explanation.health, "warn"):
-        more = (
-            [f"{len(warnings) - _MOST_WARNINGS:,} more are in the report."]
-            if warnings[_MOST_WARNINGS:]
-            else []
-        )
-        yield Block(warnings=(*warnings[:_MOST_WARNINGS], *more))
+        yield Block(warnings=at_most(warnings))
     for words in search_words(explanation):
         yield words.opening()
         yield from map(words.mix_block, words.search.shifted)
@@ -171,10 +194,10 @@ def explanation_digest(explanation: ExplanationTables, *, all_levels: bool = Fal
 def explanation_summary(explanation: ExplanationTables) -> str:
     lines = []
     for words in search_words(explanation):
-        lines.append(f"{words.title}: {_text(words.headline)}. {words.scope}")
+        lines.append(f"{words.title}: {text_of(words.headline)}. {words.scope}")
         for block in map(words.curve_block, [*words.search.found, None]):
             lines.append(
-                "  " + " ".join([f"{block.heading}: {_text(block.finding or [])}.", *block.sentences])
+                "  " + " ".join([f"{block.heading}: {text_of(block.finding or [])}.", *block.sentences])
             )
         mixes = map(words.mix_block, words.search.shifted)
         lines += ["  " + " ".join([f"{block.heading}.", *block.sentences]) for block in mixes]
@@ -187,10 +210,6 @@ def _findings(result: ResultTables) -> dict[str, Finding]:
         each.segment: Finding(each, result.better.get(each.metric), result.alpha)
         for each in comparisons(result)
     }
-
-
-def _text(phrase: Phrase) -> str:
-    return "".join(text for text, _ in phrase)
 
 
 def _without_empty_columns(rows: list[dict[str, Phrase]]) -> tuple[dict[str, Phrase], ...]:
@@ -209,7 +228,7 @@ def _key_changes(finding: Finding) -> dict[str, Phrase]:
     for row in () if each.is_ratio else each.key_rows(KEY_LEVELS):
         cells, way = brief_cells(each, row, finding.alpha), finding.direction(row)
         is_shown = each.tested[row] and not each.shows_means
-        changes[cells["Level"]] = (
+        changes[cells["Statistic"]] = (
             [(cells["Change"], way.tone if way else "none")] if is_shown else plain(WITHHELD)
         )
     mean = each.statistics[0]

@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 from conq_sql.display.text.comparison import Comparison
 from conq_sql.display.text.statistics import Statistic
 from conq_sql.display.text.values import p_words
-from conq_sql.display.text.vocabulary import Direction, Tone, directions, is_duration, status_words
+from conq_sql.display.text.vocabulary import Direction, Tone, directions, status_words, with_noun
 from conq_sql.tables.warnings import title_of
 
 Phrase = list[tuple[str, Tone]]
-_EXPLAINED = "the missing data could explain all of it"
+SEE_THE_WARNING = "in doubt, see the warning"
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +62,14 @@ class Finding:
     @property
     def directions(self) -> dict[int, Direction]:
         each = self.comparison
-        # A ratio of two times is not slower or faster.
-        named = directions("" if each.is_ratio else f"{each.metric} {each.value_unit}", self.better)
-        is_plain = self.is_muted or self._worst_case == [_EXPLAINED]
-        return {sign: way._replace(tone="none") if is_plain else way for sign, way in named.items()}
+        named = directions(self.better, is_time=each.is_time)
+        tone: Tone | None = "doubt" if each.is_in_doubt else "none" if self.is_muted else None
+        return {sign: way._replace(tone=tone or way.tone) for sign, way in named.items()}
+
+    @property
+    def is_speed(self) -> bool:
+        """Whether its high values are the slow ones."""
+        return self.comparison.is_time and self.better == "lower"
 
     def direction(self, row: int) -> Direction | None:
         """What the finding says of one level, if it found a difference there."""
@@ -104,13 +108,13 @@ class Finding:
         if each.is_one_number:
             [rate] = each.statistics
             unclear = Direction("no clear difference", "none")
-            unknown = Direction(f"cannot tell ({status_words(rate.row['status'])})", "unknown")
+            unknown = Direction(f"cannot tell ({self._words(rate.row['status'])})", "unknown")
             word, tone = named.get(rate.sign, unclear if rate.is_tested else unknown)
             return [(f"{word}: {rate.movement}" if rate.is_known else word, tone)]
         if each.shows_means and not self._used and not self.differs:
-            return [(f"cannot tell ({status_words(each.statistics[0].row['status'])})", "unknown")]
+            return [(f"cannot tell ({self._words(each.statistics[0].row['status'])})", "unknown")]
         if not each.tested.any() and not self._used:
-            return [(f"cannot tell ({_reasons(each['status'])})", "unknown")]
+            return [(f"cannot tell ({self._words(*each['status'])})", "unknown")]
         clauses: Phrase = [
             (f"{named[sign].word} at {each.ranges(self.signs == sign)}", named[sign].tone)
             for sign in dict.fromkeys(self.signs[self.signs != 0].tolist())
@@ -128,7 +132,7 @@ class Finding:
     def caveats(self) -> list[str]:
         each, status, tested = self.comparison, self.comparison["status"], self.comparison.tested
         titles = [title_of(name) for name in each.shared("warnings").split()]
-        caveats = [f"warning: {', '.join(titles)}"] if titles else []
+        caveats = [f"warning: {with_noun(', '.join(titles), each.noun)}"] if titles else []
         caveats += filter(None, [self.dissent()])
         day = [each.day] if each.day and each.is_overall else []
         if self.tone == "unknown":
@@ -139,13 +143,13 @@ class Finding:
         if {"approximate", "open_bucket"} & set(judged):
             caveats.append("approximate, from a histogram's buckets")
         if "heavy_units" in ([each.shared("status")] if each.is_ratio else judged):
-            caveats.append(f"uncertain, as {status_words('heavy_units')}")
+            caveats.append(f"uncertain, as {self._words('heavy_units')}")
         if "few_units" in [*status, *(one.row["status"] for one in each.statistics)]:
-            caveats.append(f"from {status_words('few_units')}")
+            caveats.append(f"from {self._words('few_units')}")
         if each.shows_means and any(one.row["status"] == "few_events" for one in self._used):
-            caveats.append(f"from {status_words('few_events')}")
+            caveats.append(f"from {self._words('few_events')}")
         if not tested.all() and not each.shows_means:
-            caveats.append(f"cannot tell at {each.ranges(~tested)} ({_reasons(status[~tested])})")
+            caveats.append(f"cannot tell at {each.ranges(~tested)} ({self._words(*status[~tested])})")
         return caveats + day
 
     @cached_property
@@ -163,8 +167,8 @@ class Finding:
         ]
         parts = ([each.ranges(holds)] if holds.any() else []) + [f"the {one.noun}" for one in kept]
         if not parts:
-            return [_EXPLAINED]
-        extremes = "slowest or the fastest" if is_duration(each.metric) else "highest or the lowest"
+            return ["the missing data could explain all of it"]
+        extremes = "slowest or the fastest" if each.is_time else "highest or the lowest"
         where = "it" if (holds == (signs != 0)).all() and kept == named else f"only {' and '.join(parts)}"
         return [f"{where} would hold if the missing values were the {extremes}"]
 
@@ -182,10 +186,17 @@ class Finding:
         return self._phrase(self.caveats)
 
     @property
+    def claim_phrase(self) -> Phrase:
+        return self._phrase([])
+
+    @property
     def short_phrase(self) -> Phrase:
-        """To stand under the whole population's finding, which has the same warnings."""
-        is_warned = bool(self.comparison.shared("warnings"))
-        return self._phrase(["see the warning", *self.caveats[1:]] if is_warned else self.caveats)
+        return self._phrase(self.caveats_beside_the_warning)
+
+    @property
+    def caveats_beside_the_warning(self) -> list[str]:
+        """For where the warning is shown in full."""
+        return [SEE_THE_WARNING, *self.caveats[1:]] if self.comparison.is_in_doubt else self.caveats
 
     def _phrase(self, caveats: list[str]) -> Phrase:
         pieces = self.clauses[:1]
@@ -200,6 +211,5 @@ class Finding:
         tones = {tone for _, tone in self.clauses}
         return tones.pop() if len(tones) == 1 else "mixed"
 
-
-def _reasons(statuses: NDArray[np.object_]) -> str:
-    return ", ".join(status_words(status) for status in dict.fromkeys(statuses))
+    def _words(self, *statuses: str) -> str:
+        return ", ".join(status_words(status, self.comparison.noun) for status in dict.fromkeys(statuses))

@@ -18,7 +18,7 @@ def users_worth(variance_reduction: float) -> float:
     return 1 / max(1 - variance_reduction, 1e-3)
 
 
-def gain_words(status: str, reductions: Mapping[str, float]) -> str:
+def gain_words(status: str, reductions: Mapping[str, float], noun: str = "user") -> str:
     """`reductions` has the variance reduction by place, such as "at P50". Empty without CUPED."""
     if status != ADJUSTED:
         return status and f"not adjusted by CUPED, as {UNADJUSTED.get(status, status)}"
@@ -29,7 +29,8 @@ def gain_words(status: str, reductions: Mapping[str, float]) -> str:
         return "adjusted by CUPED, with no gain: the earlier events hardly predict these"
     (first, first_place), *others = known
     rest = "".join(f", {times:.1f} {place}" for times, place in others)
-    return f"with CUPED, as precise as {first:.1f} times the users {first_place}{rest}"
+    worth = f"as precise as {first:.1f} times the {noun}s {first_place}{rest}"
+    return f"with CUPED, which adjusts for earlier events, the result is {worth}"
 
 
 def gain(each: Comparison) -> str:
@@ -37,7 +38,7 @@ def gain(each: Comparison) -> str:
     reductions = {f"at {level_name(each['quantile'][row])}": each["variance_reduction"][row] for row in rows}
     shown = each.statistics if each.shows_means else each.statistics[:1]
     reductions |= {f"for the {one.noun}": one.row["variance_reduction"] for one in shown}
-    return gain_words(_status(each), reductions)
+    return gain_words(_status(each), reductions, each.noun)
 
 
 def unadjusted_remarks(comparisons: Iterable[Comparison]) -> list[str]:

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 
 from conq_sql.display.text.comparison import Comparison
-from conq_sql.display.text.remarks import remarks
-from conq_sql.display.text.values import level_name, percent
+from conq_sql.display.text.remarks import remark_list, remarks
+from conq_sql.display.text.values import level_name, listed, percent
 from conq_sql.tables.columns import Row
 
 # These notes change how a finding reads, so they stand beside it and not among the others.
@@ -14,12 +14,12 @@ _LEVELS = (0.5, 0.9)
 
 
 def mix_notes(health: Iterable[Row]) -> list[str]:
-    rows = [row for row in health if row["measure"] in _MEASURES]
-    return remarks(sorted(rows, key=lambda row: _MEASURES.index(row["measure"])), "note")
+    found = remark_list(health, "note", lambda row: row["measure"] in _MEASURES)
+    return [one.text for one in sorted(found, key=lambda one: _MEASURES.index(one.measure))]
 
 
 def other_notes(health: Iterable[Row]) -> list[str]:
-    return remarks([row for row in health if row["measure"] not in _MEASURES], "note")
+    return remarks(health, "note", lambda row: row["measure"] not in _MEASURES)
 
 
 def unstratified_words(comparison: Comparison) -> str:
@@ -31,8 +31,10 @@ def unstratified_words(comparison: Comparison) -> str:
     }
     changes |= {f"in the {one.noun}": one.row["unstratified_pct_diff"] for one in comparison.statistics[:1]}
     parts = [f"{percent(change)} {place}" for place, change in changes.items() if math.isfinite(change)]
-    listed = " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
-    return listed and f"without strata, the change would read {listed}"
+    if parts and comparison.has_phases_alone:
+        pooled = f"with the phases pooled, the change would read {listed(parts)}"
+        return f"the arms are compared within each phase; {pooled}"
+    return f"without strata, the change would read {listed(parts)}" if parts else ""
 
 
 def shares(comparison: Comparison) -> tuple[float, float]:

@@ -25,5 +25,5 @@ def chance_remark(found: list[Finding], alpha: float) -> str:
         return ""
     return (
         f"Among {tested:,} comparisons, chance alone could show a difference in about "
-        f"{math.floor(tested * alpha + 0.5):,}. Trust the smallest p-values most."
+        f"{math.floor(tested * alpha + 0.5):,}. Trust the findings with the smallest p-values most."
     )

@@ -57,7 +57,7 @@ def closing(result: PowerTables) -> Iterator[Block]:
     need = next((one for one in result.target_needs if one.target == result.primary), None)
     if need and need.days and result.plan:
         lines = _configuration(result, result.plan.days or need.days)
-        yield Block("The plan", sentences=(_before_the_plan(result, need.days), "", *lines))
+        yield Block("The plan", sentences=(_before_the_plan(result, need.days),), code=lines)
 
 
 def assumptions(result: PowerTables) -> str:
@@ -75,7 +75,7 @@ def assumptions(result: PowerTables) -> str:
 
 def _need_cells(result: PowerTables, need: Need) -> dict[str, Phrase]:
     texts = {
-        "Level": target_name(need.target),
+        "Statistic": target_name(need.target),
         "Value": written_value(result, need.target, need.value),
         "Days": str(
             need.days or (f"over {result.design.max_days}" if need.status == "out_of_reach" else WITHHELD)

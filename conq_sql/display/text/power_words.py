@@ -1,23 +1,15 @@
 """The answer of a power analysis in sentences."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 
 from conq_sql.display.text.values import WITHHELD, amount, counted, label, level_name, sentence, with_unit
 from conq_sql.inference.power import FEWEST_DAYS
-from conq_sql.job.stand_ins import ROW_COLUMN
 from conq_sql.tables.power import Curve, Need, PowerTables, Target
 
-_NOUNS = ("device", "host", "session", "account", "visitor", "customer")
 # CUPED is suggested where at least this part of the noise lies between units.
 _WORTH_CUPED = 0.2
 _USUAL_LENGTH = 14
-
-
-def unit_noun(column: str) -> str:
-    words = re.findall("[a-z]+", column.lower())
-    return "row" if ROW_COLUMN in column else next((noun for noun in _NOUNS if noun in words), "user")
 
 
 def size(percent: float) -> str:

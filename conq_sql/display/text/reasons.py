@@ -1,11 +1,14 @@
-"""The reason for a verdict, in words. Its first sentence stands alone, as a failed gate prints only that."""
+"""The reason for a verdict, in words. Its first sentence stands alone, in a list or from a failed gate."""
 
+import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
-from conq_sql.display.text import evidence_words
 from conq_sql.display.text.daily_view import day_words
+from conq_sql.display.text.evidence_words import EvidenceWords, harm
 from conq_sql.display.text.outlook_words import outlook_sentences
-from conq_sql.display.text.values import counted, label, sentence
+from conq_sql.display.text.values import counted, label, listed, sentence
+from conq_sql.display.text.vocabulary import with_noun
 from conq_sql.inference.evidence import State
 from conq_sql.inference.outlook import Outlook
 from conq_sql.inference.verdict import DOMINANT, VANISHED, Check, Doubt, Look
@@ -15,79 +18,119 @@ from conq_sql.tables.warnings import title_of
 _MOST_SEGMENTS = 3
 
 
-def reason(
-    verdict: str, decided: Look, latest: Look, schedule: Schedule | None, outlooks: Sequence[Outlook] = ()
-) -> str:
-    if verdict == "check_health":
-        return " ".join(_why_withheld(decided))
-    if verdict in ("keep_running", "inconclusive"):
-        unmet = [one for one in latest.checks if one.evidence.state != State.MET]
-        time_left, sentences = _time_left(schedule), _each_rule(unmet) + outlook_sentences(outlooks, schedule)
-        return " ".join(time_left + sentences if verdict == "keep_running" else sentences + time_left)
-    shown = latest if latest.outcome == verdict and latest.is_sound else decided
-    if verdict == "worse":
-        broken = [one for one in shown.checks if one.evidence.state == State.BROKEN]
-        deciding = [one for one in broken if one.states == {State.BROKEN}]
-        sentences = _each_rule(deciding)
-    else:
-        deciding, first = list(shown.checks), shown.checks[0].evidence.rule
-        own = [one for one in deciding if one.evidence.rule is first]
-        others = {id(one.evidence.rule) for one in deciding} - {id(first)}
-        sentences = [evidence_words.met(own), *_other_guardrails(first.is_primary, len(others))]
-    sentences += _survived(deciding)
-    if decided.day and schedule:
-        day = day_words(decided.day, schedule.planned_days or 0)
-        if shown is not latest:
-            sentences.append(f"That was on {day}, and day {latest.day} no longer shows it.")
+@dataclass(frozen=True)
+class Reasons:
+    """Words for the verdicts of one experiment."""
+
+    plan: Schedule | None
+    treatments: int
+    noun: str
+
+    def reason(self, verdict: str, decided: Look, latest: Look, outlooks: Sequence[Outlook] = ()) -> str:
+        if verdict == "check_health":
+            return " ".join(self._why_withheld(decided))
+        if verdict in ("keep_running", "inconclusive"):
+            unmet = [one for one in latest.checks if one.evidence.state != State.MET]
+            ahead = outlook_sentences(outlooks, self.plan, self.noun)
+            return " ".join([*self._each_rule(unmet), *self._time_left(), *ahead])
+        shown = latest if latest.outcome == verdict and latest.is_sound else decided
+        first = shown.checks[0].evidence.rule
+        of_first = [one for one in shown.checks if one.evidence.rule is first]
+        if verdict == "worse":
+            deciding = [one for one in shown.checks if one.states == {State.BROKEN}]
+            sentences = self._each_rule(deciding)
+            if first.is_primary and of_first[0].states == {State.MET}:
+                sentences += [self._words.met(of_first), "That does not make up for a failed guardrail."]
         else:
-            sentences.append(f"It was first shown on {day}.")
-    return " ".join(sentences)
+            deciding = list(shown.checks)
+            others = {id(one.evidence.rule) for one in deciding} - {id(first)}
+            sentences = [self._words.met(of_first), *_other_guardrails(first.is_primary, len(others))]
+        sentences += self._survived(deciding)
+        if decided.day and self.plan:
+            day = day_words(decided.day, self.plan.planned_days or 0)
+            if shown is not latest:
+                sentences.append(f"That was the result on {day}, and day {latest.day} no longer shows it.")
+            else:
+                sentences.append(
+                    f"This was first {'clear' if verdict == 'no_harm' else 'significant'} on {day}."
+                )
+        return " ".join(sentences)
 
+    @property
+    def _words(self) -> EvidenceWords:
+        return EvidenceWords(self.treatments, self.noun)
 
-def _each_rule(checks: Sequence[Check]) -> list[str]:
-    """A sentence for each rule, and for the first few segments of a guardrail that has them."""
-    sentences = []
-    for rule in dict.fromkeys(one.evidence.rule for one in checks):
-        own = sorted(
-            (one for one in checks if one.evidence.rule == rule), key=evidence_words.harm, reverse=True
+    def _each_rule(self, checks: Sequence[Check]) -> list[str]:
+        """A sentence for each rule, and for the first few segments of a guardrail that has them."""
+        sentences = []
+        for rule in dict.fromkeys(one.evidence.rule for one in checks):
+            own = sorted((one for one in checks if one.evidence.rule == rule), key=harm, reverse=True)
+            sentences += [self._words.unmet(one) for one in own[:_MOST_SEGMENTS]]
+            if rest := len(own[_MOST_SEGMENTS:]):
+                sentences.append(f"The same is true in {counted(rest, 'more segment')}.")
+        return sentences
+
+    def _time_left(self) -> list[str]:
+        plan = self.plan
+        if not (plan and plan.planned_days and plan.day < plan.planned_days):
+            return []
+        day = day_words(plan.day, plan.planned_days)
+        return [f"It is {day}." if plan.is_running else f"The experiment ended on {day}."]
+
+    def _why_withheld(self, look: Look) -> list[str]:
+        found = [
+            (one, doubt)
+            for one in look.checks
+            for doubt in one.doubts
+            if doubt.states != {one.evidence.state}
+        ]
+        vanished = [one for one, doubt in found if doubt.measure == VANISHED]
+        doubts = [doubt for _, doubt in found if doubt.measure != VANISHED]
+        sentences = [_vanished(vanished)] if vanished else []
+        if not doubts:
+            return sentences
+        metrics = dict.fromkeys(label(one.evidence.rule.metric) for one, doubt in found if doubt in doubts)
+        measures = sorted({doubt.measure for doubt in doubts})
+        sentences.append(
+            f"The results for {listed(metrics)} cannot be trusted yet, because a health check found a "
+            f"problem in the data: {self._titles(measures)}."
         )
-        sentences += [evidence_words.unmet(one) for one in own[:_MOST_SEGMENTS]]
-        if rest := len(own[_MOST_SEGMENTS:]):
-            sentences.append(f"So it is in {counted(rest, 'more segment')}.")
-    return sentences
+        if lacking := _lacking(doubts):
+            sentences.append(sentence(f"{lacking}, and their values could change the verdict."))
+        if any(doubt.measure == DOMINANT and len(doubt.states) == 1 for doubt in doubts):
+            sentences.append(f"The verdict changes without the {self.noun} that dominates.")
+        remedy = f"If the problem is harmless, add {listed(measures)} to the experiment's accept setting."
+        return [*sentences, remedy]
+
+    def _survived(self, checks: Sequence[Check]) -> list[str]:
+        doubts, sentences = [doubt for one in checks for doubt in one.doubts], []
+        if lacking := _lacking(doubts):
+            titles = self._titles(sorted({doubt.measure for doubt in doubts if doubt.missing}))
+            sentences.append(
+                sentence(f"{lacking} ({titles}), but the verdict holds whatever their values were.")
+            )
+        if any(one.is_of_the_others for one in checks):
+            sentences.append(
+                f"This leaves out one {self.noun} that dominates an arm. That {self.noun} widens the "
+                "interval, but does not move the estimate enough to matter."
+            )
+        elif any(doubt.measure == DOMINANT for doubt in doubts):
+            sentences.append(f"One {self.noun} dominates an arm, and the verdict holds without it.")
+        return sentences
+
+    def _titles(self, measures: Iterable[str]) -> str:
+        return with_noun(", ".join(map(title_of, measures)), self.noun)
 
 
-def _time_left(schedule: Schedule | None) -> list[str]:
-    if not (schedule and schedule.planned_days and schedule.day < schedule.planned_days):
-        return []
-    day = day_words(schedule.day, schedule.planned_days)
-    return [f"It is {day}." if schedule.is_running else f"It ended on {day}."]
+def first_sentence(reason: str) -> str:
+    # A segment's label is quoted, and may hold a full stop.
+    first = re.match(r"(?:[^']|(?<=\w)'|(?<!\w)'[^']*')*?\.(?= [A-Z]|$)", reason)
+    return first[0] if first else reason
 
 
 def _other_guardrails(follows_a_primary: bool, count: int) -> list[str]:
     other = "" if follows_a_primary else "other "
     return [f"{'Every' if count > 1 else 'The'} {other}guardrail is within its margin."] if count else []
-
-
-def _why_withheld(look: Look) -> list[str]:
-    found = [
-        (one, doubt) for one in look.checks for doubt in one.doubts if doubt.states != {one.evidence.state}
-    ]
-    vanished = [one for one, doubt in found if doubt.measure == VANISHED]
-    doubts = [doubt for _, doubt in found if doubt.measure != VANISHED]
-    sentences = [_vanished(vanished)] if vanished else []
-    if not doubts:
-        return sentences
-    metrics = dict.fromkeys(label(one.evidence.rule.metric) for one, doubt in found if doubt in doubts)
-    measures = sorted({doubt.measure for doubt in doubts})
-    sentences.append(
-        f"A health check puts {' and '.join(metrics)} in doubt: {', '.join(map(title_of, measures))}."
-    )
-    if lacking := _lacking(doubts):
-        sentences.append(sentence(f"{lacking}, and their values could change the verdict."))
-    if any(doubt.measure == DOMINANT and len(doubt.states) == 1 for doubt in doubts):
-        sentences.append("The verdict changes without the unit that dominates.")
-    return [*sentences, f"Fix the cause, or name {', '.join(measures)} in accept if it is harmless."]
 
 
 def _vanished(checks: Sequence[Check]) -> str:
@@ -96,28 +139,13 @@ def _vanished(checks: Sequence[Check]) -> str:
     rest = f" and {len(segments) - _MOST_SEGMENTS:,} more" if segments[_MOST_SEGMENTS:] else ""
     return (
         f"The treatment has no events of {label(rule.metric)} where {label(str(rule.by))} is {names}{rest}, "
-        "though the control has many. If that is meant, leave them out with where."
+        "though the control has many. If that is intended, leave those events out with the metric's where."
     )
 
 
-def _survived(checks: Sequence[Check]) -> list[str]:
-    doubts, sentences = [doubt for one in checks for doubt in one.doubts], []
-    if lacking := _lacking(doubts):
-        titles = ", ".join(sorted({title_of(doubt.measure) for doubt in doubts if doubt.missing}))
-        sentences.append(sentence(f"{lacking} ({titles}), and the verdict holds whatever their values were."))
-    if any(one.is_of_the_others for one in checks):
-        sentences.append(
-            "That is without one unit that dominates an arm, and widens the interval but does not move the "
-            "estimate enough to matter."
-        )
-    elif any(doubt.measure == DOMINANT for doubt in doubts):
-        sentences.append("One unit dominates an arm, and the verdict holds without it.")
-    return sentences
-
-
 def _lacking(doubts: Iterable[Doubt]) -> str:
+    """The warning has the figure."""
     pairs = [doubt.missing for doubt in doubts if doubt.missing]
     control, treatment = (max(shares) for shares in zip((0.0, 0.0), *pairs, strict=True))
     arm = "each arm" if control and treatment else "the control" if control else "the treatment"
-    most = max(control, treatment)
-    return f"{arm} may lack up to {max(most, 0.001):.1%} of its events" if most else ""
+    return f"{arm} may be missing some events" if control or treatment else ""

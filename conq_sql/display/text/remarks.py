@@ -1,50 +1,119 @@
 """The rows of the health table as sentences."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 from conq_sql.display.text.values import printable, sentence
+from conq_sql.display.text.vocabulary import UNIT, with_noun
 from conq_sql.job.macros import macros_for
 from conq_sql.tables.columns import Row
+from conq_sql.tables.gaps import LOST_VALUES
+from conq_sql.tables.health import unit_nouns
 from conq_sql.tables.keys import DEFAULT_EXPERIMENT, EVERYONE
 
+# Their words quote an error, which may hold a user's names.
+_QUOTING = ("failed_metric", "stopped_experiment")
 
-def remarks(health: Iterable[Row], status: str) -> list[str]:
-    """One sentence for each finding that has this status. Metrics with the same finding share it."""
+
+@dataclass(frozen=True)
+class Remark:
+    """One finding of a health check. Metrics with the same finding share it."""
+
+    measure: str
+    experiment: str
+    metrics: tuple[str, ...]
+    arms: frozenset[str]
+    finding: str
+
+    @property
+    def text(self) -> str:
+        return self._placed("" if self.experiment == DEFAULT_EXPERIMENT else self.experiment)
+
+    @property
+    def text_in_its_experiment(self) -> str:
+        return self._placed("")
+
+    def concerns(self, experiment: str, metric: str, *arms: str) -> bool:
+        is_of_the_metric = not {metric, EVERYONE}.isdisjoint(self.metrics)
+        return (
+            self.experiment in (experiment, EVERYONE)
+            and is_of_the_metric
+            and bool({*arms, EVERYONE} & self.arms)
+        )
+
+    def _placed(self, experiment: str) -> str:
+        place = " / ".join(
+            name for name in (experiment, ", ".join(self.metrics)) if name not in ("", EVERYONE)
+        )
+        return f"{place}: {self.finding}." if place else f"{sentence(self.finding)}."
+
+
+def remark_list(
+    health: Iterable[Row], status: str, is_chosen: Callable[[Row], bool] = lambda _: True
+) -> list[Remark]:
+    health = list(health)
     groups: dict[tuple[str, ...], list[Row]] = {}
     for row in health:
-        if row["status"] == status:
-            groups.setdefault((row["experiment"], row["metric"], row["measure"], row["detail"]), []).append(
-                row
-            )
-    metrics: dict[tuple[str, str], list[str]] = {}
-    for (experiment, metric, *_), rows in groups.items():
-        metrics.setdefault((experiment, _finding(rows)), []).append(metric)
-    return [_placed(experiment, names, finding) for (experiment, finding), names in metrics.items()]
+        if row["status"] == status and is_chosen(row):
+            key = row["experiment"], row["metric"], row["measure"], row["detail"]
+            groups.setdefault(key, []).append(row)
+    nouns = unit_nouns(health)
+    usual_noun = next(iter(nouns.values())) if len(set(nouns.values())) == 1 else UNIT
+    unequal = {
+        (row["experiment"], row["metric"])
+        for row in health
+        if (row["measure"], row["status"]) == ("unequal_loss", "warn")
+    }
+    alike: dict[tuple[str, str, str], list[Row]] = {}
+    for (experiment, metric, measure, _), rows in groups.items():
+        # That warning has the share of these rows, on another base.
+        if measure in (*LOST_VALUES, "filtered_out") and (experiment, metric) in unequal:
+            rows = [row | {"fraction": None} for row in rows]
+        finding = _finding(rows, nouns.get(experiment, usual_noun if experiment == EVERYONE else UNIT))
+        alike.setdefault((measure, experiment, finding), []).extend(rows)
+    return [
+        Remark(
+            measure,
+            experiment,
+            tuple(dict.fromkeys(row["metric"] for row in rows)),
+            frozenset(row["variant"] for row in rows),
+            finding,
+        )
+        for (measure, experiment, finding), rows in alike.items()
+    ]
+
+
+def remarks(
+    health: Iterable[Row], status: str, is_chosen: Callable[[Row], bool] = lambda _: True
+) -> list[str]:
+    """One sentence for each finding that has this status."""
+    return [one.text for one in remark_list(health, status, is_chosen)]
 
 
 def warning_lines(health: Iterable[Row], most: int = 20) -> list[str]:
-    texts = remarks(health, "warn")
+    return [f"Warning: {printable(text)}" for text in at_most(remarks(health, "warn"), most)]
+
+
+def at_most(texts: list[str], most: int = 20) -> tuple[str, ...]:
     rest = [f"{len(texts) - most:,} more are in the health table and the report."] if texts[most:] else []
-    return [f"Warning: {printable(text)}" for text in texts[:most] + rest]
+    return (*texts[:most], *rest)
 
 
-def _placed(experiment: str, metrics: list[str], finding: str) -> str:
-    places = ["" if experiment == DEFAULT_EXPERIMENT else experiment, ", ".join(metrics)]
-    place = " / ".join(name for name in places if name not in ("", EVERYONE))
-    return f"{place}: {finding}." if place else f"{sentence(finding)}."
-
-
-def _finding(rows: list[Row]) -> str:
+def _finding(rows: list[Row], noun: str) -> str:
     """The table's own words, with the rows' numbers before the advice."""
     name, amount = rows[0]["measure"], rows[0]["amount"]
+    detail = str(rows[0]["detail"]) if name in _QUOTING else with_noun(rows[0]["detail"], noun)
     if amount is None:
-        return str(rows[0]["detail"])
-    statement, stop, advice = rows[0]["detail"].partition(". ")
+        return detail
+    statement, stop, advice = detail.partition(". ")
     if name in _EVIDENCE:
-        return f"{statement} ({'; '.join(map(_EVIDENCE[name], rows))}){stop}{advice}"
+        evidence = "; ".join(map(_EVIDENCE[name], rows))
+        evidence = with_noun(evidence, noun) if name == "split_changed" else evidence
+        return f"{statement} ({evidence}){stop}{advice}"
     total, measure = sum(row["amount"] for row in rows), macros_for().health_measures().get(name)
     if total == 1 and measure and measure.counts:
-        statement = statement.replace(f"{measure.counts}s ", f"{measure.counts} ", 1)
+        counted = with_noun(measure.counts, noun)
+        statement = statement.replace(f"{counted}s ", f"{counted} ", 1)
     return f"{total:,.0f} {statement}{_by_arm(rows)}{stop}{advice}"
 
 

@@ -2,17 +2,30 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from conq_sql.display.text.comparison import Comparison
 from conq_sql.display.text.fading import trend_over_days
 from conq_sql.display.text.finding import Finding
-from conq_sql.display.text.values import label, level_name, p_words
+from conq_sql.display.text.values import label, level_name, p_words, percent
 from conq_sql.inference.fdr import benjamini_hochberg
 from conq_sql.tables.keys import DAYS_SINCE_EXPOSURE, KEY_LEVELS
 
 # The test looks at these few, so that allowing for their number leaves it some power.
 _LEVELS = KEY_LEVELS
+_OF_A_CHANGE = ("segments_p_value", "pct_diff_low", "pct_diff", "pct_diff_high")
+
+
+class _Change(NamedTuple):
+    """A segment's change in percent, and the p-value of the test between all of the segments."""
+
+    segment: str
+    p_value: float
+    low: float
+    estimate: float
+    high: float
 
 
 @dataclass(frozen=True)
@@ -24,6 +37,8 @@ class Contrast:
     differs: bool
     # For the days since exposure, how the effect changes over them, if it clearly does.
     trend: str = ""
+    # The segments whose changes there are most clearly the lowest and the highest, in words.
+    extremes: str = ""
 
     @property
     def text(self) -> str:
@@ -34,29 +49,51 @@ class Contrast:
             return f"cannot tell whether the effect differs between {segments}"
         p_value = p_words(self.p_value)
         if self.differs:
-            return f"the effect differs between {segments} {self.place} ({p_value})"
+            return f"the effect differs between {segments} {self.place}{self.extremes} ({p_value})"
         return f"no clear difference in the effect between {segments} ({p_value})"
 
 
 def contrasts(family: list[Finding]) -> dict[str, Contrast]:
     """By dimension, from a whole population's finding and those of its segments."""
-    tests: dict[str, dict[str, float]] = {}
+    tests: dict[str, dict[str, list[_Change]]] = {}
     for each in (finding.comparison for finding in family if not finding.comparison.is_overall):
         own = tests.setdefault(each.dimension, {})
-        for row in () if each.is_rate else each.key_rows(_LEVELS):
-            own[f"at {level_name(each['quantile'][row])}"] = each["segments_p_value"][row]
-        own |= {f"in the {one.noun}": one.row["segments_p_value"] for one in each.statistics}
+        for place, change in _changes(each).items():
+            own.setdefault(place, []).append(change)
     found = {}
     for dimension, own in tests.items():
-        tested = {place: p_value for place, p_value in own.items() if np.isfinite(p_value)}
+        tested = {
+            place: changes[-1].p_value for place, changes in own.items() if np.isfinite(changes[-1].p_value)
+        }
         place = min(tested, key=tested.__getitem__, default="")
         p_value = min(tested[place] * len(tested), 1) if tested else math.nan
-        found[dimension] = Contrast(dimension, place, p_value, p_value < family[0].alpha)
+        extremes = _extremes(own.get(place, []))
+        found[dimension] = Contrast(dimension, place, p_value, p_value < family[0].alpha, extremes=extremes)
     if trend := trend_over_days(family):
         found[DAYS_SINCE_EXPOSURE] = Contrast(
             DAYS_SINCE_EXPOSURE, trend.place, trend.p_value, True, trend.text
         )
     return found
+
+
+def _changes(each: Comparison) -> dict[str, _Change]:
+    """By place, such as "at P50"."""
+    found = {
+        f"at {level_name(each['quantile'][row])}": [each[name][row] for name in _OF_A_CHANGE]
+        for row in (() if each.is_rate else each.key_rows(_LEVELS))
+    }
+    found |= {f"in the {one.noun}": [one.row[name] for name in _OF_A_CHANGE] for one in each.statistics}
+    return {place: _Change(each.segment, *numbers) for place, numbers in found.items()}
+
+
+def _extremes(changes: list[_Change]) -> str:
+    known = [one for one in changes if math.isfinite(one.low + one.estimate + one.high)]
+    if len(known) < 2:
+        return ""
+    lowest = min(known, key=lambda one: one.high)
+    highest = max((one for one in known if one is not lowest), key=lambda one: one.low)
+    ends = (f"{percent(one.estimate)} in '{label(one.segment)}'" for one in (lowest, highest))
+    return ": it is {} and {}".format(*ends)
 
 
 def discoveries(found: list[Finding]) -> set[Finding]:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from conq_sql.display.text.values import (
+    alike,
     amount,
     cap_amount,
     confidence,
@@ -82,7 +83,8 @@ class Statistic:
 
     def written(self, value: float) -> str:
         if not self.is_share or not math.isfinite(value):
-            return with_unit(amount(value), self.value_unit)
+            write = alike([self.row["control_value"], self.row["treatment_value"], value])
+            return with_unit(write(value), self.value_unit)
         return amount(100 * value, digits=2 if value < 0.01 else 3 if value < 0.999 else 5) + "%"
 
     @property
@@ -94,20 +96,24 @@ class Statistic:
         """In percent where that is defined, else in points or in the metric's own units."""
         if math.isfinite(self.row["pct_diff"]):
             return percent(self.row[f"pct_diff{end}"])
-        difference = self.row[f"abs_diff{end}"]
-        if self.is_share and math.isfinite(difference):
-            return amount(100 * difference, digits=2, signed=True) + " pt"
-        return with_unit(amount(difference, digits=3, signed=True), self.value_unit)
+        return self.write_difference(self.row[f"abs_diff{end}"])
+
+    def write_difference(self, difference: float) -> str:
+        """A share's is in percentage points."""
+        scale, digits = (100, 2) if self.is_share else (1, 3)
+        ends = [scale * self.row[f"abs_diff{end}"] for end in ("", "_low", "_high")]
+        text = alike(ends, digits=digits, signed=True)(scale * difference)
+        return with_unit(text, "points" if self.is_share else self.value_unit)
 
     def cells(self, alpha: float) -> dict[str, str]:
         """Under the headings of `brief_cells`."""
         return {
-            "Level": self.name,
+            "Statistic": self.name,
             "Control": self.written(self.row["control_value"]),
             "Treatment": self.written(self.row["treatment_value"]),
             "Change": self.change(),
             f"{confidence(alpha)} interval": interval(self.change("_low"), self.change("_high")),
-            "p": probability(self.row["p_value"]),
+            "p-value": probability(self.row["p_value"]),
         }
 
     def line(self, alpha: float) -> str:

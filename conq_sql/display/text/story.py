@@ -3,34 +3,44 @@
 import datetime
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from conq_sql.display.text.cells import cap_words
 from conq_sql.display.text.finding import Finding, Phrase
+from conq_sql.display.text.measurement import detectable_words, kind_words
 from conq_sql.display.text.mix import mix_notes, unstratified_words
-from conq_sql.display.text.overview import by_evidence
-from conq_sql.display.text.remarks import remarks
+from conq_sql.display.text.reasons import first_sentence
+from conq_sql.display.text.remarks import Remark, remark_list
 from conq_sql.display.text.scores import Score, scores
 from conq_sql.display.text.segments import contrasts
-from conq_sql.display.text.summary import families, findings
 from conq_sql.display.text.values import counted, label, printable, sentence
-from conq_sql.display.text.verdicts import VERDICTS, verdict_words
+from conq_sql.display.text.verdicts import Advice, advice
 from conq_sql.tables.columns import Row
-from conq_sql.tables.keys import DEFAULT_EXPERIMENT, EVERYONE
-from conq_sql.tables.plans import Rule, rules_of
-from conq_sql.tables.results import ResultTables
+from conq_sql.tables.keys import DEFAULT_EXPERIMENT
+from conq_sql.tables.plans import Rule
 
 _MOST_NAMED = 4
-_FEW_METRICS = 6
 
 
 @dataclass(frozen=True)
 class Headline:
     treatment: str
+    # What to do; or without a verdict, the findings in brief.
     phrase: Phrase
-    # Empty without a verdict.
+    # None and empty without a verdict.
+    advice: Advice | None
     reason: str
     # The figure that best sizes it.
     score: Score | None
+
+    @property
+    def sentences(self) -> tuple[str, ...]:
+        return tuple(filter(None, [self.reason, self.advice.timing])) if self.advice else ()
+
+    @property
+    def gist(self) -> str:
+        """For a list of experiments."""
+        return f"{first_sentence(self.reason)} {self.advice.timing}".rstrip() if self.advice else ""
 
 
 @dataclass(frozen=True)
@@ -44,6 +54,12 @@ class ScoreRow:
         return next(filter(None, self.scores))
 
 
+class ForWhom(NamedTuple):
+    head: Finding
+    dimension: str
+    text: str
+
+
 @dataclass(frozen=True, eq=False)
 class Story:
     name: str
@@ -53,10 +69,28 @@ class Story:
     rules: tuple[Rule, ...]
     # Its own rows of the health table, and those of all experiments.
     health: list[Row]
+    # From `dates_of_days`, and the last day that was counted.
+    dates: dict[tuple[str, float], str]
+    as_of: str
+    # Why it has no verdict although it should; usually empty.
+    without_verdict: str
 
     @property
     def title(self) -> str:
         return "" if self.name == DEFAULT_EXPERIMENT else label(self.name)
+
+    @property
+    def heading(self) -> str:
+        """An experiment without a name goes by its metric."""
+        metrics = {head.comparison.metric for head in self.heads}
+        return self.title or (label(*metrics) if len(metrics) == 1 else "Results")
+
+    @property
+    def tab_title(self) -> str:
+        actions = dict.fromkeys(one.advice.action for one in self.headlines if one.advice)
+        if actions:
+            return f"{self.heading}: {', '.join(actions)}"
+        return self.heads[0].comparison.title if self.is_one_finding else self.heading
 
     @property
     def heads(self) -> list[Finding]:
@@ -80,42 +114,101 @@ class Story:
         return self.heads[0].comparison.day
 
     @cached_property
-    def warnings(self) -> list[str]:
-        return remarks(self.health, "warn")
+    def warnings(self) -> list[Remark]:
+        return remark_list(self.health, "warn")
+
+    @property
+    def own_warnings(self) -> list[Remark]:
+        """Without those of all experiments."""
+        return [one for one in self.warnings if one.experiment == self.name]
+
+    def rule_states(self, treatment: str) -> dict[Rule, str]:
+        states = (self.decisions.get(treatment, {}).get("rule_states") or "").split()
+        return dict(zip(self.rules, states or [""] * len(self.rules), strict=False))
 
     @cached_property
     def scorecard(self) -> list[ScoreRow]:
-        """A metric that the verdict names has only those rows."""
+        """The primary comes first, and then the guardrails. A metric that they name has only those rows."""
         rows: dict[tuple[str, str], ScoreRow] = {}
         for head in self.heads:
-            each, own = head.comparison, scores(head, self.rules)
+            each = head.comparison
+            own = scores(head, self.rule_states(each.treatment))
             for score in [score for score in own if score.rules] or own:
                 blank = ScoreRow(each.metric, [None] * len(self.treatments))
                 row = rows.setdefault((each.metric, score.level), blank)
                 row.scores[self.treatments.index(each.treatment)] = score
-        return sorted(rows.values(), key=lambda row: not any(rule.is_primary for rule in row.first.rules))
+        last = len(self.rules)
+        return sorted(
+            rows.values(), key=lambda row: min(map(self.rules.index, row.first.rules), default=last)
+        )
+
+    def scores_of(self, treatment: str) -> list[Score]:
+        index = self.treatments.index(treatment)
+        return [score for row in self.scorecard if (score := row.scores[index])]
 
     @cached_property
     def headlines(self) -> list[Headline]:
         found = []
-        for index, treatment in enumerate(self.treatments):
-            own = [score for row in self.scorecard if (score := row.scores[index])]
+        for treatment in self.treatments:
+            own = self.scores_of(treatment)
             if decision := self.decisions.get(treatment):
-                phrase, reason = [verdict_words(decision)], printable(decision["reason"])
+                told = advice(decision, self.dates)
                 own = [score for score in own if score.rules]
-                harms = [score for score in own if score.reading[1] == "worse"]
+                harms = [score for score in own if "broken" in score.rules.values()]
+                harms += [score for score in own if score.reading[1] == "worse"]
                 own = harms + own if decision["verdict"] == "worse" else own
+                phrase: Phrase = [(told.action, told.verdict.tone)]
+                reason = printable(decision["reason"])
+                found.append(Headline(treatment, phrase, told, reason, next(iter(own), None)))
             else:
                 heads = [head for head in self.heads if head.comparison.treatment == treatment]
-                phrase, reason = _in_brief(heads) + _strongest_dissent(heads), ""
                 own.sort(key=lambda score: not score.sign)
-            found.append(Headline(treatment, phrase, reason, next(iter(own), None)))
+                phrase = _in_brief(heads) + _strongest_dissent(heads)
+                found.append(Headline(treatment, phrase, None, "", next(iter(own), None)))
         return found
+
+    @property
+    def noun(self) -> str:
+        return self.heads[0].comparison.noun
 
     @property
     def facts(self) -> str:
         """The dates, the units and the split, as far as they are known."""
-        return " ".join(f"{sentence(text)}." for text in (self.day, self._dates(), self._units()) if text)
+        as_of = self.as_of and f"results as of {self.as_of}"
+        when = ", ".join(filter(None, [self.day, as_of]))
+        return " ".join(f"{sentence(text)}." for text in (when, self._dates(), self._units()) if text)
+
+    @cached_property
+    def arm_sizes(self) -> dict[str, int]:
+        """The units of each arm, for the metric that has the most."""
+        by_metric: dict[str, dict[str, int]] = {}
+        for row in self.health:
+            if row["measure"] == "units" and row["amount"]:
+                by_metric.setdefault(row["metric"], {})[row["variant"]] = int(row["amount"])
+        return max(by_metric.values(), key=lambda sizes: sum(sizes.values()), default={})
+
+    @property
+    def measurement(self) -> list[str]:
+        """What a reader of the scorecard should know about how its figures were made."""
+        kinds = (
+            f"{label(head.comparison.metric)}: {words}."
+            for head in self.heads
+            for words in kind_words(head.comparison)
+            if not head.comparison.moves_in_steps
+        )
+        return [*dict.fromkeys(kinds), *self.caps, *self.unstratified]
+
+    @property
+    def detectable(self) -> list[str]:
+        """For the metrics with no clear difference. A verdict's reason has this for its own."""
+        return [
+            f"{self._place(head)}: {words}."
+            for head in self.heads
+            if not self.has_rule_on(head) and (words := detectable_words(head))
+        ]
+
+    def has_rule_on(self, head: Finding) -> bool:
+        return any(rule.metric == head.comparison.metric for rule in self.rules)
 
     @property
     def mix(self) -> list[str]:
@@ -124,7 +217,7 @@ class Story:
     @property
     def unstratified(self) -> list[str]:
         return [
-            f"{label(head.comparison.metric)}, {label(head.comparison.treatment)}: {words}."
+            f"{self._place(head)}: {words}."
             for head in self.heads
             if (words := unstratified_words(head.comparison))
         ]
@@ -134,38 +227,37 @@ class Story:
         """The scorecard's figures are of the capped values."""
         return [f"{words}." for head in self.heads if (words := cap_words(head.comparison))]
 
-    @property
-    def for_whom(self) -> list[str]:
+    @cached_property
+    def for_whom(self) -> list[ForWhom]:
         """Where the effect differs between segments, allowing for all the places where it might."""
         tests = [(family[0], contrast) for family in self.families for contrast in contrasts(family).values()]
         return [
-            f"{label(head.comparison.metric)}, {label(head.comparison.treatment)}: {contrast.text}."
+            ForWhom(head, contrast.dimension, f"{self._place(head)}: {contrast.text}.")
             for head, contrast in tests
-            if contrast.p_value * len(tests) < head.alpha
+            if contrast.p_value * len(tests) < head.alpha and not head.comparison.is_in_doubt
         ]
+
+    def _place(self, head: Finding) -> str:
+        each = head.comparison
+        return f"{label(each.metric)}, {label(each.treatment)}" if self.treatments[1:] else label(each.metric)
 
     def _dates(self) -> str:
         for row in self.health:
             if row["measure"] == "entry_days":
                 first = datetime.date.fromisoformat(row["changed_on"][:10])
                 last = first + datetime.timedelta(days=row["amount"] - 1)
-                return (
-                    f"units entered from {first} to {last}" if last > first else f"units entered on {first}"
+                return f"{self.noun}s entered " + (
+                    f"from {first} to {last}" if last > first else f"on {first}"
                 )
         return ""
 
     def _units(self) -> str:
-        by_metric: dict[str, dict[str, float]] = {}
-        for row in self.health:
-            if row["measure"] == "units" and row["amount"]:
-                by_metric.setdefault(row["metric"], {})[row["variant"]] = row["amount"]
-        if not by_metric:
+        if not (sizes := self.arm_sizes):
             return ""
-        sizes = max(by_metric.values(), key=lambda sizes: sum(sizes.values()))
         total, arms = sum(sizes.values()), sorted(sizes, key=lambda arm: arm != self.control)
         split = [f"{sizes[arm] / total:.1%} {label(arm)}" for arm in arms[:_MOST_NAMED]]
         rest = [f"and {counted(len(arms) - _MOST_NAMED, 'more arm')}"] if arms[_MOST_NAMED:] else []
-        return f"{counted(int(total), 'unit')}: {', '.join(split + rest)}"
+        return f"{counted(total, self.noun)}: {', '.join(split + rest)}"
 
 
 def _in_brief(heads: list[Finding]) -> Phrase:
@@ -173,11 +265,17 @@ def _in_brief(heads: list[Finding]) -> Phrase:
     differing = [head for head in heads if head.differs]
     if not differing:
         is_unknown = all(head.tone == "unknown" for head in heads)
+        if not is_unknown and any(head.comparison.is_in_doubt for head in heads):
+            return [("no clear difference (in doubt)", "doubt")]
         return [("cannot tell", "unknown") if is_unknown else ("no clear difference", "none")]
     phrase: Phrase = []
     for head in differing[:_MOST_NAMED]:
         word, tone = head.directions[max(head.all_signs)] if len(head.all_signs) == 1 else ("mixed", "mixed")
-        phrase += [(f"{word} in {label(head.comparison.metric)}", tone), (", ", "none")]
+        words = f"{word} in {label(head.comparison.metric)}"
+        phrase += [
+            (f"{words} (in doubt)", "doubt") if head.comparison.is_in_doubt else (words, tone),
+            (", ", "none"),
+        ]
     rest = len(differing) - _MOST_NAMED
     return [*phrase, (f"and different in {rest:,} more", "none")] if rest > 0 else phrase[:-1]
 
@@ -189,54 +287,3 @@ def _strongest_dissent(heads: list[Finding]) -> Phrase:
         return []
     head = min(dissenting, key=lambda head: head.dissenting[0].row["p_value"])
     return [("; ", "none"), (head.dissent(label(head.comparison.metric)), "unknown")]
-
-
-def stories(result: ResultTables) -> list[Story]:
-    """Those whose verdicts call for action come first; then those with a warning, harm or any finding."""
-    groups: dict[str, list[list[Finding]]] = {}
-    for family in families(findings(result)):
-        groups.setdefault(family[0].comparison.experiment, []).append(family)
-    health: dict[str, list[Row]] = {}
-    for row in result.health:
-        health.setdefault(row["experiment"], []).append(row)
-    all_rules, decisions, found = rules_of(result.decision_table), result.decisions, []
-    for name, group in groups.items():
-        rules = all_rules[name].rules if name in all_rules else ()
-        own = _named_first(group, [rule.metric for rule in rules])
-        by_treatment = {row["treatment"]: row for row in decisions if row["experiment"] == name}
-        found.append(Story(name, own, by_treatment, rules, health.get(name, []) + health.get(EVERYONE, [])))
-    return sorted(found, key=_urgency)
-
-
-def _named_first(group: list[list[Finding]], metrics: list[str]) -> list[list[Finding]]:
-    """Among many metrics, the others follow by their evidence."""
-    if len({family[0].comparison.metric for family in group}) > _FEW_METRICS:
-        metrics = metrics + [head.comparison.metric for head in by_evidence([family[0] for family in group])]
-    places = {metric: place for place, metric in enumerate(dict.fromkeys(metrics))}
-    return sorted(group, key=lambda family: places.get(family[0].comparison.metric, len(places)))
-
-
-def _urgency(story: Story) -> tuple[int, bool, bool, bool]:
-    places = [list(VERDICTS).index(row["verdict"]) for row in story.decisions.values()]
-    is_harmful = any(tone == "worse" for head in story.heads for _, tone in head.clauses)
-    differs = any(head.differs for head in story.heads)
-    return min(places, default=len(VERDICTS)), not story.warnings, not is_harmful, not differs
-
-
-def stray_warnings(result: ResultTables, found: list[Story]) -> list[str]:
-    """Those of experiments that have no comparison to stand beside."""
-    told = {story.name for story in found} | ({EVERYONE} if found else set())
-    return remarks([row for row in result.health if row["experiment"] not in told], "warn")
-
-
-def tally(found: list[Story]) -> str:
-    """Several experiments in a line. Their treatments are counted by verdict, or else by their findings."""
-    verdicts = [row["verdict"] for story in found for row in story.decisions.values()]
-    parts = [f"{verdicts.count(name):,} {words}" for name, (words, _) in VERDICTS.items() if name in verdicts]
-    if others := [story for story in found if not story.decisions]:
-        differing = sum(any(head.differs for head in story.heads) for story in others)
-        among = f" of the {len(others):,} without a verdict" if verdicts else ""
-        parts.append(f"a clear difference in {differing or 'none'}{among}")
-        if warned := sum(bool(story.warnings) for story in others):
-            parts.append(f"a warning in {warned:,}")
-    return f"{counted(len(found), 'experiment')}: {', '.join(parts)}"

@@ -1,11 +1,17 @@
 """Labels and numbers as text, the same in the terminal, the notebook and the report."""
 
+import datetime
 import math
 import sys
+from collections.abc import Callable, Iterable
 
 from conq_sql.escapes import printable as printable
 
 WITHHELD = "\N{EN DASH}"
+_MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
 
 
 def label(text: str) -> str:
@@ -31,6 +37,22 @@ def amount(value: float, *, digits: int = 4, signed: bool = False) -> str:
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
     text = f"{value:{sign},.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def alike(values: Iterable[float], *, digits: int = 4, signed: bool = False) -> Callable[[float], str]:
+    """Writes numbers that stand together with the same decimals: those that suit the middle one."""
+    sizes = sorted(abs(value) for value in values if math.isfinite(value) and abs(value) > sys.float_info.min)
+    middle = sizes[len(sizes) // 2] if sizes else 1
+    is_whole = all(size == round(size) for size in sizes)
+    decimals = 0 if is_whole else max(0, digits - 1 - math.floor(math.log10(middle)))
+
+    def write(value: float) -> str:
+        # Rounding must not turn a small number into zero.
+        if not (1e-4 <= abs(value) < 1e9 and abs(value) >= 10**-decimals and decimals <= 7):
+            return amount(value, digits=min(digits, 2 if abs(value) < middle else digits), signed=signed)
+        return f"{value:{'+' if signed else ''},.{decimals}f}"
+
+    return write
 
 
 def cap_amount(cap: float) -> str:
@@ -81,6 +103,17 @@ def confidence(alpha: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(texts: Iterable[str]) -> str:
+    *first, last = [*texts] or [""]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def date_words(date: str, *, with_year: bool = True) -> str:
+    """As in "18 March 2026", whatever the locale."""
+    day = datetime.date.fromisoformat(date[:10])
+    return f"{day.day} {_MONTHS[day.month - 1]}" + (f" {day.year}" if with_year else "")
 
 
 def sentence(text: str) -> str:

@@ -3,7 +3,9 @@
 import re
 from typing import Literal, NamedTuple
 
-Tone = Literal["worse", "better", "higher", "lower", "mixed", "none", "unknown"]
+Tone = Literal["worse", "better", "higher", "lower", "mixed", "none", "unknown", "doubt"]
+# What a unit is called where the configuration does not say that it is a user, a device or a host.
+UNIT = "unit"
 
 
 class Direction(NamedTuple):
@@ -39,16 +41,33 @@ def is_duration(metric: str) -> bool:
     return bool(_DURATION.search(words)) and not _OTHER_QUANTITY.search(words)
 
 
-def directions(metric: str, better: str | None) -> dict[int, Direction]:
+def directions(better: str | None, *, is_time: bool) -> dict[int, Direction]:
     """How to call a rise (1) and a fall (-1) of the metric."""
     if better == "higher":
         return {1: Direction("better", "better"), -1: Direction("worse", "worse")}
     if better == "lower":
-        up, down = ("slower", "faster") if is_duration(metric) else ("worse", "better")
+        up, down = ("slower", "faster") if is_time else ("worse", "better")
         return {1: Direction(up, "worse"), -1: Direction(down, "better")}
     return {1: Direction("higher", "higher"), -1: Direction("lower", "lower")}
 
 
-def status_words(status: str) -> str:
+def status_words(status: str, noun: str = UNIT) -> str:
     """A status in a few words, to stand inside a sentence."""
-    return _STATUS_WORDS.get(status, status.replace("_", " "))
+    return with_noun(_STATUS_WORDS.get(status, status.replace("_", " ")), noun)
+
+
+def with_noun(text: str, noun: str) -> str:
+    """conq's own words, with "users" or "hosts" for "units". What is quoted or to be pasted stays."""
+    return re.sub(
+        r"`[^`]*`|(?<!\w)'[^']*'|\b([Uu])nit(?=s?\b)",
+        lambda found: {"u": noun, "U": noun.capitalize(), None: found[0]}[found[1]],
+        text,
+    )
+
+
+def percentile_gloss(quantile: float, *, is_time: bool) -> str:
+    """What a percentile stands for, as in "the slowest 10%"."""
+    if quantile == 0.5:
+        return "the median"
+    low, high = ("fastest", "slowest") if is_time else ("lowest", "highest")
+    return f"the {high if quantile > 0.5 else low} {min(quantile, round(1 - quantile, 12)) * 100:.10g}%"

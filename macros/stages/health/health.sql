@@ -76,6 +76,7 @@ findings as (
 {% macro judged_findings(job) -%}
     {%- set measures = conq.health_measures(job.metrics | selectattr("inputs") | list) -%}
     {%- set day_mark = "'" ~ conq.day_mark() ~ "'" -%}
+    {%- set noun = conq.experiments_unit_noun(job, "experiment") -%}
 flagged as (
     select
         measured.*,
@@ -115,6 +116,9 @@ judged as (
 select
     experiment, metric, variant, measure, amount, fraction, status,
     case
+        {%- if noun %}
+        when measure = 'units' then {{ noun }}
+        {%- endif %}
         when status = 'ok' then ''
         when status = 'note' and is_flagged = 0 and usual_status = 'ok'
             then replace(measure, '_', ' ') || {{ conq.text_literal(conq.small_gap_words()) }}

@@ -1,6 +1,6 @@
 {#
     Each measure of the health table. It warns where it fails its generic test, and otherwise has its `usual_status`. Its words,
-    as a `warning` and as a `note`, are made of what it `counts`, its `finding` and its `advice`. One that can warn has a short
+    as a `warning` and as a `note`, are made of what it `counts`, its `finding`, `why` that matters, and its `advice`. One that can warn has a short
     `title`. A measure that counts rows which do not reach the results is `left_out`. A job needs some only if it `has_row_keys`.
 #}
 {% macro health_measures(has_row_keys=true) %}
@@ -9,7 +9,8 @@
         {% for name, reason in reasons.items() if "finding" in reason %}
             {% set fault = {
                 "title": counts ~ "s " ~ reason.finding | replace("left out: no", "with no") | replace("left out: the value is", "whose value is"),
-                "advice": "Find what writes such rows, and mend it. The results are biased if they differ from the others",
+                "why": "The results are biased if these rows differ from the others",
+                "advice": "Find what writes such rows, and fix it",
             } %}
             {% do given.update({name: dict(fault if reason.fault else {}, counts=counts, left_out=true, finding=reason.finding)}) %}
         {% endfor %}
@@ -18,13 +19,14 @@
         {% do given.update(conq.row_key_measures()) %}
         {% for name, words in conq.row_key_faults().items() %}{% do given[name].update(words) %}{% endfor %}
     {% endif %}
-    {% set usual = {"usual_status": "note", "left_out": false, "title": "", "counts": "", "finding": "", "advice": "", "note": ""} %}
+    {% set usual = {"usual_status": "note", "left_out": false, "title": "", "counts": "", "finding": "", "why": "", "advice": "", "note": ""} %}
     {% set measures = {} %}
     {% for name, own in given.items() %}
         {% set measure = conq.replaced(usual, own) %}
         {% set statement = (measure.counts ~ "s " if measure.counts else "") ~ measure.finding %}
-        {% set words = [statement, measure.advice] | select | join(". ") %}
-        {% do measures.update({name: dict(measure, warning=words, note=measure.note or (statement if measure.title else words))}) %}
+        {% set advice = [measure.pop("why"), measure.advice] | select | join(". ") %}
+        {% set words = [statement, advice] | select | join(". ") %}
+        {% do measures.update({name: dict(measure, advice=advice, warning=words, note=measure.note or (statement if measure.title else words))}) %}
     {% endfor %}
     {% do return(measures) %}
 {% endmacro %}
@@ -41,6 +43,7 @@
             "title": "an arm without events",
             "counts": "event",
             "finding": "counted",
+            "why": "Without events in both arms there is nothing to compare",
             "advice": "Check the filter and the values, and that the ids and times match any exposures",
         },
         "units_in_two_arms": {
@@ -48,6 +51,7 @@
             "counts": "unit",
             "left_out": true,
             "finding": "left out: seen in more than one arm",
+            "why": "If the units that switch differ from the others, the results are biased",
             "advice": "Look for ids that are shared or assigned anew. If the treatment can make a unit switch, two_arms: first avoids the bias. "
                 ~ "If a rollout moved them, list its phases and set two_arms: follow",
         },
@@ -63,12 +67,13 @@
             "usual_status": "warn",
             "title": "an unseen experiment",
             "finding": "this experiment is configured but is not in the data",
+            "why": "It has no results, and its settings are not applied to any other experiment",
             "advice": "If it has begun, check its name",
         },
         "stopped_experiment": {
             "usual_status": "warn",
             "title": "a stopped experiment",
-            "finding": "this experiment is stopped, and has no results until its settings are mended. Its stored days are kept",
+            "finding": "this experiment is stopped, and has no results until its settings are fixed. Its stored days are kept",
         },
         "failed_metric": {
             "usual_status": "warn",
@@ -83,12 +88,14 @@
             "counts": "unit",
             "left_out": true,
             "finding": "left out: their total overflowed",
+            "why": "The results lack the largest values",
             "advice": "Look for huge numbers that stand for a missing value",
         },
         "open_windows": {
             "title": "open windows",
             "counts": "unit",
-            "finding": "with a window that is still open, so a treatment that only makes things happen sooner looks as if it made more happen",
+            "finding": "with a window that is still open",
+            "why": "A treatment that only makes things happen sooner then looks as if it made more happen",
             "advice": "Set complete_windows to count only the units whose window has closed",
             "note": "units with a window that is still open",
         },
@@ -96,13 +103,15 @@
         "dominant_unit": {
             "title": "one unit dominates",
             "finding": "one unit holds enough of the events to decide the result",
-            "advice": "It is often a bot, a test account or a placeholder id. Count the events by unit to find it, and leave it out with where",
+            "why": "It is often a bot, a test account or a placeholder id, and says little about real traffic",
+            "advice": "Count the events by unit to find it, and leave it out with where",
             "note": "one unit holds far more events than the others",
         },
         "dates_against_times": {
             "title": "dates against times",
             "counts": "event",
             "finding": "left out for having only a date, which puts them before an exposure on the same day",
+            "why": "The results miss the first day of those units",
             "advice": "Set match_by_day to count the whole day of exposure, or give the events their times",
         },
         "local_midnights": {
@@ -126,7 +135,8 @@
         "sample_ratio_p_value": {
             "usual_status": "ok",
             "title": "sample ratio mismatch",
-            "finding": "sample ratio mismatch: the arms' sizes do not fit the expected split, so the results may be biased",
+            "finding": "sample ratio mismatch: the numbers of units in the arms do not fit the expected split",
+            "why": "One arm may have lost or gained a particular kind of unit, so the results may be biased",
             "advice": "Look for a fault in assignment or logging. If traffic was ramped, list each change of the split in phases. "
                 ~ "Only if the split was uneven on purpose and never changed, declare it with split",
         },
@@ -135,32 +145,37 @@
             "title": "an unplanned arm",
             "counts": "unit",
             "finding": "in an arm that the declared split does not name",
+            "why": "The sample ratio cannot be checked for that arm",
             "advice": "Check the labels in split against those of the data",
         },
         "split_changed": {
             "usual_status": "ok",
             "title": "the split changed",
-            "finding": "the split changed on " ~ conq.day_mark() ~ ", so the arms hold different mixes of early and late units",
+            "finding": "the split changed on " ~ conq.day_mark(),
+            "why": "The arms hold different mixes of early and late units, which can look like an effect",
             "advice": "Look for a fault in assignment on that day. If traffic was ramped, list each change of the split in phases",
         },
         "unequal_loss": {
             "usual_status": "ok",
             "title": "unequal loss",
-            "finding": "unequal loss: the arms differ in the share of rows that are left out for their value or by the filter",
-            "advice": "Slow or failed events often lack a value: record one for them, such as the timeout. "
+            "finding": "unequal loss: one arm has more events that have no usable value or are filtered out",
+            "why": "If those were the slow or failed events, an improvement is not real",
+            "advice": "Check the logging, and give failed events a value, such as the timeout. "
                 ~ "Do not filter on anything that the treatment can change",
         },
         "unequal_activity": {
             "usual_status": "ok",
             "title": "unequal activity",
-            "finding": "unequal activity: the arms differ in events per unit, so their quantiles describe different sets of events",
+            "finding": "unequal activity: the arms differ in events per unit",
+            "why": "The percentiles then describe different sets of events, so part of the change may not be real",
             "advice": "Look for events that one arm fails to log, or logs twice. It can also be a true effect, which per_unit: count measures",
             "note": "the arms differ in events per unit, which is part of this metric's effect. Check that neither arm lost rows or has copies",
         },
         "unequal_participation": {
             "usual_status": "ok",
             "title": "unequal participation",
-            "finding": "unequal participation: the arms differ in the share of units that have events, so their quantiles describe different units",
+            "finding": "unequal participation: the arms differ in the share of units that have events",
+            "why": "The percentiles then describe different kinds of unit, so part of the change may not be real",
             "advice": "Check that both arms log the event, and that every build sends the ids that the exposures have",
             "note": "the arms differ in the share of units that have events, which is part of this metric's effect. Check that the ids of both arms match",
         },
@@ -168,34 +183,39 @@
             "usual_status": "ok",
             "title": "a bad day in one arm",
             "finding": "one arm has too few or too many events on " ~ conq.day_mark() ~ ", judged by the other days",
+            "why": "That day then weighs more in one arm than in the other, which can look like an effect",
             "advice": "Look for an outage in that arm's logging, or for rows that were loaded twice, and load the day again. "
                 ~ "If the rows cannot be restored, set start or end to leave the day out. If the treatment caused it, name bad_day in accept",
         },
         "pre_exposure_bias": {
             "usual_status": "ok",
             "title": "pre-exposure bias",
-            "finding": "pre-exposure bias: the arms differed before their units were exposed, so the effect may be biased, with CUPED or without",
+            "finding": "pre-exposure bias: the arms differed before their units were exposed",
+            "why": "The treatment cannot have caused that, so the effect may be biased, with CUPED or without",
             "advice": "Look for exposures or a start that come after the treatment began, and for arms that were reused from an earlier experiment",
         },
         "negative_placeholders": {
             "usual_status": "ok",
             "title": "negative placeholders",
-            "finding": "one arm has more negative values than the other, and they may stand for failures that now count as the best results",
+            "finding": "one arm has more negative values than the other",
+            "why": "They may stand for failures, which now count as the best results",
             "advice": "Look for timeouts or errors that are logged as a code such as -1, and give them a real value, such as the timeout. "
                 ~ "If the values are real, name negative_placeholders in accept",
         },
         "zero_placeholders": {
             "usual_status": "ok",
             "title": "zeros as placeholders",
-            "finding": "one arm has a pile of zeros that the other lacks, and they may stand for failures that now count as the best results",
+            "finding": "one arm has many zeros that the other arm lacks",
+            "why": "They may stand for failures, which now count as the best results",
             "advice": "Look for timeouts or errors that are logged as 0, and give them a real value, such as the timeout. "
                 ~ "If the zeros are real, as from a new cache, name zero_placeholders in accept",
         },
         "huge_placeholders": {
             "usual_status": "ok",
             "title": "huge placeholders",
-            "finding": "one arm has values of over 100 times the median that the other lacks, and they now count as the best results",
-            "advice": "Look for missing values that are logged as a code such as 999999, and for values in another unit. "
+            "finding": "one arm has values of over 100 times the median that the other arm lacks",
+            "why": "They may stand for missing values, which now count as the best results",
+            "advice": "Look for missing values that are logged as a code such as 999999, and for values on another scale, such as bytes among megabytes. "
                 ~ "If the values are real, name huge_placeholders in accept",
         },
     }) %}
@@ -226,6 +246,7 @@
         "stale_units": {
             "title": "stale units",
             "finding": "or more units changed arm, first exposure or segment after their days were stored, and those days still count them as before",
+            "why": "Their earlier events may be in the wrong arm or segment",
             "advice": "The var conq_run: {experiments: [NAME], rebuild: true} " ~ reload ~ "If the units entered a second arm, two_arms: first fixes every day. "
                 ~ "If an arm was renamed, give the experiment renamed_variants: {OLD: NEW}",
         },
@@ -233,6 +254,7 @@
             "title": "late events",
             "counts": "event",
             "finding": "arrived later than the lookback, and went uncounted",
+            "why": "The results are biased if late events differ from the others",
             "advice": "The var conq_run: {rebuild: true} " ~ reload ~ "Raise lookback_days if it happens often",
         },
         "days_emptied": {
@@ -240,6 +262,7 @@
             "title": "emptied days",
             "counts": "day",
             "finding": "lost most of their events after they were stored",
+            "why": "The results lack those events for now",
             "advice": "Every run looks for those events, and counts them when they are back. If they were deleted on purpose, "
                 ~ "run once with the var conq_run: {rebuild: true}",
         },
@@ -257,7 +280,7 @@
 {# The warnings whose usual words would be untrue, or would only hide the fault, `beside` another with the same keys. #}
 {% macro special_warnings() %}
     {% set measures = conq.comparison_measures() %}
-    {% set loss_first = ". The unequal loss may be the cause, so mend that first" %}
+    {% set loss_first = ". The unequal loss may be the cause, so fix that first" %}
     {% do return({
         "units_in_two_arms": {
             "beside": "stale_units",
@@ -269,7 +292,7 @@
         "sample_ratio_p_value": {
             "beside": "split_changed",
             "same": "experiment",
-            "words": measures.sample_ratio_p_value.finding ~ ". The split changed during the experiment, so mend that first",
+            "words": measures.sample_ratio_p_value.finding ~ ". The split changed during the experiment, so fix that first",
         },
         "unequal_activity": {"beside": "unequal_loss", "same": "experiment, metric, variant", "words": measures.unequal_activity.finding ~ loss_first},
         "unequal_participation": {"beside": "unequal_loss", "same": "experiment, metric, variant", "words": measures.unequal_participation.finding ~ loss_first},
@@ -281,8 +304,8 @@
 {% macro warnings_under_keys() %}
     {% do return({
         "phases": {
-            "sample_ratio_p_value": "sample ratio mismatch in the phase that began on " ~ conq.day_mark() ~ ": the arms' new units do not fit its split, "
-                ~ "so the results may be biased. Look for a fault in assignment or logging, and check that phase's start and split",
+            "sample_ratio_p_value": "sample ratio mismatch in the phase that began on " ~ conq.day_mark() ~ ": the numbers of new units in the arms do not fit its split. "
+                ~ "The results may be biased. Look for a fault in assignment or logging, and check that phase's start and split",
         },
         "follows": {
             "units_in_two_arms": "units left out: they changed arms more than once in a phase, or were in two at the same time. "

@@ -5,6 +5,7 @@
             "usual_status": "ok",
             "title": "unequal weight",
             "finding": "unequal weight: the events that the arms' rows stand for do not fit the expected split",
+            "why": "One arm may have lost events or be weighted wrongly, so the results may be biased",
             "advice": "Look for a wrong sample rate, lost events, or a fault in assignment. If the split is uneven on "
                 ~ "purpose, declare it with split. Exposures would tell these from a true effect on activity",
         },
@@ -28,7 +29,7 @@
         "unequal_sampling": {
             "usual_status": "warn",
             "title": "unequal sampling",
-            "finding": "the arms were sampled differently, which biases every statistic of this unit-level metric",
+            "finding": "the arms were sampled differently, which biases every statistic of a metric with per_unit",
             "advice": "Sample both arms at the same rate, or judge the events instead of per_unit",
         },
         "repeated_covariates": {
@@ -43,14 +44,13 @@
 
 {# The words for the rows that those keys leave out, where the usual ones do not fit. #}
 {% macro row_key_faults() %}
-    {% set bias = ". The results are biased if these rows differ from the others" %}
     {% do return({
-        "invalid_count": {"advice": "A count must be a whole number from 0 up, and each such row is taken for one event" ~ bias},
-        "invalid_weight": {"advice": "Look for a sample rate that is missing or zero, and give unsampled rows the weight 1" ~ bias},
-        "invalid_denominator": {"advice": "Look for a denominator that is missing or negative. Zero is allowed" ~ bias},
+        "invalid_count": {"advice": "A count must be a whole number from 0 up, and each such row is taken for one event"},
+        "invalid_weight": {"advice": "Look for a sample rate that is missing or zero, and give unsampled rows the weight 1"},
+        "invalid_denominator": {"advice": "Look for a denominator that is missing or negative. Zero is allowed"},
         "invalid_bounds": {
             "title": "events in a bucket without usable bounds",
-            "advice": "A bucket needs a bound, and its lower bound may not lie above its upper one" ~ bias,
+            "advice": "A bucket needs a bound, and its lower bound may not lie above its upper one",
         },
     }) %}
 {% endmacro %}
