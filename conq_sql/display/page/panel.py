@@ -58,6 +58,11 @@ class Panel:
         return natural_scale(self.comparison)
 
     @property
+    def hides_the_curve(self) -> bool:
+        """One that moves in steps and shows no change is all spikes, so it goes among the diagnostics."""
+        return self.comparison.moves_in_steps and not self.finding.signs.any()
+
+    @property
     def remarks(self) -> list[str]:
         power = "" if self.story.has_rule_on(self.finding) else detectable_words(self.finding)
         said = [event_counts(self.comparison), *remarks_on(self.comparison), power]
@@ -92,7 +97,7 @@ class Panel:
         places = [
             (status, each.ranges(column == status))
             for status in dict.fromkeys(column)
-            if not each.shows_means
+            if not (each.shows_means or (self.hides_the_curve and status == "tied"))
         ]
         places += [
             (one.row["status"], one.name)

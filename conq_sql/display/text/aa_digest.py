@@ -87,7 +87,9 @@ def _cells(row: Row, marked: bool) -> dict[str, Phrase]:
     write = statistic.written if statistic and statistic.is_share else partial(amount, digits=2)
     texts = {
         "Statistic": statistic.name if statistic else level_name(row["quantile"]),
-        "Value": statistic.written(numbers["value"]) if statistic else amount(numbers["value"]),
+        "Value": statistic.written(numbers["value"])
+        if statistic and statistic.is_share
+        else amount(numbers["value"]),
         "False positives": _rate(row["false_positive_rate"], row["false_positive_se"]),
         "Detectable": write(numbers["detectable_abs"]),
         "In percent": percent if percent == WITHHELD else f"{percent}%",

@@ -1,6 +1,5 @@
 """The results cut into comparisons: one treatment against its control, on one metric and segment."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conq_sql.display.text.daily_view import as_read_daily, day_words
-from conq_sql.display.text.statistics import Statistic, is_ratio, statistics_of
-from conq_sql.display.text.values import alike, label, level_name, listed, with_unit
+from conq_sql.display.text.statistics import DIFFERENCES, VALUES, Statistic, is_ratio, statistics_of
+from conq_sql.display.text.values import Decimals, label, level_name, listed, with_unit
 from conq_sql.display.text.vocabulary import UNIT, is_duration
 from conq_sql.tables.columns import Columns, Row, records
 from conq_sql.tables.effects import blank_effects
@@ -73,18 +72,16 @@ class Comparison:
         return day_words(self.shared("day_number"), self.shared("planned_days"))
 
     def written(self, value: float) -> str:
-        return with_unit(self._write(value), self.value_unit)
+        return with_unit(self._decimals.value(value), self.value_unit)
+
+    def write_difference(self, difference: float) -> str:
+        return with_unit(self._decimals.difference(difference), self.value_unit)
 
     @cached_property
-    def _write(self) -> Callable[[float], str]:
-        return alike([*self["control_value"].tolist(), *self["treatment_value"].tolist()])
-
-    @cached_property
-    def write_difference(self) -> Callable[[float], str]:
-        """With the same decimals at every percentile."""
-        ends = [end for name in ("abs_diff", "abs_diff_low", "abs_diff_high") for end in self[name].tolist()]
-        write = alike(ends, digits=3, signed=True)
-        return lambda value: with_unit(write(value), self.value_unit)
+    def _decimals(self) -> Decimals:
+        return Decimals.suiting(
+            *(np.concatenate([self[name] for name in names]).tolist() for names in (VALUES, DIFFERENCES))
+        )
 
     @property
     def is_time(self) -> bool:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from conq_sql.display.text.comparison import Comparison
-from conq_sql.display.text.remarks import remark_list, remarks
+from conq_sql.display.text.remarks import Remark, remark_list, remarks
 from conq_sql.display.text.values import level_name, listed, percent
 from conq_sql.tables.columns import Row
 
@@ -13,9 +13,13 @@ _MEASURES = ("mix_changed", "mix_shift", "largest_mix_shift")
 _LEVELS = (0.5, 0.9)
 
 
-def mix_notes(health: Iterable[Row]) -> list[str]:
+def mix_remarks(health: Iterable[Row]) -> list[Remark]:
     found = remark_list(health, "note", lambda row: row["measure"] in _MEASURES)
-    return [one.text for one in sorted(found, key=lambda one: _MEASURES.index(one.measure))]
+    return sorted(found, key=lambda one: _MEASURES.index(one.measure))
+
+
+def mix_notes(health: Iterable[Row]) -> list[str]:
+    return [one.text for one in mix_remarks(health)]
 
 
 def other_notes(health: Iterable[Row]) -> list[str]:

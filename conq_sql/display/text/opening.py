@@ -55,9 +55,10 @@ def entry(score: Score) -> Entry:
     lead = plain(opening_words) + joined([[piece] for piece in (score.reading, *score.standings)], ", ")
     if not score.is_tested:
         return Entry(lead, (f"{score.movement}, with no confidence interval ({score.status})",))
-    change = " or ".join(filter(None, [score.change, score.difference]))
-    status = f" ({score.status})" if score.status else ""
-    interval = f"{confidence(score.finding.alpha)} confidence interval: {score.intervals}"
+    change = f"{score.change} ({score.difference})" if score.difference else score.change
+    status = f"; {score.status}" if score.status else ""
+    interval = f"{confidence(score.finding.alpha)} confidence interval: {score.interval}"
+    interval += f" ({score.difference_interval})" if score.difference_interval else ""
     return Entry(lead, (f"{score.movement}, a change of {change}{status}", interval))
 
 

@@ -88,11 +88,8 @@ class Score:
         return estimate_or_bounds(*self._differences) if self.is_tested and self.scale == "pct" else ""
 
     @property
-    def intervals(self) -> str:
-        """In percent, and in the metric's own units."""
-        if not self.difference or self.interval == TIED:
-            return self.interval
-        return f"{self.interval}, or {interval(*self._differences[1:])}"
+    def difference_interval(self) -> str:
+        return interval(*self._differences[1:]) if self.difference and self.interval != TIED else ""
 
     def write_difference(self, value: float) -> str:
         return (self.statistic or self.finding.comparison).write_difference(value)

@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from conq_sql.display.text.values import (
-    alike,
+    Decimals,
     amount,
     cap_amount,
     confidence,
@@ -16,6 +17,9 @@ from conq_sql.display.text.values import (
 from conq_sql.display.text.vocabulary import status_words
 from conq_sql.tables.columns import Row
 from conq_sql.tables.statistics import CAPPED, KINDS, RATE, RATIO, Kind
+
+VALUES = ("control_value", "treatment_value")
+DIFFERENCES = ("abs_diff", "abs_diff_low", "abs_diff_high")
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +87,7 @@ class Statistic:
 
     def written(self, value: float) -> str:
         if not self.is_share or not math.isfinite(value):
-            write = alike([self.row["control_value"], self.row["treatment_value"], value])
-            return with_unit(write(value), self.value_unit)
+            return with_unit(self._decimals.value(value), self.value_unit)
         return amount(100 * value, digits=2 if value < 0.01 else 3 if value < 0.999 else 5) + "%"
 
     @property
@@ -100,10 +103,18 @@ class Statistic:
 
     def write_difference(self, difference: float) -> str:
         """A share's is in percentage points."""
-        scale, digits = (100, 2) if self.is_share else (1, 3)
-        ends = [scale * self.row[f"abs_diff{end}"] for end in ("", "_low", "_high")]
-        text = alike(ends, digits=digits, signed=True)(scale * difference)
+        text = self._decimals.difference(self._scale * difference)
         return with_unit(text, "points" if self.is_share else self.value_unit)
+
+    @property
+    def _scale(self) -> int:
+        return 100 if self.is_share else 1
+
+    @cached_property
+    def _decimals(self) -> Decimals:
+        return Decimals.suiting(
+            *([self._scale * self.row[name] for name in names] for names in (VALUES, DIFFERENCES))
+        )
 
     def cells(self, alpha: float) -> dict[str, str]:
         """Under the headings of `brief_cells`."""

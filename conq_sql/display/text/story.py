@@ -8,7 +8,7 @@ from typing import NamedTuple
 from conq_sql.display.text.cells import cap_words
 from conq_sql.display.text.finding import Finding, Phrase
 from conq_sql.display.text.measurement import detectable_words, kind_words
-from conq_sql.display.text.mix import mix_notes, unstratified_words
+from conq_sql.display.text.mix import mix_remarks, unstratified_words
 from conq_sql.display.text.reasons import first_sentence
 from conq_sql.display.text.remarks import Remark, remark_list
 from conq_sql.display.text.scores import Score, scores
@@ -212,7 +212,7 @@ class Story:
 
     @property
     def mix(self) -> list[str]:
-        return list(map(printable, mix_notes(self.health)))
+        return [printable(one.text_in_its_experiment) for one in mix_remarks(self.health)]
 
     @property
     def unstratified(self) -> list[str]:

@@ -3,7 +3,8 @@
 import datetime
 import math
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from conq_sql.escapes import printable as printable
 
@@ -39,20 +40,37 @@ def amount(value: float, *, digits: int = 4, signed: bool = False) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
-def alike(values: Iterable[float], *, digits: int = 4, signed: bool = False) -> Callable[[float], str]:
-    """Writes numbers that stand together with the same decimals: those that suit the middle one."""
-    sizes = sorted(abs(value) for value in values if math.isfinite(value) and abs(value) > sys.float_info.min)
-    middle = sizes[len(sizes) // 2] if sizes else 1
-    is_whole = all(size == round(size) for size in sizes)
-    decimals = 0 if is_whole else max(0, digits - 1 - math.floor(math.log10(middle)))
+class Decimals(NamedTuple):
+    """The decimals of a comparison's values and differences, so that those in a column match."""
 
-    def write(value: float) -> str:
-        # Rounding must not turn a small number into zero.
-        if not (1e-4 <= abs(value) < 1e9 and abs(value) >= 10**-decimals and decimals <= 7):
-            return amount(value, digits=min(digits, 2 if abs(value) < middle else digits), signed=signed)
-        return f"{value:{'+' if signed else ''},.{decimals}f}"
+    of_values: int
+    of_differences: int
 
-    return write
+    @classmethod
+    def suiting(cls, values: Iterable[float], differences: Iterable[float]) -> "Decimals":
+        """A typical difference gets two digits. A typical value gets three, or up to six to show that."""
+        values, of_differences = list(values), _decimals(differences, 2)
+        return cls(max(_decimals(values, 3), min(of_differences, _decimals(values, 6))), of_differences)
+
+    def value(self, number: float) -> str:
+        return _fixed(number, self.of_values, signed=False)
+
+    def difference(self, number: float) -> str:
+        return _fixed(number, self.of_differences, signed=True)
+
+
+def _decimals(numbers: Iterable[float], digits: int) -> int:
+    sizes = sorted(abs(one) for one in numbers if math.isfinite(one) and abs(one) > sys.float_info.min)
+    if all(size == round(size) for size in sizes):
+        return 0
+    return min(max(0, digits - 1 - math.floor(math.log10(sizes[len(sizes) // 2]))), 7)
+
+
+def _fixed(number: float, decimals: int, *, signed: bool) -> str:
+    # Rounding must not turn a small number into zero.
+    if not (max(1e-4, 10**-decimals) <= abs(number) < 1e9):
+        return amount(number, digits=2 if 1e-4 <= abs(number) < 1e9 else 4, signed=signed)
+    return f"{number:{'+' if signed else ''},.{decimals}f}"
 
 
 def cap_amount(cap: float) -> str:

@@ -47,7 +47,9 @@ def advice(decision: Row, dates: dict[tuple[str, float], str]) -> Advice:
             last_day = datetime.date.fromisoformat(today) + datetime.timedelta(days=left)
             action = f"{verdict.action} until {date_words(str(last_day), with_year=False)}"
     elif left > 0 and name in ("better", "no_harm", "worse"):
-        timing = f"You may stop now: the plan allows a decision on any of its {planned:.0f} days."
+        timing = (
+            f"You may end the experiment now: its plan allows a decision on any of its {planned:.0f} days."
+        )
     elif left < 0:
         timing = (
             f"The verdict is that of the plan's {planned:.0f} days. The figures include the later days too."

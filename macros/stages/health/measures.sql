@@ -157,7 +157,7 @@
         },
         "unequal_loss": {
             "usual_status": "ok",
-            "title": "unequal loss",
+            "title": "unequal loss of events",
             "finding": "unequal loss: one arm has more events that have no usable value or are filtered out",
             "why": "If those were the slow or failed events, an improvement is not real",
             "advice": "Check the logging, and give failed events a value, such as the timeout. "
