@@ -11,7 +11,7 @@ from conq_sql.display.charts.figure import figure
 from conq_sql.display.page import report
 from conq_sql.display.page.notebook import as_html
 from conq_sql.display.page.report import write_report
-from conq_sql.display.text.story import stories
+from conq_sql.display.text.stories import stories
 from conq_sql.display.text.summary import findings
 from conq_sql.display.text.terminal import as_text
 from conq_sql.inference import METHODS
