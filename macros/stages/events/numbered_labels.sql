@@ -4,7 +4,8 @@
     run that adds a few days would not earn back.
 #}
 {% macro labels_to_number(job, scan) %}
-    {% if not (job.exposures and scan.first_day is none and conq.engine_facts().numbers_labels) %}
+    {# The numbering reads the units several times. #}
+    {% if not (job.exposures and scan.first_day is none and conq.engine_facts().numbers_labels) or conq.inlines_ctes() %}
         {% do return({}) %}
     {% endif %}
     {% set columns = {"first_copy": "nth_experiment"} %}
