@@ -100,7 +100,7 @@ test-versions: setup .venv-dbt1.12/installed .venv-dbt2/installed
 	cd .venv-dbt2 && tar -xzf "$$(npm pack --silent @duckdb/node-bindings-linux-$(NPM_ARCH)@1.5.6-r.1)" package/libduckdb.so
 	touch $@
 
-# Slow, and wants the machine to itself; see docs/performance.md.
+# Slow, and wants the machine to itself; see docs/background/performance.md.
 bench: setup
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[bench]'
 	$(BIN)/python -m benchmarks.speed $(SECTIONS)

@@ -30,7 +30,7 @@ models:
       - {name: curve_p_value, data_type: float, description: "For a difference at any quantile."}
       - {name: control_events, data_type: integer, description: "The control's events in this segment."}
       - {name: treatment_events, data_type: integer, description: "The treatment's events in this segment."}
-      - {name: status, data_type: text, description: "ok, or the reason to take care, such as few_units for a canary. docs/reading-results.md lists them."}
+      - {name: status, data_type: text, description: "ok, or the reason to take care, such as few_units for a canary. docs/guides/reading-results.md lists them."}
       - {name: control_low, data_type: float, description: "The lower end of control_value's own interval."}
       - {name: control_high, data_type: float, description: "The upper end of control_value's own interval."}
       - {name: treatment_low, data_type: float, description: "The lower end of treatment_value's own interval."}

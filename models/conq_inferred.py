@@ -10,7 +10,7 @@ def model(dbt: Any, session: Any) -> Any:
         raise ImportError(
             f"conq: The Python model cannot import conq-sql ({error}). On DuckDB, install or upgrade it "
             "beside dbt. Elsewhere, say where it comes from in the config of conq_inferred; see conq's "
-            "docs/results.md."
+            "docs/reference/results.md."
         ) from None
     setup, cdf = dbt.ref("conq", "conq_setup"), dbt.ref("conq", "conq_cdf")
     health, timeline = dbt.ref("conq", "conq_health"), dbt.ref("conq", "conq_timeline_cdf")

@@ -28,7 +28,7 @@ models:
       - {name: p_value, data_type: float, description: "For this quantile alone. It is below alpha exactly when the interval excludes zero."}
       - {name: control_events, data_type: integer, description: "The control's events in this segment."}
       - {name: treatment_events, data_type: integer, description: "The treatment's events in this segment."}
-      - {name: status, data_type: text, description: "ok, or the reason to take care, such as few_units for a canary. docs/reading-results.md lists them."}
+      - {name: status, data_type: text, description: "ok, or the reason to take care, such as few_units for a canary. docs/guides/reading-results.md lists them."}
       - {name: warnings, data_type: text, description: "The measures of conq_health that warn of this comparison today."}
       - {name: variance_reduction, data_type: float, description: "The fraction of the effect's variance that CUPED removed."}
       - {name: cuped_status, data_type: text, description: "adjusted, or the reason that CUPED was not used. Empty where it was not asked for."}

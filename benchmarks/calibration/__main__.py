@@ -1,4 +1,4 @@
-"""How often conq's intervals are wrong: `make calibration`. docs/calibration.md explains the results."""
+"""How often the intervals are wrong: `make calibration`. See docs/background/calibration.md."""
 
 import os
 from concurrent.futures import ProcessPoolExecutor
@@ -80,7 +80,9 @@ def publish(pool, cache, work):
 
     levels.to_csv(HERE / "results.csv", index=False, float_format="%.4g")
     plots.save_all(DOCS / "images", levels, fleet)
-    tables.rewrite(DOCS / "calibration.md", tables.sections(levels, curves, fleet, false_discoveries))
+    tables.rewrite(
+        DOCS / "background/calibration.md", tables.sections(levels, curves, fleet, false_discoveries)
+    )
 
 
 if __name__ == "__main__":

@@ -129,7 +129,7 @@ def of_scenario(scenario):
 
 def publish(pool):
     rows = list(track(pool.map(of_scenario, SCENARIOS), "Canaries", len(SCENARIOS)))
-    tables.rewrite(Path(__file__).parents[2] / "docs" / "canaries.md", {"canaries": pd.DataFrame(rows)})
+    tables.rewrite(Path(__file__).parents[2] / "docs/guides/canaries.md", {"canaries": pd.DataFrame(rows)})
 
 
 if __name__ == "__main__":

@@ -167,7 +167,7 @@ def table_rows(scenario):
 
 def publish(pool):
     gains, misses = zip(*track(pool.map(table_rows, SCENARIOS), "CUPED", len(SCENARIOS)), strict=True)
-    page = Path(__file__).parents[2] / "docs" / "cuped.md"
+    page = Path(__file__).parents[2] / "docs/guides/cuped.md"
     tables.rewrite(page, {"gains": pd.DataFrame(gains), "misses": pd.DataFrame(misses)})
 
 

@@ -156,7 +156,7 @@ def table_rows(scenario, trials=400):
 def publish(pool):
     parts = zip(*track(pool.map(table_rows, SCENARIOS), "Daily looks", len(SCENARIOS)), strict=True)
     false_findings, power = (pd.DataFrame([row for rows in part for row in rows]) for part in parts)
-    page = Path(__file__).parents[2] / "docs" / "verdict-calibration.md"
+    page = Path(__file__).parents[2] / "docs/background/verdict-calibration.md"
     tables.rewrite(page, {"false": false_findings, "power": power})
 
 

@@ -76,7 +76,7 @@ def of_broken(number, trials=None):
 def publish(pool):
     sound = pd.DataFrame(track(pool.map(of_sound, range(len(SOUND))), "Sound decisions", len(SOUND)))
     broken = pd.DataFrame(track(pool.map(of_broken, range(len(BROKEN))), "Broken experiments", len(BROKEN)))
-    page = Path(__file__).parents[2] / "docs" / "verdict-calibration.md"
+    page = Path(__file__).parents[2] / "docs/background/verdict-calibration.md"
     tables.rewrite(page, {"sound": sound, "broken": broken})
 
 

@@ -125,7 +125,7 @@ def publish(pool):
     of_the_pair = {"first": "The pair is named first", "overlap": "An overlapping segment is listed"}
     of_the_pair |= {level: f"The interval holds the truth at P{100 * level:.0f}" for level in LEVELS}
     tables.rewrite(
-        Path(__file__).parents[2] / "docs" / "explain-calibration.md",
+        Path(__file__).parents[2] / "docs/background/explain-calibration.md",
         {
             "nothing": _table(means, WITHOUT_A_SEGMENT, of_nothing),
             "pair": _table(means, WITH_A_SEGMENT, of_the_pair),

@@ -126,7 +126,7 @@ def publish(pool):
         for name, (_, unit) in BREAKAGES.items()
     )
     found = {"sound": sound, "broken": broken, "days": bad_days.table(pool)}
-    tables.rewrite(Path(__file__).parents[2] / "docs" / "health.md", found)
+    tables.rewrite(Path(__file__).parents[2] / "docs/reference/health.md", found)
 
 
 if __name__ == "__main__":

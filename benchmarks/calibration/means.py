@@ -204,7 +204,7 @@ def publish(pool):
     # A threshold takes a part of the finding's alpha from the mean.
     means += pool.map(of_scenario, [one for one in SCENARIOS if one.name == "Whole ms near 20"], [False])
     segments = list(track(pool.map(of_segments, SEGMENTED), "Segments", len(SEGMENTED)))
-    page = Path(__file__).parents[2] / "docs" / "means.md"
+    page = Path(__file__).parents[2] / "docs/guides/means.md"
     tables.rewrite(page, {"means": pd.DataFrame(means), "segments": pd.DataFrame(segments)})
 
 

@@ -195,7 +195,7 @@ def summary(rows, length):
 def publish(pool):
     work = list(product(SCENARIOS, range(HISTORIES)))
     rows = pd.concat(track(pool.map(outcomes, *zip(*work, strict=True)), "Planned experiments", len(work)))
-    page = Path(__file__).parents[2] / "docs" / "planning-calibration.md"
+    page = Path(__file__).parents[2] / "docs/background/planning-calibration.md"
     tables.rewrite(page, {"measured": summary(rows, 1), "extrapolated": summary(rows, 3)})
 
 

@@ -1,4 +1,4 @@
-"""How often the health checks warn of sound ramps and rollouts. It rewrites the table in docs/health.md."""
+"""How often the health checks warn of sound ramps and rollouts. It rewrites a table in the docs."""
 
 import zlib
 from pathlib import Path
@@ -55,4 +55,4 @@ def row(name):
 
 if __name__ == "__main__":
     table = pd.DataFrame(map(row, track(SCENARIOS, "Ramps")))
-    tables.rewrite(Path(__file__).parents[2] / "docs" / "health.md", {"ramps": table})
+    tables.rewrite(Path(__file__).parents[2] / "docs/reference/health.md", {"ramps": table})

@@ -81,7 +81,9 @@ def of_scenario(scenario):
 
 def publish(pool):
     rows = list(track(pool.map(of_scenario, SCENARIOS), "Rare failures", len(SCENARIOS)))
-    tables.rewrite(Path(__file__).parents[2] / "docs" / "rare-failures.md", {"failures": pd.DataFrame(rows)})
+    tables.rewrite(
+        Path(__file__).parents[2] / "docs/background/rare-failures.md", {"failures": pd.DataFrame(rows)}
+    )
 
 
 if __name__ == "__main__":

@@ -101,7 +101,7 @@ def sections(found):
 def publish(pool):
     scenarios = [DAILY, *SCENARIOS, LAST_PHASE]
     found = list(track(pool.map(outcomes, scenarios), "Strata", len(scenarios)))
-    page = Path(__file__).parents[2] / "docs" / "strata-method.md"
+    page = Path(__file__).parents[2] / "docs/background/strata-method.md"
     tables.rewrite(page, sections(lambda scenario: found[scenarios.index(scenario)]))
 
 

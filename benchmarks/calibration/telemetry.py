@@ -119,7 +119,7 @@ def sections(found):
 def publish(pool):
     scenarios = WEIGHTS + MEANS + HISTOGRAMS + COVARIATES
     found = list(track(pool.map(outcomes, scenarios), "Telemetry", len(scenarios)))
-    page = Path(__file__).parents[2] / "docs" / "calibration.md"
+    page = Path(__file__).parents[2] / "docs/background/calibration.md"
     tables.rewrite(page, sections(lambda scenario: found[scenarios.index(scenario)]))
 
 

@@ -77,7 +77,7 @@ class Dimension(Record):
 
 @dataclass(frozen=True)
 class Settings(Record):
-    """docs/settings.md describes them."""
+    """docs/reference/settings.md describes them."""
 
     digits: int
     buckets: int

@@ -1,4 +1,4 @@
-"""The columns of a CDF table that CUPED needs. docs/stored-formats.md says what each holds."""
+"""The columns of a CDF table that CUPED needs. docs/background/stored-formats.md says what each holds."""
 
 import re
 from collections.abc import Iterable

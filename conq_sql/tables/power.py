@@ -76,7 +76,7 @@ class Target:
 
 @dataclass(frozen=True)
 class Need:
-    """What it takes to detect the effect in one target. docs/planning.md describes the fields."""
+    """What it takes to detect the effect in one target. docs/guides/planning.md describes the fields."""
 
     target: Target
     value: float

@@ -71,7 +71,7 @@
 {% endmacro %}
 
 
-{# The columns of the manifest, with their types. docs/stored-formats.md says what each kind of row holds. #}
+{# The columns of the manifest, with their types. docs/background/stored-formats.md says what each kind of row holds. #}
 {% macro manifest_columns() %}
     {% do return(conq.merged([
         conq.text_columns(["run_id", "kind", "part", "metric", "experiment"]),

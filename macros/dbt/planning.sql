@@ -123,7 +123,7 @@
             if progress.missing_days > store.stored.progress.get(metric_name, {}).get(name, progress).missing_days %}
             {% do conq.refuse(
                 sketch ~ " is a table that an earlier conq wrote after the upgrade, and it may hold days that neither the history nor the source has. "
-                ~ "Nothing was changed. See Recovery in conq's docs/production.md."
+                ~ "Nothing was changed. See Recovery in conq's docs/guides/production.md."
             ) %}
         {% endfor %}
     {% endfor %}

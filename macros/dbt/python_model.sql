@@ -13,7 +13,7 @@
             "python_model cannot run on the adapter '" ~ adapter.type() ~ "'" ~ (" under dbt " ~ major if able else "")
             ~ ". Remove it from conq_settings, and run conq infer "
             ~ ("--url" if major == 2 else "--project-dir or conq infer --url")
-            ~ " after dbt. conq's docs/results.md lists the warehouses on which it runs."
+            ~ " after dbt. conq's docs/reference/results.md lists the warehouses on which it runs."
         ) %}
     {% endif %}
 {% endmacro %}

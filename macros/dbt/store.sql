@@ -94,7 +94,7 @@
         {% if has_rows == is_new %}
             {% do conq.refuse(
                 (store.relations.manifest if is_new else relation) ~ " has lost its rows, and " ~ (relation if is_new else store.relations.manifest)
-                ~ " has not. Nothing was changed. Restore it from a backup; see Recovery in conq's docs/production.md."
+                ~ " has not. Nothing was changed. Restore it from a backup; see Recovery in conq's docs/guides/production.md."
             ) %}
         {% endif %}
     {% endfor %}

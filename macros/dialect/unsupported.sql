@@ -11,7 +11,7 @@
         {% do conq.refuse(
             "The adapter '" ~ adapter.type() ~ "' lacks the primitive " ~ prefix ~ primitive ~ ". An adapter needs "
             ~ prefix ~ conq.required_primitives() | join(", " ~ prefix) ~ ". Define them in your project, and list it first under "
-            ~ "dispatch for the macro_namespace conq. See docs/warehouses.md."
+            ~ "dispatch for the macro_namespace conq. See docs/reference/warehouses.md."
         ) %}
     {% endif %}
 {% endmacro %}

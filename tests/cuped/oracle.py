@@ -1,4 +1,4 @@
-"""CUPED in plain numpy, from events: the CDF table's columns, and the regression as docs/method.md has it."""
+"""CUPED in plain numpy, from events: the CDF table, and the regression of docs/background/method.md."""
 
 from dataclasses import dataclass
 

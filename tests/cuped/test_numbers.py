@@ -140,7 +140,7 @@ def test_means_and_shares_are_the_regressions(result, statistic):
     shared = (sizes / sizes.sum()) ** 2 @ [((z @ slopes) ** 2).sum() for _, z in earlier]
     left *= 1 + shared * np.ptp(1 / values) ** 2 / (left @ values**-2)
     assert [row["control_se"], row["treatment_se"]] == pytest.approx(np.sqrt(left), rel=1e-9)
-    # The arm with fewer events borrows, as docs/method.md says.
+    # The arm with fewer events borrows, as docs/background/method.md says.
     events = np.array([len(arm.values) for arm in pair])
     shape = values if statistic == "mean" else values * (1 - values)
     lent = (left / shape * events)[::-1] * shape / events

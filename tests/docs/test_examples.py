@@ -15,7 +15,7 @@ from conq_sql.cli import main
 from tests.support.dbt_project import ROOT, DbtProject
 from tests.support.events import analyze, clustered_events
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # The first two need a server, so tests/engines covers them. The others have files of their own here.
 ELSEWHERE = ("warehouses.md", "results.md", "load-tests.md", "telemetry.md", "sharing.md")
 RUNNABLE = [page for page in PAGES if page.name not in ELSEWHERE]

@@ -1,4 +1,4 @@
-"""The recipes in docs/load-tests.md, on made-up runs whose truth is known."""
+"""The recipes in docs/guides/load-tests.md, on made-up runs whose truth is known."""
 
 import numpy as np
 import pytest

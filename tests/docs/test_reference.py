@@ -12,11 +12,11 @@ from tests.support.dbt_project import ROOT
 from tests.support.events import analyze, clustered_events
 
 conq = renderer_for()
-PAGES = list((ROOT / "docs").glob("*.md"))
+PAGES = list((ROOT / "docs").rglob("*.md"))
 
 
 def page(name):
-    return (ROOT / "docs" / name).read_text()
+    return next(path for path in PAGES if path.name == name).read_text()
 
 
 def test_settings_have_their_defaults_and_limits():

@@ -1,4 +1,4 @@
-"""The recipes in docs/telemetry.md, run as written on tables that were made from known events."""
+"""The recipes in docs/guides/telemetry.md, run as written on tables that were made from known events."""
 
 import re
 import shlex
@@ -18,7 +18,7 @@ from tests.support.events import amount
 
 pytestmark = pytest.mark.slow
 
-PAGE = (ROOT / "docs" / "telemetry.md").read_text()
+PAGE = (ROOT / "docs/guides/telemetry.md").read_text()
 ARMS = ("control", "treatment")
 
 

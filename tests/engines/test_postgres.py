@@ -92,7 +92,9 @@ def test_infer_keeps_views_and_survives_a_failed_write(warehouse, tmp_path, monk
 def test_the_example_in_the_docs(warehouse):
     events = clustered_events(users=200).rename(columns={"ms": "load_ms"})
     warehouse.load("events", pa.Table.from_pydict(events.to_dict("list")))
-    [example] = re.findall(r"```python\n(.*?)```", (ROOT / "docs/warehouses.md").read_text(), re.DOTALL)
+    [example] = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/reference/warehouses.md").read_text(), re.DOTALL
+    )
     exec(example, names := {"connection": warehouse.connection})
     expected = conq_sql.analyze(events, unit="user_id", variant="variant", value="load_ms")
     assert_same_rows(names["result"].to_dicts(), expected.to_dicts(), tolerance=1e-6)

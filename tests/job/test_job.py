@@ -57,7 +57,7 @@ def test_the_keys_are_the_same_in_python_and_in_sql():
 
 def test_every_setting_is_an_option_or_steers_dbt_alone():
     left = set(conq.defaults()) - set(options_of(AnalysisOptions))
-    page = (ROOT / "docs" / "settings.md").read_text().splitlines()
+    page = (ROOT / "docs/reference/settings.md").read_text().splitlines()
     assert left == {line.split("`")[1] for line in page if line.startswith("| `") and "| dbt " in line}
 
 

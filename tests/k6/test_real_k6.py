@@ -1,4 +1,4 @@
-"""The recipes in docs/load-tests.md on a real k6, against a server on the loopback interface.
+"""The recipes in docs/guides/load-tests.md on a real k6, against a server on the loopback interface.
 
 The slow build takes a second longer, which is far more than a busy machine adds.
 """

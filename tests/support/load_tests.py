@@ -21,8 +21,8 @@ PAGES = {"home": (80, 1), "search": (200, 1)}
 
 
 def recipes(program):
-    """The arguments of each command of a program in docs/load-tests.md."""
-    page = (ROOT / "docs/load-tests.md").read_text().replace("\\\n", " ")
+    """The arguments of each command of a program in docs/guides/load-tests.md."""
+    page = (ROOT / "docs/guides/load-tests.md").read_text().replace("\\\n", " ")
     blocks = "".join(re.findall(r"^```sh\n(.*?)^```", page, re.DOTALL | re.MULTILINE))
     return list(map(shlex.split, re.findall(rf"^{program} (.*)", blocks, re.MULTILINE)))
 

@@ -1,4 +1,4 @@
-"""The recipes in docs/trackers.md, and plain rows for a tracker to have exported."""
+"""The recipes in docs/guides/trackers.md, and plain rows for a tracker to have exported."""
 
 import re
 
@@ -21,7 +21,7 @@ EXPOSED = EXPOSED.assign(since=(EXPOSED.since + _SHIFT).dt.as_unit("us"), varian
 
 def recipe(heading):
     """The vars under a heading, with settings that are quick to run."""
-    page = (ROOT / "docs" / "trackers.md").read_text()
+    page = (ROOT / "docs/guides/trackers.md").read_text()
     variables = yaml.safe_load(re.search(rf"## {heading}.*?```yaml\n(.*?)```", page, re.DOTALL)[1])["vars"]
     return variables | {"conq_settings": variables["conq_settings"] | QUICK}
 

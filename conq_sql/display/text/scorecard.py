@@ -1,4 +1,4 @@
-"""The verdicts and the key figures as plain data. docs/scorecard.schema.json describes each entry."""
+"""The verdicts and the key figures as plain data, as docs/reference/scorecard.schema.json describes."""
 
 import math
 from typing import Any

@@ -2,7 +2,7 @@
     A stratified CDF is an ordinary one of other cells. Each real cell is multiplied by its stratum's factor. Then each bucket
     gives back what its strata usually hold in a bin, and gets what the arm as a whole does. Those corrections add up to zero
     in every bin, so they change no estimate. They take the noise of the mix out of the differences between buckets, and
-    so out of the bootstrap, the linearized variance, the statistics and CUPED alike. docs/method.md has the formulas.
+    so out of the bootstrap, the linearized variance, the statistics and CUPED alike. docs/background/method.md has the formulas.
 #}
 
 {#

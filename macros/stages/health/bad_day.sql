@@ -1,6 +1,6 @@
 {#
     `bad_day`: a day on which an arm's events per exposed unit, over the control's, are far from those of the median day.
-    The row has the figures of the day with the most evidence, and names up to two more. docs/method.md gives the reasons.
+    The row has the figures of the day with the most evidence, and names up to two more. docs/background/method.md gives the reasons.
 #}
 {% macro bad_day(job) -%}
     {%- set pair = "experiment, metric, variant" -%}
