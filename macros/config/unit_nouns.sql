@@ -13,13 +13,13 @@
 {% macro experiments_unit_noun(job, experiment) %}
     {% set of_columns = [] %}
     {% for table in conq.exposure_tables(job) or job.scans %}
-        {% do of_columns.append(conq.unit_noun(table.get("unit_type") or "") or conq.unit_noun(table.unit or "")) %}
+        {% do of_columns.append(conq.unit_noun((job.exposures and table.unit_type) or "") or conq.unit_noun(table.unit or "")) %}
     {% endfor %}
     {% set usual = of_columns[0] if of_columns | unique | list | length == 1 else "" %}
     {% set nouns = {} %}
     {% for name, own in job.experiments.items() %}
         {% do nouns.update({name: conq.unit_noun(own.unit_type or "") or usual}) %}
     {% endfor %}
-    {% for name, number in (job.exposed_in or {}).items() %}{% do nouns.update({name: of_columns[number]}) %}{% endfor %}
+    {% for name, number in job.exposed_in.items() %}{% do nouns.update({name: of_columns[number]}) %}{% endfor %}
     {% do return(conq.by_experiment(nouns, experiment) if nouns.values() | select | list else none) %}
 {% endmacro %}
