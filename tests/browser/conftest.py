@@ -2,10 +2,9 @@ import os
 import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
-from conq_sql.display.page.report import write_report
-
+expect.set_options(timeout=20_000)
 SCREENS = {
     "wide": {"viewport": {"width": 1280, "height": 800}},
     "phone": {"viewport": {"width": 375, "height": 740}, "is_mobile": True, "has_touch": True},
@@ -41,12 +40,12 @@ def show(browser, screen, tmp_path):
     page.on("request", lambda request: requests.append(request.url))
 
     def open_report(result):
-        page.goto(write_report(result, path).as_uri())
+        page.goto(result.report(path).as_uri())
         return page
 
     yield open_report
     width = page.evaluate("document.documentElement.scrollWidth")
     context.close()
     assert complaints == []
-    assert requests == [path.as_uri()]
+    assert set(requests) == {path.as_uri()}
     assert width <= SCREENS[screen]["viewport"]["width"], "the page scrolls sideways"

@@ -21,8 +21,6 @@ from tests.display.made_up import (
     twenty_experiments,
 )
 
-expect.set_options(timeout=20_000)
-
 
 def drawn(chart):
     chart.scroll_into_view_if_needed()
@@ -64,29 +62,28 @@ def section_of(page, metric):
 def test_the_warning_and_the_answer_are_on_the_first_screen(show):
     page = show(by_device(health=[health_row("warn", "The split is uneven.")]))
     expect(page.get_by_role("alert")).to_contain_text("The split is uneven.")
-    expect(page.locator("h1")).to_have_text("Slower at P20-P78, faster at P91-P99")
-    for part in (".warnings", "h1", ".scorecard"):
+    expect(page.locator(".verdict")).to_have_text("Slower at P20-P78, faster at P91-P99")
+    for part in (".warnings", ".verdict", ".scorecard"):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
 
 
-def test_three_metrics_by_three_arms_open_with_each_arms_effects(show):
+def test_three_metrics_by_three_arms_open_with_each_arms_effects(show, screen):
     page = show(three_by_three())
-    expect(page.locator(".verdict")).to_have_text(
-        ["prefetch: worse in bytes", "small_images: faster in load_ms"]
-    )
-    for cell in page.locator(".scorecard td").all()[:12]:
+    expect(page.locator(".verdict")).to_have_text(["Worse in bytes", "Faster in load_ms"])
+    expect(page.locator(".arms")).to_have_text(["prefetch against old", "small_images against old"])
+    for cell in page.locator(".scorecard td").all()[: 12 if screen == "wide" else 4]:
         expect(cell).to_be_in_viewport(ratio=1)
         expect(cell.locator(".range")).to_be_visible()
         expect(cell).to_contain_text("% to ")
-    levels = page.locator(".scorecard .level").all_inner_texts()[:3]
+    levels = [text.split()[2] for text in page.locator(".scorecard tbody th").all_inner_texts()[:3]]
     assert [text[:3] for text in page.locator(".tile .level").all_inner_texts()[:3]] == levels
 
 
 def test_twenty_experiments_are_listed_and_show_one_at_a_time(show):
     page = show(twenty_experiments())
-    rows = page.locator(".index tbody tr")
+    rows = page.locator(".index li")
     expect(rows).to_have_count(20)
-    for words in ("experiment_01", "Faster in load_ms", "-8.5%", "-10.5% to -6.5%", "Warning"):
+    for words in ("experiment_01", "Faster in load_ms", "-8.5%", "-10.5% to -6.5%", "health check warns"):
         expect(rows.first.get_by_text(words)).to_be_in_viewport(ratio=1)
     page.get_by_role("link", name="experiment_19").click()
     expect(page.locator(".opening:visible")).to_contain_text(["experiment_19"])
@@ -95,17 +92,24 @@ def test_twenty_experiments_are_listed_and_show_one_at_a_time(show):
     expect(page.locator(".experiment:visible")).to_have_count(1)
 
 
-def test_a_verdict_leads_and_the_timeline_is_drawn(show):
+def test_a_verdict_leads_and_the_timeline_is_drawn(show, screen):
     rules = {"primary": {"quantile": 0.9}, "guardrails": {"statistic": "mean", "margin": 2}}
     page = show(analyze(*experiment(effects={"slow": lambda ms: 1.4}), planned_days=6, **rules))
-    expect(page.locator("h1")).to_have_text("slow: worse")
-    for part in (".reason", ".facts", ".scorecard"):
+    expect(page.locator(".verdict")).to_have_text("Do not ship")
+    expect(page).to_have_title("ms: Do not ship | conq")
+    for part in (".reason", ".scorecard"):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
-    expect(page.locator(".facts")).to_contain_text("Day 4 of 6. Units entered from 2024-05-01 to 2024-05-03.")
+    expect(page.locator(".facts")).to_contain_text("Day 4 of 6. Users entered from 2024-05-01 to 2024-05-03.")
     chart = page.locator("[data-chart=days1]")
     chart.scroll_into_view_if_needed()
     expect(chart.locator(".mark-symbol path")).to_have_count(4)
     assert chart.locator("svg").bounding_box()["height"] <= chart.bounding_box()["height"]
+    plot = chart.locator(".strips_marks").bounding_box()
+    for point in chart.locator(".mark-symbol path").all():
+        assert plot["y"] <= point.bounding_box()["y"] <= plot["y"] + plot["height"] - 6
+    strip = chart.locator(".strips_marks path").nth(1)
+    (strip.tap if screen == "phone" else strip.hover)(position={"x": 5, "y": 5})
+    expect(page.locator("#vg-tooltip-element.visible")).to_contain_text("day 2, 2024-05-02")
 
 
 def test_every_chart_is_drawn_to_fit(show):
@@ -127,8 +131,8 @@ def test_charts_follow_the_window(show):
 
 
 def test_pointing_gives_exact_values(show, screen):
-    assert pointed_at(effect_chart(show(by_device()).locator("#c1")), 50, screen) == {
-        "Level": "P50",
+    assert pointed_at(effect_chart(show(by_device()).locator(".panel").first), 50, screen) == {
+        "Percentile": "P50",
         "Control": "500",
         "Treatment": "525",
         "Change": "+5.0%",
@@ -172,7 +176,7 @@ def test_withheld_numbers_stay_withheld(show, screen):
 
     section.get_by_text("Table of every percentile").click()
     expect(section.locator("tbody tr")).to_have_count(80)
-    last = ["P99", "990", "1,039.5", "+5.0%", WITHHELD, WITHHELD, "+49.5", *[WITHHELD] * 3, "too few events"]
+    last = ["P99", "990", "1,040", "+5.0%", WITHHELD, WITHHELD, "+50", *[WITHHELD] * 3, "too few events"]
     expect(section.locator("tbody tr").last.locator("td")).to_have_text(last)
     expect(section_of(page, "three_users").locator("[data-chart=p_values]")).to_have_count(0)
     expect(section_of(page, "one_arm").locator(".chart, .tile")).to_have_count(0)

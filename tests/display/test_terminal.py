@@ -59,8 +59,8 @@ def test_without_a_percentage_the_change_is_in_the_metrics_units():
 
 
 def test_a_small_p_value_that_the_finding_ignores_is_explained():
-    assert "one level alone" in printed(result_of(curve(2.5)))
-    assert "one level alone" not in printed(result_of(curve(5)))
+    assert "is for one percentile" in printed(result_of(curve(2.5)))
+    assert "is for one percentile" not in printed(result_of(curve(5)))
 
 
 @pytest.mark.parametrize("make", [by_device, awkward, hostile, fleet, three_by_three, twenty_experiments])
@@ -68,6 +68,14 @@ def test_nothing_is_cut_off_at_80_columns(make):
     text = printed(make())
     assert max(map(len, text.splitlines())) <= 80
     assert "…" not in text
+
+
+@pytest.mark.parametrize("width", [44, 60, 80])
+def test_an_interval_is_never_broken_across_lines(width):
+    curves = [curve(-18.2, metric=f"time_to_first_interaction_ms_{number}") for number in range(7)]
+    text = printed(result_of(*curves), width=width)
+    assert text.count("-20.2% to -16.2%") == 21
+    assert max(map(len, text.splitlines())) <= width
 
 
 def test_an_estimate_without_an_interval_is_not_listed_as_a_result():

@@ -1,12 +1,13 @@
 """What people and programs get from a search."""
 
-import base64
 import json
 import re
 
 import pandas as pd
 import pytest
 
+from conq_sql import ConqError
+from tests.display.made_up import curve, result_of
 from tests.explain.cases import PAIR, explain, is_in, page_loads, slowed
 from tests.support.command import conq
 
@@ -37,12 +38,16 @@ def test_the_terminal(found):
 
 def test_the_notebook_and_the_report_keep_labels_as_text(found, tmp_path):
     report = found.report(tmp_path / "report.html").read_text()
-    for page in (found._repr_html_(), report):
+    for page in (found._repr_html_(), report.partition("<body>")[2].partition("</main>")[0]):
         assert "<script" not in page
         assert all(words in page for words in ("os = &lt;script&gt;", "At a fixed mix", "unequal loss"))
-    pictures = [base64.b64decode(text).decode() for text in re.findall(r'base64,([^"]+)"', report)]
-    assert ["Everyone else" in picture for picture in pictures] == [False, True, False, True]
-    assert "&lt;script&gt;" in pictures[0]
+    assert report.count('data-chart="small"') == 4
+    assert r"os = \<script\>" in found.report(tmp_path / "report.md").read_text()
+
+
+def test_a_report_refuses_the_search_of_another_experiment(found, tmp_path):
+    with pytest.raises(ConqError, match="of the experiment 'default', and this result has 'other'"):
+        result_of(curve(1, experiment="other")).report(tmp_path / "report.html", explanations=[found])
 
 
 def test_a_figure_has_each_finding_beside_everyone_else_on_one_axis(found):
@@ -58,7 +63,7 @@ def test_a_figure_has_each_finding_beside_everyone_else_on_one_axis(found):
 def test_a_ratio_can_be_shown(tmp_path):
     found = explain(page_loads().assign(pages=2), denominator="pages")
     assert "in the ratio, against" in found.summary()
-    assert found.report(tmp_path / "report.html").read_text().count("<img") == 2
+    assert found.report(tmp_path / "report.html").read_text().count('data-chart="small"') == 2
     assert found.to_dicts() == []
 
 

@@ -35,10 +35,8 @@ def _paragraphs(block: Block) -> Iterator[str]:
     yield from map(_paragraph, block.sentences)
     yield from (f"> **Warning:** {_escaped(text)}" for text in block.warnings)
     if block.entries:
-        yield "\n".join(
-            f"- {_line_start(_emphasized(lead))}. {_escaped('. '.join(lines))}."
-            for lead, lines in block.entries
-        )
+        items = (f"{_emphasized(lead)}. {_escaped('. '.join(lines))}." for lead, lines in block.entries)
+        yield "\n".join(f"- {_line_start(item)}" for item in items)
     if block.rows:
         rules = ("---:" if is_numeric else "---" for is_numeric in block.alignments.values())
         rows = [
