@@ -16,14 +16,24 @@ def profiles_folder(project: Path, given: str | None) -> Path:
 
 def working_folder(project: Path, profiles: Path) -> Path:
     """dbt-duckdb reads a relative path from the working folder, so go where the database is."""
+    paths = _database_paths(profiles)
+    is_there = any((project / path).is_file() and not Path(path).is_file() for path in paths)
+    return project if is_there else Path.cwd()
+
+
+def missing_databases(project: Path, profiles: Path) -> set[Path]:
+    """The database files that the profiles name, and that do not exist."""
+    folder = working_folder(project, profiles)
+    return {(folder / path).resolve() for path in _database_paths(profiles) if not (folder / path).exists()}
+
+
+def _database_paths(profiles: Path) -> list[str]:
     import yaml  # It comes with dbt.
 
     try:
-        profile = yaml.safe_load((profiles / "profiles.yml").read_text(encoding="utf-8"))
+        return list(_paths(yaml.safe_load((profiles / "profiles.yml").read_text(encoding="utf-8"))))
     except (OSError, yaml.YAMLError):
-        return Path.cwd()  # dbt will say what is wrong with it.
-    is_there = any((project / path).is_file() and not Path(path).is_file() for path in _paths(profile))
-    return project if is_there else Path.cwd()
+        return []  # dbt will say what is wrong with it.
 
 
 def _paths(part: Any) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import inspect
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import chdir
 from importlib.metadata import distributions
 from pathlib import Path
@@ -31,9 +31,22 @@ def in_project(
     **flags: str,
 ) -> T:
     """`flags` are dbt's own: profile, target and vars."""
+    return in_operation(
+        _OPERATIONS, lambda **context: work(handed_over(**context)), project_dir, profiles_dir, **flags
+    )
+
+
+def in_operation(
+    operations: Mapping[str, str],
+    work: Callable[..., T],
+    project_dir: str | None = None,
+    profiles_dir: str | None = None,
+    **flags: str,
+) -> T:
+    """Runs the first of some macros that the project has, which calls `work` with what it hands over."""
     os.environ["DO_NOT_TRACK"] = "1"
     runner = _dbt_runner()
-    project = Path(project_dir or os.environ.get("DBT_PROJECT_DIR", ".")).resolve()
+    project = project_folder(project_dir)
     if not (project / "dbt_project.yml").is_file():
         raise ConqError(
             f"There is no dbt_project.yml in {project}. Give the project's folder as --project-dir."
@@ -48,7 +61,7 @@ def in_project(
 
     def step(**context: Any) -> None:
         try:
-            done.append(work(handed_over(**context)))
+            done.append(work(**context))
         except BaseException as error:  # dbt would log it and carry on.
             failed.append(error)
 
@@ -61,16 +74,20 @@ def in_project(
         if not parsed.success:
             raise _as_users_error(parsed.exception)
         manifest: Any = parsed.result
-        operation = _operation(manifest)
+        operation = _operation(manifest, operations)
         # dbt passes no bare function on to a macro, hence the list.
         outcome = runner(manifest, callbacks=[listener]).invoke(
             ["run-operation", f"conq.{operation}", *arguments],
             write_json=False,
-            **{_OPERATIONS[operation]: [step]},
+            **{operations[operation]: [step]},
         )
     if not done:
         raise _as_users_error(failed[0] if failed else outcome.exception)
     return done[0]
+
+
+def project_folder(given: str | None) -> Path:
+    return Path(given or os.environ.get("DBT_PROJECT_DIR", ".")).resolve()
 
 
 def _dbt_runner() -> Any:
@@ -88,10 +105,12 @@ def _is_dbt_2() -> bool:
     return any(int(found.version.split(".")[0]) >= 2 for found in distributions(name="dbt-core"))
 
 
-def _operation(manifest: Any) -> str:
-    for name in _OPERATIONS:
+def _operation(manifest: Any, operations: Mapping[str, str]) -> str:
+    for name in operations:
         if f"macro.conq.{name}" in manifest.macros:
             return name
+    if any(name.startswith("macro.conq.") for name in manifest.macros):
+        raise ConqError("The project's conq package is too old for this. Upgrade it, and run dbt deps.")
     raise ConqError("The project does not have the conq package. Add it to packages.yml, and run dbt deps.")
 
 

@@ -19,6 +19,7 @@
       scratch_table           how a statement opens that creates the table {} for one analysis
       table_format            what follows that, before the AS
       after_staging           a statement that makes that table, or a temporary one, quick to read
+      array_items             what goes after FROM to read the structs in the array {}, each as p
     For dbt:
       list_tables             a query whose rows name at least conq's tables in the schema {}
       describes_queries       whether its adapter can tell the types of a SELECT
@@ -49,7 +50,7 @@
         "add_columns": none, "text_bytes": none, "long_text": none,
         "too_large": {}, "table_format": "",
         "list_tables": "select table_name from information_schema.tables where lower(table_name) like 'conq%'",
-        "scratch_table": "create table {}", "after_staging": none,
+        "scratch_table": "create table {}", "after_staging": none, "array_items": none,
         "describes_queries": false, "describe_query": none, "describe_table": none, "caches_views": false,
         "python_on_dbt": [], "runs_python_locally": false, "has_plain_cursor": false,
         "parent": none, "drivers": [], "version_word": none, "version_below": none,

@@ -2,6 +2,7 @@
 
 {% macro bigquery__engine_facts() %}
     {% do return({
+        "array_items": "unnest({}) as p",
         "describes_queries": true,
         "list_tables": "select table_name from {}.INFORMATION_SCHEMA.TABLES",
         "python_on_dbt": [1, 2],

@@ -9,6 +9,7 @@
         "sums_sorted_rows": true,
         "numbers_labels": true,
         "skips_sorted_rows": true,
+        "array_items": "unnest({}) as items (p)",
         "describes_queries": true,
         "describe_table": "select column_name, column_type from (describe {})",
         "python_on_dbt": [1],
