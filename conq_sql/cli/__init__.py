@@ -8,16 +8,19 @@ import click
 
 from conq_sql import __version__
 from conq_sql.cli.aa import aa
-from conq_sql.cli.analyze import analyze, demo
+from conq_sql.cli.analyze import analyze
+from conq_sql.cli.demo import demo
 from conq_sql.cli.explain import explain
+from conq_sql.cli.help import GroupWithHelp
 from conq_sql.cli.infer import infer, report
+from conq_sql.cli.init import init
 from conq_sql.cli.power import power
 from conq_sql.cli.sql import sql
 from conq_sql.errors import ConqError, is_interruption
 from conq_sql.escapes import printable_lines
 
 
-class _Commands(click.Group):
+class _Commands(GroupWithHelp):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -39,11 +42,11 @@ class _Commands(click.Group):
 )
 @click.version_option(__version__, prog_name="conq")
 def main() -> None:
-    """A/B test effects at every quantile, with intervals that hold. Try `conq demo`."""
+    """An A/B test's effect at every percentile, with confidence intervals that hold."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A label may not fit the locale's encoding. A pipe or a file gets UTF-8, and a terminal an escape.
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
 
 
-for _command in (aa, analyze, demo, explain, infer, power, report, sql):
+for _command in (aa, analyze, demo, explain, infer, init, power, report, sql):
     main.add_command(_command)

@@ -22,7 +22,7 @@ from conq_sql.cli.repeats import Command
 @table_options
 @read_options
 def aa(files: tuple[str, ...], **flags: Any) -> None:
-    """False-positive rates on random splits of your own units.
+    """Run an A/A test: false positives on random splits of your units.
 
     Also gives the smallest effect that data like these could detect. FILE needs no variant column.
     """

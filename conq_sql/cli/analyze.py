@@ -1,4 +1,4 @@
-"""`conq analyze` and `conq demo`."""
+"""`conq analyze`."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import click
 
 import conq_sql
 from conq_sql.cli import options
-from conq_sql.cli.output import Output, output_options, progress_bar, say, verdict_options
+from conq_sql.cli.output import Output, output_options, progress_bar, verdict_options
 from conq_sql.cli.read_options import read_options
 from conq_sql.cli.repeats import Command
 
@@ -23,7 +23,7 @@ from conq_sql.cli.repeats import Command
 @verdict_options
 @read_options
 def analyze(files: tuple[str, ...], **flags: Any) -> None:
-    """Effects at every quantile from a file of events.
+    """Give the effect at every percentile, from a file of events.
 
     FILE is CSV, TSV, Parquet, JSON Lines, xlsx or DuckDB, a glob of those, or - for standard input.
     """
@@ -40,17 +40,3 @@ def analyze(files: tuple[str, ...], **flags: Any) -> None:
             files if len(files) > 1 else files[0], progress=progress, **options.given(flags)
         )
     output.show(result)
-
-
-@click.command(cls=Command)
-@click.option("--cuped-days", type=int, metavar="N", help="Use CUPED, with up to 7 earlier days.")
-@output_options
-def demo(cuped_days: int | None, **flags: Any) -> None:
-    """Analyse a made-up experiment in which P50 and P95 disagree."""
-    from conq_sql.demo import demo_result, true_pct_diff
-
-    with progress_bar() as progress:
-        result = demo_result(progress, cuped_days)
-    Output.taken_from(flags).show(result)
-    truths = ", ".join(f"{true_pct_diff(level / 100):+.1f}% at P{level}" for level in (50, 90, 95, 99))
-    say(f"The true effect is {truths}.")

@@ -15,6 +15,7 @@ from conq_sql.cli.output import (
     warnings_as_notes,
     write_table,
 )
+from conq_sql.cli.place import dbt_options
 from conq_sql.cli.read_options import read_options
 from conq_sql.cli.repeats import Command
 
@@ -29,10 +30,7 @@ from conq_sql.cli.repeats import Command
     "--project-dir", metavar="DIR", help="In place of FILE: a dbt project. --experiment is then a name."
 )
 @click.option("--metric", metavar="NAME", help="With --project-dir: the metric to search.")
-@click.option("--profiles-dir", metavar="DIR", help="As in dbt.")
-@click.option("--profile", metavar="NAME", help="As in dbt.")
-@click.option("--target", metavar="NAME", help="As in dbt.")
-@click.option("--vars", metavar="YAML", help="As in dbt.")
+@dbt_options
 @click.option(
     "--scratch-schema", metavar="NAME", help="With --project-dir: a schema for the run's own tables."
 )

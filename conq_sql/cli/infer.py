@@ -27,7 +27,7 @@ _BESIDE_A_PROJECT = {"control", "quantiles", "alpha", "method"}
 @verdict_options
 @read_options
 def infer(file: str | None, read: Any, **flags: Any) -> None:
-    """Effects from a CDF table that SQL has made.
+    """Give the effects and verdicts from the CDF table that SQL has made.
 
     With --project-dir, read conq_cdf through the dbt profile and write the result tables.
     Experiments whose inputs have not changed keep their results.

@@ -15,12 +15,15 @@ _URL_FLAGS = ("url", "schema", "setup_table")
 # A label is the user's own text, and may well be a link.
 _TAKE_A_URL = ("url", "control", "experiments")
 
+dbt_options = options.group(
+    click.option("--profiles-dir", metavar="DIR", help="The folder of profiles.yml, as in dbt."),
+    click.option("--profile", metavar="NAME", help="The profile to use, as in dbt."),
+    click.option("--target", metavar="NAME", help="The profile's target, as in dbt."),
+    click.option("--vars", metavar="YAML", help="Values for the project's vars, as in dbt."),
+)
 place_options = options.group(
     click.option("--project-dir", metavar="DIR", help="A dbt project that has run conq's models."),
-    click.option("--profiles-dir", metavar="DIR", help="As in dbt."),
-    click.option("--profile", metavar="NAME", help="As in dbt."),
-    click.option("--target", metavar="NAME", help="As in dbt."),
-    click.option("--vars", metavar="YAML", help="As in dbt."),
+    dbt_options,
     click.option(
         "--url",
         metavar="URL",

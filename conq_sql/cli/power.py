@@ -7,6 +7,7 @@ import click
 import conq_sql
 from conq_sql.cli import options
 from conq_sql.cli.output import Output, progress_bar, say, warnings_as_notes, write_table
+from conq_sql.cli.place import dbt_options
 from conq_sql.cli.read_options import read_options
 from conq_sql.cli.repeats import Command
 
@@ -16,7 +17,9 @@ from conq_sql.cli.repeats import Command
 @click.option(
     "--effect", type=float, metavar="PERCENT", help="The change to detect. A negative one is a fall."
 )
-@click.option("--quantiles", metavar="LIST", help="The quantiles to plan for.  [default: 0.5,0.9,0.99]")
+@click.option(
+    "--quantiles", metavar="LIST", help="The percentiles to plan for, as fractions.  [default: 0.5,0.9,0.99]"
+)
 @click.option("--power", type=float, metavar="P", help="The chance of finding the effect.  [default: 0.8]")
 @click.option("--traffic", type=float, metavar="SHARE", help="The share of the units enrolled.  [default: 1]")
 @click.option("--sequential", is_flag=True, help="It will be read every day, as planned_days allows.")
@@ -30,17 +33,7 @@ from conq_sql.cli.repeats import Command
 )
 @click.option("--metric", metavar="NAME", multiple=True, help="Only this metric of the project. Repeatable.")
 @click.option("--scratch-schema", metavar="NAME", help="A schema of the project's for the run's own tables.")
-@options.group(
-    *(
-        click.option(f"--{flag}", metavar=metavar, help="As in dbt.")
-        for flag, metavar in {
-            "profiles-dir": "DIR",
-            "profile": "NAME",
-            "target": "NAME",
-            "vars": "YAML",
-        }.items()
-    )
-)
+@dbt_options
 @click.option(
     "--format", "form", type=click.Choice(["table", "csv", "json", "parquet"]), help="[default: table]"
 )
@@ -52,7 +45,7 @@ from conq_sql.cli.repeats import Command
 @click.option("--all-days", is_flag=True, help="Show every day in the table.")
 @read_options
 def power(files: tuple[str, ...], needs: str | None, chart: str | None, all_days: bool, **flags: Any) -> None:
-    """How many days and users an experiment needs, from past events.
+    """Say how many days and users an experiment needs, from past events.
 
     Also gives the minimum detectable effect after each day. FILE needs --time, and no variant column.
     """

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import click
 
+from conq_sql.cli.help import CommandWithHelp
+
 # Flags that say something of each value, and that are paired with the values in order when repeated.
 _PAIRED = ("better", "per_unit", "value_unit", "denominator", "cap", "cap_quantile", "covariate")
 # The name of a metric whose value another has too.
@@ -18,7 +20,7 @@ _LISTS = ("quantiles", "split", "thresholds")
 _FILTERS = ("where", "exposure_where")
 
 
-class Command(click.Command):
+class Command(CommandWithHelp):
     """click would let the last of two flags win."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
