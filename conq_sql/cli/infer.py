@@ -31,7 +31,7 @@ _BESIDE_A_PROJECT = {"control", "quantiles", "alpha", "method"}
 @verdict_options
 @read_options
 def infer(file: str | None, read: Any, **flags: Any) -> None:
-    """Effects from a CDF table that SQL has made.
+    """Give the effects and verdicts from the CDF table that SQL has made.
 
     With --project-dir, read conq_cdf through the dbt profile and write the result tables.
     Experiments whose inputs have not changed keep their results.
@@ -117,5 +117,7 @@ def _first_metrics(result: "Result") -> list[dict[str, Any]]:
     return [
         {"experiment": story.name, "metric": head.comparison.metric}
         for story in stories(result)
-        for head in [one for one in story.heads if not one.comparison.is_per_unit][:1]
+        for head in [
+            one for one in story.heads if not (one.comparison.is_per_unit or one.comparison.is_histogram)
+        ][:1]
     ]

@@ -1,5 +1,7 @@
 """Searching a dbt project's raw events."""
 
+import json
+
 import pandas as pd
 import pytest
 
@@ -84,6 +86,25 @@ def test_without_exposures_the_metrics_own_breakdowns_are_searched(tmp_path):
     ran = conq("explain", "--project-dir", tmp_path, "--experiment", "1")
     assert "One segment stands out: os = android and network = 3g" in ran.stdout
     assert "Warning" not in ran.stderr
+
+
+def test_a_projects_report_can_have_the_search_and_be_markdown_or_json(tmp_path):
+    project = DbtProject(tmp_path)
+    project.load(events=EVENTS)
+    project.configure(
+        conq_metrics=[LOADS | {"variant": "variant"}],
+        conq_experiments={"*": {"guardrails": {"quantile": 0.5, "margin": 50}}},
+        conq_settings=QUICK,
+    )
+    project.dbt("run")
+    conq("infer", "--project-dir", tmp_path)
+    report = "report", "--project-dir", tmp_path
+    markdown = conq(*report, "--format", "markdown", "--explain", "os", "--explain", "network").stdout
+    assert markdown.startswith("### treatment vs control: Ship (no harm)")
+    assert "One segment stands out: os = android and network = 3g" in markdown
+    [entry] = json.loads(conq(*report, "--format", "scorecard").stdout)
+    assert (entry["verdict"], entry["metrics"][0]["rules"][0]["state"]) == ("no_harm", "met")
+    assert conq(*report, "--format", "scorecard", "--explain", "os").exit_code == 2
 
 
 def test_a_rollout_follows_its_units(tmp_path):

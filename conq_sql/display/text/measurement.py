@@ -23,10 +23,9 @@ def remarks_on(each: Comparison) -> list[str]:
 
 def kind_words(each: Comparison) -> list[str]:
     """For a metric that is not made of plain events."""
-    is_histogram = any(one.row.get("value_kind") == "histogram" for one in each.statistics)
     kinds = {
         "the rows are a sample, and each is weighted by the events that it stands for": each.is_weighted,
-        "the values come from a histogram's buckets, so the percentiles are approximate": is_histogram,
+        "the values come from a histogram's buckets, so the percentiles are approximate": each.is_histogram,
         "this is a ratio of two sums, so it has no percentiles": each.is_ratio,
         "many values are equal, so the percentiles move in whole steps and the mean is the better guide": (
             each.moves_in_steps
