@@ -33,8 +33,8 @@ _UNCHECKED = (
     "Give conq_health, or the result of `conq sql --stage health`, as health (--health)."
 )
 _NO_START = (
-    "With cuped_days, the check treats the events from some day on as an experiment, and adjusts them by "
-    "the earlier ones. Give that day as start (--start)."
+    "With cuped_days, the A/A check needs a day on which its pretend experiment begins, so that CUPED can "
+    "use the events before that day. Give that day as start (--start)."
 )
 _SPLITS = (20, 10_000)
 _TREATMENT_SHARES = (0.05, 0.95)
@@ -151,7 +151,10 @@ def infer(
     given = {"planned_days": planned_days, "day": day, "primary": primary, "guardrails": guardrails}
     table = with_given_plan(table, given | {"accept": accept, "better": better})
     if row_count(days) and not any(schedule.first_day for schedule in schedules_of(table).values()):
-        raise ConqError("This CDF table was made without a timeline, so timeline_cdf does not go with it.")
+        raise ConqError(
+            "This CDF table was made without a timeline, so timeline_cdf does not go with it. Remove "
+            "timeline_cdf."
+        )
     notes = [] if checks or "warnings" in table else [_UNCHECKED]
     with given_or_bar(progress) as tell:
         result = result_of(table, control, settings, checks, notes, tell, by_experiment(days))
@@ -242,7 +245,9 @@ def aa(
     if uses_cuped and options.get("start") is None:
         raise ConqError(_NO_START)
     if options.get("time") is not None and options.get("start") is None:
-        raise ConqError("In an A/A check, time has no effect without a start. Give that too, or remove it.")
+        raise ConqError(
+            "In an A/A check, time has no effect without a start. Give start too, or remove time."
+        )
     needs_units = uses_cuped or any(metric.get("per_unit") for metric in request.metrics)
     request = replace(request, settings={**request.settings, "unit_checks": needs_units}, has_arms=False)
     with given_or_bar(progress) as tell:

@@ -19,11 +19,13 @@ from conq_sql.run.binding import bound_job
 from conq_sql.run.explain import explain_job
 
 _NO_CUPED = "The search compares the segments' own values, and CUPED would not change what it finds."
-_NO_VERDICT = "The search is one look at the data, and gives no verdict or timeline."
+_NO_VERDICT = "The search analyzes the data once, and gives no verdict or timeline."
 # The options of `analyze` that do not apply, each with the reason.
 _REFUSED = dict.fromkeys(("cuped_days", "covariate"), _NO_CUPED)
 _REFUSED |= dict.fromkeys(("planned_days", "timeline", "primary", "guardrails", "accept"), _NO_VERDICT)
-_REFUSED |= {"max_segments": "The search merges no labels, however many a column has."}
+_REFUSED |= {
+    "max_segments": "The search never merges small segments into (other), however many a column has."
+}
 
 
 @takes(AnalysisOptions)
@@ -79,7 +81,7 @@ def explain(
             _refuse_beside_a_project(of_events | given)
             return explain_project(place, metric, scratch_schema, tell, **given)
         for name in [*place, *(["metric"] if metric is not None else [])]:
-            raise ConqError(f"{name} is for a dbt project, and the events are given directly. Remove it.")
+            raise ConqError(f"{name} is for a dbt project, and the events are given directly. Remove {name}.")
         request = Request.of(
             unit=column_or_stand_in("unit", unit, ROW_COLUMN, independent_rows),
             variant=column_or_stand_in("variant", variant, FILE_COLUMN, variant_from_file),
@@ -104,7 +106,9 @@ def explain(
 def _refuse_beside_a_project(given: Config) -> None:
     allowed = {"by", "experiment", *options_of(InferenceOptions)}
     for name in (name for name, option in given.items() if option is not None and name not in allowed):
-        raise ConqError(f"With a dbt project, its own tables and vars say that. Remove {name}.")
+        raise ConqError(
+            f"With a dbt project, {name} comes from the project's own tables and vars. Remove {name}."
+        )
 
 
 def _check(request: Request) -> None:

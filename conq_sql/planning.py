@@ -32,7 +32,8 @@ _NO_SEGMENTS = (
 )
 _NO_STRATA = (
     "A power analysis plans for an experiment without strata. Remove stratify_by. "
-    "Where the arms have the same mix, strata seldom make an interval wider."
+    "The plan should still hold: if the arms have the same mix, strata seldom make a confidence interval "
+    "wider."
 )
 
 
@@ -110,7 +111,7 @@ def power(
                 place, macros.as_list(metric), keys, request, question, scratch_schema, tell
             )
     for name in [*place, *(["metric"] if metric else [])]:
-        raise ConqError(f"{name} is for a dbt project, and events are given. Remove it.")
+        raise ConqError(f"{name} is for a dbt project, but past events are given directly. Remove {name}.")
     request = _request(column_or_stand_in("unit", unit, ROW_COLUMN, independent_rows), value, given)
     with given_or_bar(progress) as tell:
         tell("Reading the input", 0, 0)
@@ -141,4 +142,6 @@ def _refuse_beside_a_project(given: Config, read: Read) -> None:
         if name in ("by", "max_segments", "stratify_by"):
             raise ConqError(_NO_STRATA if name == "stratify_by" else _NO_SEGMENTS)
         if name not in _BESIDE_A_PROJECT:
-            raise ConqError(f"With a dbt project, its own vars and profile say that. Remove {name}.")
+            raise ConqError(
+                f"With a dbt project, {name} comes from the project's own vars and profile. Remove {name}."
+            )

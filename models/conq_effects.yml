@@ -3,8 +3,8 @@ version: 2
 models:
   - name: conq_effects
     description: >-
-      One row per treatment, metric, segment and quantile. A number that is withheld is NULL.
-      It is empty until `conq infer` or the Python model fills it.
+      One row per treatment, metric, segment and quantile. A number is NULL if conq cannot give it reliably; status says
+      why. The table is empty until `conq infer` or the Python model fills it.
     # The table is created from this list.
     columns:
       - {name: experiment, data_type: text, description: '{{ doc("conq_experiment") }}'}
@@ -19,15 +19,15 @@ models:
       - {name: abs_diff, data_type: float, description: "Treatment minus control."}
       - {name: abs_diff_low, data_type: float, description: "The lower end of abs_diff's interval."}
       - {name: abs_diff_high, data_type: float, description: "The upper end of abs_diff's interval."}
-      - {name: pct_diff, data_type: float, description: "The same in percent of the control; 1.5 means 1.5%."}
+      - {name: pct_diff, data_type: float, description: "Treatment minus control, in percent of the control; 1.5 means 1.5%."}
       - {name: pct_diff_low, data_type: float, description: "The lower end of pct_diff's interval."}
       - {name: pct_diff_high, data_type: float, description: "The upper end of pct_diff's interval."}
       - {name: pct_diff_se, data_type: float, description: "The standard error of pct_diff."}
-      - {name: p_value, data_type: float, description: "For this quantile alone. It is below alpha exactly when the interval excludes zero."}
-      - {name: q_value, data_type: float, description: "The p-value after Benjamini-Hochberg, across the run's rows of this quantile and dimension."}
-      - {name: pct_band_low, data_type: float, description: "The lower end of the band that holds at all quantiles at once, in percent."}
-      - {name: pct_band_high, data_type: float, description: "The upper end of the band that holds at all quantiles at once, in percent."}
-      - {name: curve_p_value, data_type: float, description: "For a difference at any quantile."}
+      - {name: p_value, data_type: float, description: "The p-value for this quantile alone. It is below alpha exactly when the interval excludes zero."}
+      - {name: q_value, data_type: float, description: "The p-value corrected for multiple testing (Benjamini-Hochberg), across the run's rows of this quantile and dimension."}
+      - {name: pct_band_low, data_type: float, description: "The lower end of the confidence band, which holds at all quantiles at once, in percent."}
+      - {name: pct_band_high, data_type: float, description: "The upper end of the confidence band, which holds at all quantiles at once, in percent."}
+      - {name: curve_p_value, data_type: float, description: "The p-value for a difference at any quantile."}
       - {name: control_events, data_type: integer, description: "The control's events in this segment."}
       - {name: treatment_events, data_type: integer, description: "The treatment's events in this segment."}
       - {name: status, data_type: text, description: "ok, or the reason to take care, such as few_units for a canary. docs/reading-results.md lists them."}
@@ -45,25 +45,25 @@ models:
       - {name: method, data_type: text, description: "conq or paper."}
       - {name: better, data_type: text, description: '{{ doc("conq_better") }}'}
       - {name: as_of, data_type: text, description: '{{ doc("conq_as_of") }}'}
-      - {name: warnings, data_type: text, description: "The measures of conq_health that warn of this comparison, with spaces between them. Empty if there are none."}
+      - {name: warnings, data_type: text, description: "This comparison's health warnings, as measures of conq_health with spaces between them. Empty if there are none."}
       - {name: control_missing, data_type: float, description: "If a health check finds that the control lacks events: the most that it may lack, as a fraction of what it should have."}
-      - {name: treatment_missing, data_type: float, description: "The same for the treatment."}
+      - {name: treatment_missing, data_type: float, description: "As control_missing, for the treatment."}
       - {name: worst_case_low, data_type: float, description: "The lower end of the band in the metric's units, whatever values the missing events had. NULL if there is no bound."}
-      - {name: worst_case_high, data_type: float, description: "The upper end of that band."}
-      - {name: segments_p_value, data_type: float, description: "For a difference in the effect between this dimension's segments. NULL for overall."}
+      - {name: worst_case_high, data_type: float, description: "The upper end of that confidence band."}
+      - {name: segments_p_value, data_type: float, description: "The p-value for a difference in the effect between this dimension's segments. NULL for overall."}
       - {name: variance_reduction, data_type: float, description: "The fraction of the effect's variance that CUPED removed."}
       - {name: cuped_status, data_type: text, description: "adjusted, or the reason that CUPED was not used. Empty where it was not asked for."}
       - {name: day_number, data_type: float, description: "The day of the experiment, from 1."}
       - {name: planned_days, data_type: float, description: "The planned length in days."}
-      - {name: sequential_alpha, data_type: float, description: "The part of alpha that this day's look may spend."}
-      - {name: sequential_pct_low, data_type: float, description: "The lower end of pct_diff's interval at that alpha, which holds on all planned days at once."}
+      - {name: sequential_alpha, data_type: float, description: "The stricter alpha for this day, which makes it safe to read the result on every planned day."}
+      - {name: sequential_pct_low, data_type: float, description: "The lower end of pct_diff's interval at sequential_alpha, which holds on all planned days at once."}
       - {name: sequential_pct_high, data_type: float, description: "The upper end of that interval."}
       - {name: sequential_abs_low, data_type: float, description: "The lower end of the same interval for abs_diff."}
       - {name: sequential_abs_high, data_type: float, description: "The upper end of that interval."}
-      - {name: sequential_pct_band_low, data_type: float, description: "The lower end of the band at that alpha, in percent."}
-      - {name: sequential_pct_band_high, data_type: float, description: "The upper end of that band."}
+      - {name: sequential_pct_band_low, data_type: float, description: "The lower end of the confidence band at sequential_alpha, in percent."}
+      - {name: sequential_pct_band_high, data_type: float, description: "The upper end of that confidence band."}
       - {name: sequential_abs_band_low, data_type: float, description: "The lower end of the same band in the metric's units."}
-      - {name: sequential_abs_band_high, data_type: float, description: "The upper end of that band."}
+      - {name: sequential_abs_band_high, data_type: float, description: "The upper end of that confidence band."}
       - {name: per_unit, data_type: text, description: "sum, count, mean or max for a unit-level metric, and otherwise empty."}
       - {name: value_unit, data_type: text, description: "What the metric's values are in, such as ms, or empty."}
       - {name: control_share, data_type: float, description: "The segment's share of the control's events. NULL for overall."}

@@ -17,10 +17,10 @@ models:
       - {name: compared_with, description: "In a check that compares arms, the control's label; otherwise empty."}
       - {name: gap, description: "How far the arm is from the control, as a fraction; for dominant_unit, that unit's share of the tail; for a count of weighted rows, their weight."}
       - {name: p_value, description: "The p-value of the gap."}
-      - {name: kept_ratio, description: "The arm's events over those that it would have at the control's rate, at the far end of its confidence interval."}
+      - {name: kept_ratio, description: "The arm's events divided by the events that it would have at the control's rate. It is the more cautious bound of that ratio's confidence interval."}
       - {name: changed_on, description: "For split_changed, the day. For a sample ratio with phases, the phase's first day. For bad_day, up to three days with commas between them, the clearest first."}
       - {name: changed_for, description: "For split_changed, the period that begins on that day: day, week, or rest for all later days."}
-      - {name: dominant_buckets, description: "For dominant_unit, the buckets that hold it, with spaces between them; otherwise empty."}
+      - {name: dominant_buckets, description: "For dominant_unit, the buckets (random groups of units) that hold that unit, with spaces between them; otherwise empty."}
     data_tests:
       - conq.sample_ratio:
           name: conq_sample_ratio

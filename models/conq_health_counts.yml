@@ -3,4 +3,5 @@ version: 2
 models:
   - name: conq_health_counts
     description: >-
-      A step towards conq_health, not for your own models: all that the checks need of the history, packed into one small table.
+      An internal step for conq_health: the counts that the health checks need from the stored days, in one small table.
+      Do not build your own models on it.

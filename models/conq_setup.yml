@@ -3,9 +3,9 @@ version: 2
 models:
   - name: conq_setup
     description: >-
-      One row with what inference needs to know of the project when it runs outside dbt: its settings, and the names of
-      its tables. A name leaves out the database and the schema where they are this table's own. If the project sets
-      max_statement_size, a last column has it.
+      One row with what `conq infer` needs to know about the project when it runs outside dbt: its settings, and the
+      names of its tables. A name leaves out the database and the schema where they are this table's own. If the project
+      sets max_statement_size, a last column has it.
     columns:
       - {name: quantiles, description: "The setting quantiles, as text."}
       - {name: alpha, description: "The setting alpha."}

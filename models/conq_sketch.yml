@@ -3,8 +3,9 @@ version: 2
 models:
   - name: conq_sketch
     description: >-
-      The events reduced to counts by day, arm, bucket and bin: a view of the rows of conq_sketch_history that are in
-      force. Rows merge by the sum of events, the least low and the greatest high.
+      The sketch: counts of the events by day, arm, bucket (a random group of units) and bin (a narrow range of values).
+      It is a view of the current rows of conq_sketch_history. To merge rows, take the sum of events, the minimum of low
+      and the maximum of high.
     columns:
       - {name: experiment, description: '{{ doc("conq_experiment") }}'}
       - {name: metric, description: '{{ doc("conq_metric") }}'}

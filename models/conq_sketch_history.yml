@@ -3,8 +3,8 @@ version: 2
 models:
   - name: conq_sketch_history
     description: >-
-      The stored sketch, by run. Only the rows that conq_manifest holds in force count, so query conq_sketch instead.
-      Once raw events expire this is the only record of them.
+      The stored counts of the events (the sketch), by run. Only the rows that conq_manifest marks as current count, so
+      query conq_sketch instead. Once raw events expire this is the only record of them.
     columns:
       - {name: experiment, description: '{{ doc("conq_experiment") }}'}
       - {name: metric, description: '{{ doc("conq_metric") }}'}
@@ -19,7 +19,7 @@ models:
       - {name: kind, description: '{{ doc("conq_kind") }}'}
       - {name: tally, description: '{{ doc("conq_tally") }}'}
       - {name: checksum, description: '{{ doc("conq_checksum") }}'}
-      - {name: definition, description: "In a census row, a digest of the dimensions that the checksum covers."}
+      - {name: definition, description: "If the kind is census, a digest of the dimensions that the checksum covers."}
       - {name: format_version, description: '{{ doc("conq_format_version") }}'}
       - {name: digits, description: '{{ doc("conq_digits") }}'}
       - {name: buckets, description: '{{ doc("conq_buckets") }}'}
@@ -28,7 +28,7 @@ models:
       - {name: event_day, description: '{{ doc("conq_event_day") }}'}
       - {name: total, description: "The sum of the events' values. NULL in days of format 1."}
       - {name: second_arm_on, description: '{{ doc("conq_second_arm_on") }}'}
-      - {name: logged_variant, description: "In a row of units that entered a second arm, the variant under which they are tallied if they are dropped."}
+      - {name: logged_variant, description: "In a row of units that entered a second arm, the variant under which they are counted if they are dropped."}
       - {name: closes_on, description: "The last day of the windows of the row's units, where complete_windows may need it; otherwise 1970-01-01."}
       - {name: weight, description: "For a metric with a weight, the events that the row stands for. Where it is NULL, each event weighs one."}
       - {name: weight_squares, description: "The sum of the squares of their weights."}

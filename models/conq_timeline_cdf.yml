@@ -12,7 +12,7 @@ models:
       - {name: segment, description: '{{ doc("conq_segment") }}'}
       - {name: variant, description: '{{ doc("conq_variant") }}'}
       - {name: as_of, description: "The last day counted."}
-      - {name: basis, description: "A digest of all that the day's rows rest on, and a mark of the run that wrote them."}
+      - {name: basis, description: "A digest of the data and settings that the day's rows were computed from, and a mark of the run that wrote them."}
       - {name: salt, description: '{{ doc("conq_salt") }}'}
       - {name: hash_method, description: '{{ doc("conq_hash_method") }}'}
       - {name: warnings, description: "As in conq_cdf, for the last day of a plan that has passed. Otherwise empty."}
@@ -37,4 +37,4 @@ models:
       - {name: share_nonzero, description: "As in conq_cdf."}
       - {name: share_nonzero_se, description: "As in conq_cdf."}
       - {name: gaps, description: "As in conq_cdf."}
-      - {name: basis_rows, description: "How many rows were written under this basis. A day with another number is worked out again."}
+      - {name: basis_rows, description: "How many rows were written with this value of basis. If the day now has a different number of rows, conq computes it again."}

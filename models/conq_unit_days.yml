@@ -3,8 +3,8 @@ version: 2
 models:
   - name: conq_unit_days
     description: >-
-      What each unit did, per metric and day: a view of the rows of conq_unit_days_history that are in force. Unit-
-      level metrics and the counts of units with events come from these rows.
+      What each unit did, per metric and day: a view of the current rows of conq_unit_days_history. Unit-level metrics
+      and the counts of units with events come from these rows.
     columns:
       - {name: experiment, description: '{{ doc("conq_experiment") }}'}
       - {name: metric, description: '{{ doc("conq_metric") }}'}

@@ -3,8 +3,8 @@ version: 2
 models:
   - name: conq_unit_days_history
     description: >-
-      The stored unit days, by run. Only the rows that conq_manifest holds in force count, so query conq_unit_days
-      instead. It holds unit ids.
+      What each unit did, per metric, day and run. Only the rows that conq_manifest marks as current count, so query
+      conq_unit_days instead. This table holds unit ids.
     columns:
       - {name: experiment, description: '{{ doc("conq_experiment") }}'}
       - {name: metric, description: '{{ doc("conq_metric") }}'}

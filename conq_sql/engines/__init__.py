@@ -26,9 +26,14 @@ def engine_for(connection: Any, dialect: str | None = None, scratch_schema: str 
         connection = connection.execute("select 1")  # DuckDB returns its own connection.
     if connection is None or isinstance(connection, duckdb.DuckDBPyConnection):
         if dialect not in (None, "duckdb"):
-            raise ConqError(f"dialect={dialect!r} needs a connection to that warehouse. Give one too.")
+            raise ConqError(
+                f"dialect={dialect!r} needs a connection to that warehouse. Give a connection too."
+            )
         if connection is None and scratch_schema is not None:
-            raise ConqError("scratch_schema is a schema on a connection. Give that too, or remove it.")
+            raise ConqError(
+                "scratch_schema names a schema in a warehouse, so it needs a connection. Give a "
+                "connection, or remove scratch_schema."
+            )
         return DuckDBEngine(connection, scratch_schema)
     if is_spark_session(connection):
         return SparkEngine(connection, scratch_schema)

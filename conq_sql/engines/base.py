@@ -9,7 +9,7 @@ from conq_sql.tables.columns import Columns
 
 
 class Engine(ABC):
-    """A connection that runs conq's SQL. A failure that the user can mend surfaces as ConqError."""
+    """A connection that runs conq's SQL. A failure that the user can fix surfaces as ConqError."""
 
     # The dbt adapter type, which chooses the macros' primitives.
     dialect: str

@@ -107,7 +107,7 @@ def _remedy(error: duckdb.Error) -> str:
         return "\nA time column must be a date or a timestamp. Cast it first."
     if isinstance(error, duckdb.ConversionException):
         return (
-            "\nA value must be a number. Mend the rows, or give an expression such as try_cast(x as double)."
+            "\nA value must be a number. Fix the rows, or give an expression such as try_cast(x as double)."
         )
     if isinstance(error, duckdb.OutOfMemoryException):
         return "\nAllow DuckDB more memory, or analyse fewer metrics at once."

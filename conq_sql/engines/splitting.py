@@ -10,8 +10,8 @@ class SplittingEngine(Engine):
     def __init__(self, engine: Engine, max_statement_size: int) -> None:
         if not engine.keeps_stages:
             raise ConqError(
-                "max_statement_size keeps the parts of a statement in tables, and this connection can make "
-                "no temporary ones. Give scratch_schema, or analyse fewer metrics at once."
+                "max_statement_size splits a statement and keeps the parts in tables, but this connection "
+                "cannot create temporary tables. Give scratch_schema, or analyse fewer metrics at once."
             )
         self.dialect = engine.dialect
         self._engine, self._most = engine, max_statement_size

@@ -23,7 +23,7 @@ def find_inputs(sources: Sequence[str | os.PathLike[str]], workspace: Workspace)
         for file in _expand(os.fspath(source), workspace):
             key = (file.path.resolve(), file.part)
             if key in found:
-                workspace.note(file.name, "named twice, and read once.")
+                workspace.note(file.name, "this file is named twice, and was read only once.")
             found.setdefault(key, file)
     files = [file for file in found.values() if file.head]
     for file in found.values():

@@ -95,7 +95,8 @@ class ReadOptions:
             object.__setattr__(self, "columns", tuple(names))
         if self.header_row is not None and not self.has_header:
             raise ConqError(
-                "no_header and columns are for a file without a header. Remove them, or header_row."
+                "no_header and columns are for a file without a header. Remove either those options or "
+                "header_row."
             )
 
     def refuse_unused(self, formats: Collection[str]) -> None:

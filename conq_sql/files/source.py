@@ -83,7 +83,9 @@ class Source:
         outputs = {name: (name, role) for name, role in roles.items() if name not in self._stand_ins}
         outputs |= copies or {}
         if not outputs:
-            raise ConqError(f"No column of {self._name} is used. Name one as the value.")
+            raise ConqError(
+                f"No column of {self._name} is used. Name the column to measure as value (--value)."
+            )
         added = self._stand_ins | ({FILE_NUMBER_COLUMN: "file_index"} if self._arms else {})
         wanted = list(outputs.values())
         for copy, name in (texts or {}).items():
@@ -131,7 +133,10 @@ def open_source(
     if is_paths and not paths:
         raise ConqError("The list of files is empty. Name at least one.")
     if FILE_COLUMN in mentioned and not is_paths:
-        raise ConqError("variant_from_file needs files. Give a table's column as variant instead.")
+        raise ConqError(
+            "variant_from_file needs files. For a table, name the column that holds the arm as variant "
+            "instead."
+        )
     name = os.fspath(paths[0]) if is_paths else "the data frame"
     with ExitStack() as cleanup:
         workspace = Workspace(connection, options, cleanup, mentioned)
@@ -173,7 +178,10 @@ def _text_file(file: InputFile, kind: str, workspace: Workspace) -> TextFile:
 
         return Sheet(file, workspace)
     if kind in ("parquet", "duckdb"):
-        raise ConqError(f"{file.name} is a {kind} file, and cannot be read with the others. Narrow the list.")
+        raise ConqError(
+            f"{file.name} is a {kind} file, and cannot be read together with the other files. Leave it out, "
+            f"or give only {kind} files."
+        )
     return JsonFile(file, workspace) if kind == "jsonl" else DelimitedFile(file, workspace)
 
 

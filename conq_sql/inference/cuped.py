@@ -12,11 +12,11 @@ from conq_sql.inference.arm import Arm, Floats
 ADJUSTED = "adjusted"
 # Why a comparison that has covariates is not adjusted.
 UNADJUSTED = {
-    "too_few_buckets": "too few units or buckets have events",
+    "too_few_buckets": "too few units, or groups of units (buckets), have events",
     "too_little_history": "too few units have earlier events that vary",
-    "paper_method": "the paper's method has none",
+    "paper_method": "the method 'paper' does not support it",
     "too_rare": "too few events occurred",
-    "approximate": "the CDF table lacks the sums for it",
+    "approximate": "the CDF table lacks the sums that CUPED needs",
 }
 _MIN_BUCKETS = 25
 # An anchor with fewer events than this on one side would only fit the few buckets that hold them.

@@ -68,7 +68,10 @@ def infer_slices(
                 all_events[key[:2]] = weights
             kind = value_kind(rows)
             if kind == "histogram" and method == "paper":
-                raise ConqError(f"Metric {key[1]!r} is a histogram, which needs the method conq.")
+                raise ConqError(
+                    f"Metric {key[1]!r} is a histogram, which the method 'paper' does not support. Use the "
+                    "method conq."
+                )
             whole = all_events.get(key[:2], {})
             parts = {variant: count / whole.get(variant, count) for variant, count in weights.items()}
             for treatment in treatments_of[key[0]]:

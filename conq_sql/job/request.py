@@ -37,9 +37,14 @@ class Request:
         shared = {"unit": unit, "variant": variant, **parts["metrics"]}
         if parts["exposures"] and not has_exposures:
             stray = next(iter(parts["exposures"]))
-            raise ConqError(f"{stray} describes the exposures, and there are none. Give them too.")
+            raise ConqError(
+                f"{stray} describes the exposures, but no exposures are given. Give exposures "
+                f"(--exposures), or remove {stray}."
+            )
         for switch in (SWITCHES[name] for name in SWITCHES if has_exposures and name in (unit, variant)):
-            raise ConqError(f"With exposures, the units and their arms come from them. Remove {switch}.")
+            raise ConqError(
+                f"The units and their arms come from the exposures when those are given. Remove {switch}."
+            )
         exposures = _exposures(shared, parts["exposures"]) if has_exposures else None
         has_own_value = shared.keys() & {"per_unit", "value_low", "value_high"}
         values = macros_for().as_list(plain(value)) or ([None] if has_own_value else [])
@@ -64,7 +69,9 @@ class Request:
     def notes(self) -> list[str]:
         """The remarks, and any on options that change nothing and can mislead nobody."""
         unused = "replicates" in self.settings and self.settings.get("variance") == "linearized"
-        idle = ["replicates has no effect, since the linearized variance draws none."] if unused else []
+        idle = (
+            ["replicates has no effect, since the linearized variance uses no bootstrap."] if unused else []
+        )
         return [*dict.fromkeys(self.remarks), *idle]
 
     @property
@@ -86,11 +93,15 @@ class Request:
     def _refuse_what_has_no_effect(self) -> None:
         for key in ("per_unit", "cuped_days") if ROW_COLUMN in self.mentioned else ():
             if any(spec.get(key) for spec in [self.settings, *self.metrics]):
-                raise ConqError(f"{key} needs to know a unit's rows. Give unit in place of independent_rows.")
+                raise ConqError(
+                    f"{key} needs to know which rows belong to the same unit. Give unit in place of "
+                    "independent_rows."
+                )
         if ROW_COLUMN in self.mentioned and any(metric.get("count") is not None for metric in self.metrics):
             raise ConqError(
-                "With count, a row is many events, and nothing says which of them share a unit. Give the "
-                "column that was randomized, such as the user, as unit in place of independent_rows."
+                "With count, a row stands for many events, and nothing says which of them share a unit. "
+                "Give the column that was randomized, such as the user, as unit in place of "
+                "independent_rows."
             )
         for key in ("model", "source", "renamed_from"):
             if any(metric.get(key) is not None for metric in self.metrics):
@@ -103,7 +114,10 @@ class Request:
             raise ConqError("time_zone needs the events' times. Give that column as time (--time).")
         rules = {keys.get("two_arms") for keys in self.experiments.values()}
         if rules - {None} and not self.exposures and self.settings.get("unit_checks") is False:
-            raise ConqError("two_arms needs the pass over units. Turn unit_checks on.")
+            raise ConqError(
+                "two_arms needs each unit's arms, which conq does not look for when unit_checks is off. "
+                "Turn unit_checks on."
+            )
         is_timed = any(metric.get("time") for metric in self.metrics)
         if self.exposures and self.exposures.get("time") and not is_timed and not rules & {"first", "follow"}:
             raise ConqError(
@@ -210,7 +224,9 @@ def _in_days(keys: Config, zone: tzinfo, remarks: list[str]) -> Config:
             moment = given.astimezone(zone) if given.tzinfo else given
             days[key] = moment.date()
             if moment.time() != time():
-                remarks.append(f"{key} is {given}, and the whole {zone} day {days[key]} counts.")
+                remarks.append(
+                    f"{key} is {given}, but conq counts whole days, so all of {days[key]} in {zone} counts."
+                )
     if isinstance(phases := keys.get("phases"), list | tuple):
         days["phases"] = [_in_days(one, zone, remarks) if isinstance(one, Mapping) else one for one in phases]
     return {**keys, **days}

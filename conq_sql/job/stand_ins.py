@@ -11,7 +11,7 @@ SWITCHES = {ROW_COLUMN: "independent_rows", FILE_COLUMN: "variant_from_file"}
 ASSUMPTIONS = {
     ROW_COLUMN: (
         "Each row is taken as independent of the others. If several come from one user, session or slow "
-        "spell, the intervals are too narrow."
+        "period, the confidence intervals are too narrow."
     ),
     FILE_COLUMN: (
         "The arms are separate files, so anything else that differed between their runs counts as an effect."
@@ -26,5 +26,5 @@ def column_or_stand_in(role: str, column: str | None, stand_in: str, is_asked: b
     if column is None and not is_asked:
         case = "no two rows come from one unit" if stand_in == ROW_COLUMN else "each arm has its own file"
         flag = "--" + switch.replace("_", "-")
-        raise ConqError(f"Give {role} (--{role}), a column. If {case}, set {switch} ({flag}) instead.")
+        raise ConqError(f"Name a column as {role} (--{role}). If {case}, set {switch} ({flag}) instead.")
     return stand_in if column is None else column

@@ -18,7 +18,10 @@ from conq_sql.run.explain import explain_job
 
 _NOTES = {
     "has_cuped": "These effects are without CUPED, so they can differ from those in conq_effects.",
-    "has_plan": "These intervals and p-values are for one look. They do not allow for a search on each day.",
+    "has_plan": (
+        "These confidence intervals and p-values are valid for a single search. "
+        "Searching again every day gives more false findings."
+    ),
 }
 
 

@@ -20,7 +20,9 @@ def input_digests(project: Project, assembly: Assembly, experiments: Collection[
     """Empty if the warehouse cannot give them."""
     looks, shared = assembly.looks, (_code_digest(), bool(assembly.as_of))
     with_timeline = [name for name in experiments if looks.has_timeline(name)]
-    with only_slower_if_it_fails("The inputs' checksums could not be found, so every experiment is inferred"):
+    with only_slower_if_it_fails(
+        "conq could not check which experiments have changed, so it computes all of them again"
+    ):
         # A finished experiment's as_of moves on every day. Its warnings are among the inputs of `looks`.
         cdf = _checksums(project, CDF, experiments, ignored=("as_of", "warnings", "kept_ratio", "gaps"))
         timeline = _checksums(project, TIMELINE_CDF, with_timeline)

@@ -49,7 +49,9 @@ def record_findings(project: Project, inputs: Mapping[str, str], result: Result)
         "inputs_digest": np.array(list(inputs.values()), dtype=object),
         "results_digest": np.array(digests, dtype=object),
     }
-    with only_slower_if_it_fails(f"{relation} could not be written, so the next run may keep no results"):
+    with only_slower_if_it_fails(
+        f"{relation} could not be written, so the next run may compute all results again"
+    ):
         replace_rows(warehouse, {"digests": relation}, {"digests": table}, silent)
 
 
@@ -61,7 +63,7 @@ def _records_table(project: Project) -> Any:
 
 def _records(project: Project) -> dict[str, str]:
     warehouse, relation = project.warehouse, _records_table(project)
-    with only_slower_if_it_fails(f"{relation} could not be read, so every experiment is inferred"):
+    with only_slower_if_it_fails(f"{relation} could not be read, so every experiment is computed again"):
         if {"inputs_digest", "results_digest"} <= set(warehouse.column_names(relation)):
             rows = warehouse.fetch(f"select inputs_digest, results_digest from {relation}")
             return dict(zip(*rows.values(), strict=True))
@@ -74,7 +76,7 @@ def _stored(project: Project, experiments: list[str]) -> Findings:
     chosen = f"experiment in {warehouse.macros.text_list(experiments)}"
     for name, columns in zip(RESULT_TABLES, _COLUMNS, strict=True):
         relation, table = project.tables[name], typed_effects({}, columns)
-        with only_slower_if_it_fails(f"{relation} could not be read, so its rows are inferred again"):
+        with only_slower_if_it_fails(f"{relation} could not be read, so its rows are computed again"):
             if "experiment" in warehouse.column_names(relation):
                 rows = warehouse.fetch(f"select * from {relation} where {chosen}")
                 with suppress(TypeError, ValueError), np.errstate(invalid="ignore"):

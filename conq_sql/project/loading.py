@@ -57,7 +57,7 @@ def _in_bulk_or_inserted(
         yield from _in_parts(warehouse.macros.dialect, bulk, relation, columns, _MOST_IN_BULK)
         [loaded] = warehouse.fetch(f"select count(*) as loaded from {relation}")["loaded"]
         if loaded != row_count(columns):
-            raise ConqError(f"It left {loaded:,} rows, in place of {row_count(columns):,}.")
+            raise ConqError(f"It loaded {loaded:,} rows instead of {row_count(columns):,}.")
     except ConqError as error:
         if is_interruption(error.__cause__ or error):
             raise KeyboardInterrupt from None

@@ -11,6 +11,7 @@ def outdated_notes(project: Project) -> list[str]:
         return []
     causes = project.warehouse.fetch(f"select detail from {table}").get("detail", ())
     return [
-        f"These results are out of date. {cause} They are those of an earlier run, until dbt builds conq_cdf."
+        f"These results are out of date. {cause} The results come from an earlier run. To update them, "
+        "build conq_cdf with dbt."
         for cause in causes[:1]
     ]

@@ -19,8 +19,9 @@ T = TypeVar("T")
 # dbt package 0.1.0, which a project may still have.
 _OPERATIONS = {"run_python_step": "conq_python_step", "lend_context": "conq_borrower"}
 _NEEDS_DBT_1 = (
-    "--project-dir needs dbt-core 1 in the same environment as conq-sql, and there is none. With dbt 2 or "
-    "dbt Cloud, give the database instead: --url URL --schema SCHEMA, or the URL in CONQ_DATABASE_URL."
+    "--project-dir needs dbt-core 1 in the same environment as conq-sql, but it is not installed there. "
+    "With dbt 2 or dbt Cloud, give the database instead: --url URL --schema SCHEMA, or the URL in "
+    "CONQ_DATABASE_URL."
 )
 
 

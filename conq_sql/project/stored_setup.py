@@ -31,6 +31,9 @@ def stored_project(warehouse: Warehouse, schema: str, setup_table: str) -> Proje
         )
     setup = warehouse.fetch(f"select * from {table}")
     if row_count(setup) != 1 or not setup.keys() >= {"quantiles", "alpha", "method", *_MODELS}:
-        raise ConqError(f"{table} is not as the model {SETUP} builds it. Check its name, and run dbt build.")
+        raise ConqError(
+            f"{table} does not look like the table that the model {SETUP} builds. Check the table's name, "
+            "and run dbt build."
+        )
     tables = {name: table.sibling(str(setup[name][0])) for name in _MODELS}
     return Project(warehouse, tables, stored_settings(setup))

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _UNREADABLE = (
     "The database URL cannot be read. Write it as postgresql://USER:PASSWORD@HOST:PORT/DATABASE or "
-    "duckdb:///FILE, with any @ in the password or after it as %40."
+    "duckdb:///FILE, and write any @ in or after the password as %40, except the one before HOST."
 )
 
 

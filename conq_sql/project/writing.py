@@ -64,8 +64,8 @@ def _make_room(warehouse: Warehouse, relation: Any, table: Columns) -> None:
             warehouse.run(*statements)
     except Exception as error:
         raise ConqError(
-            f"{relation} is too narrow for today's {' and '.join(names)}, and could not be widened. "
-            f"Drop it with any views of it, and run dbt build and conq infer again. {error}"
+            f"{relation} is too narrow for the new values of {' and '.join(names)}, and could not be "
+            f"widened. Drop the table and any views of it, and run dbt build and conq infer again. {error}"
         ) from printable_cause(error)
 
 

@@ -41,8 +41,8 @@ def _split_effects(
     most = bound.macros.limits()["slices"]
     if slices * splits > most:
         raise ConqError(
-            f"{splits:,} splits of {slices:,} slices are more than the {most:,} that a run can hold. "
-            "Use fewer splits, metrics or breakdowns."
+            f"{splits:,} splits of {slices:,} results (one for each experiment, metric and segment) are "
+            f"more than the {most:,} that a run can hold. Use fewer splits, metrics or breakdowns."
         )
     settings, step = bound.job.settings, max(1, _SLICES_PER_QUERY // slices)
     for first in range(0, splits, step):

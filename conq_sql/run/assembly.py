@@ -152,7 +152,7 @@ class Assembly:
         verdicts: list[Row] = []
         chosen = sorted({*looks.schedules, *looks.rules} & experiments)
         for done, experiment in enumerate(chosen):
-            progress("Inferring the timeline and the verdicts", done, len(chosen))
+            progress("Computing the timeline and the verdicts", done, len(chosen))
             schedule = looks.schedules.get(experiment)
             rows = timeline_of(experiment) if looks.has_timeline(experiment) else {}
             days = days_as_segments(rows, schedule) if schedule and row_count(rows) else {}
@@ -202,7 +202,7 @@ def _lagging_notes(lagging: dict[tuple[str, str], str]) -> list[str]:
     if not lagging:
         return []
     (experiment, metric), day = min(lagging.items(), key=lambda item: item[1])
-    others = " Others end early too; see the as_of column." if len(lagging) > 1 else ""
+    others = " Other metrics end early too; see the as_of column." if len(lagging) > 1 else ""
     return [f"Metric {metric!r} in experiment {experiment!r} is counted only up to {day}.{others}"]
 
 

@@ -53,7 +53,8 @@ def find_controls(
             warnings.append(warning(experiment, "no_control", detail))
         if len(labels) == 1:
             detail = (
-                f"there is only one arm, {listing(labels)}, so nothing to compare. Check the variant column"
+                f"there is only one arm, {listing(labels)}, so there is nothing to compare. Check the "
+                "variant column"
             )
             warnings.append(warning(experiment, "one_arm", detail))
     if len({row["experiment"] for row in warnings} - {*judged}) == len(variants):

@@ -169,7 +169,7 @@ class _Searcher:
         )
 
     def _shifted(self, shift: MixShift, name: str, is_balanced: bool) -> ShiftedColumn:
-        fixed: ResultTables | str = "The arms have too few of its labels in common."
+        fixed: ResultTables | str = "The arms have too few of this column's values in common."
         if is_balanced:
             fixed = self.at_a_fixed_mix(name)
         if not isinstance(fixed, str):
@@ -193,7 +193,9 @@ def _gaps(counts: CandidateCounts, sums: BucketSums, names: Sequence[str]) -> It
     ]
     if thin:
         columns = ", ".join(thin)
-        yield f"Labels with under about {FEWEST_UNITS} units in an arm were not searched, in {columns}."
+        yield (
+            f"Segments with fewer than about {FEWEST_UNITS} units in an arm were not searched, in {columns}."
+        )
     if counts.left_out:
         most = len(counts.segments) - 1
         yield f"Only {most:,} segments were searched, and {counts.left_out:,} smaller ones were not."

@@ -103,7 +103,7 @@ class FetchedCounting(Counting):
     def _count(self, rows: int) -> None:
         if self._fetched_rows <= _MANY_ROWS < self._fetched_rows + rows:
             message = (
-                f"This connection can create no table, so conq has fetched over {_MANY_ROWS:,} rows "
+                f"This connection cannot create tables, so conq has fetched over {_MANY_ROWS:,} rows "
                 "of counts, and is fetching more. Give scratch_schema to keep them in the warehouse."
             )
             warnings.warn(message, ConqWarning, stacklevel=2)

@@ -59,7 +59,9 @@ def _dimensions(cdf: Columns, metric: str) -> list[str]:
 
 def _schedule(cdf: Columns, given: Config) -> Schedule:
     if any(schedule.planned_days for schedule in schedules_of(cdf).values()):
-        raise ConqError("This CDF table carries its own plan. Remove planned_days and day.")
+        raise ConqError(
+            "This CDF table already records the experiment's planned length. Remove planned_days and day."
+        )
     if not given.keys() >= {"planned_days", "day"}:
         raise ConqError(
             "Give both planned_days and day: the planned length, and how many days had ended when the table "

@@ -31,7 +31,8 @@ _AMONG_REQUESTS = {
     "request, so they count as requests. If the file was sorted or filtered, give it as JMeter wrote it.",
 }
 _NO_MESSAGES = (
-    "These results of JMeter have no responseMessage, so any transaction totals in them count as requests."
+    "These JMeter results have no responseMessage column, so conq cannot recognize transaction totals, and "
+    "they count as requests."
 )
 
 
@@ -62,17 +63,20 @@ def with_chosen_rows(
     kept = count(is_kept)
     left_out = count("true") - kept
     if choice and left_out and not kept:
-        raise ConqError(f"jmeter_rows is {choice!r}, but JMeter wrote only {_words(left_out)}. Remove it.")
+        raise ConqError(
+            f"jmeter_rows is {choice!r}, but JMeter wrote only {_words(left_out)}. Remove jmeter_rows."
+        )
 
     notes = [
-        f"The filter {text} keeps no request of JMeter's, so the rows that it keeps count."
+        f"The filter {text} matches none of JMeter's requests, so conq counts the sub-results or "
+        "transaction totals that it matches."
         for text in of_others
     ]
     if left_out:
         notes.append(
-            f"Of JMeter's rows, kept {_words(kept)}, and left out {_words(left_out)}. A request includes its "
-            "sub-results (redirects and embedded resources), and a transaction its requests; "
-            "--jmeter-rows chooses which count."
+            f"Of JMeter's rows, conq kept {_words(kept)}, and left out {_words(left_out)}. A request "
+            "includes its sub-results (redirects and embedded resources), and a transaction includes its "
+            "requests; --jmeter-rows chooses which count."
         )
     if choice in (None, "requests"):
         notes += [f"{kept[kind]:,} {words}" for kind, words in _AMONG_REQUESTS.items() if kept[kind]]

@@ -50,7 +50,7 @@ def with_k6_users(request: Request, columns: Collection[str]) -> Request:
     metrics = [_with_user(metric, form, known, remarks) for metric in request.metrics]
     if form.metric not in re.findall(r"\w+", " ".join(request.mentioned).casefold()):
         remarks.append(
-            "k6 writes all of its metrics to one file, and nothing here chooses among them. "
+            "k6 writes all of its metrics to one file, and no filter chooses one of them. "
             f"For the requests' times, add --where \"{form.metric} = 'http_req_duration'\"."
         )
     return replace(request, metrics=metrics, remarks=tuple(remarks))
@@ -89,10 +89,10 @@ def _with_user(metric: Config, form: _Form, known: set[str], remarks: list[str])
         raise MissingColumnError(f"{given!r} tells iterations apart, not users. {_RECORD_USERS}")
     if unit not in known and unit != ROW_COLUMN:
         remedy = "For k6's virtual user, give --unit vu." if {"vu", user} & known else _RECORD_USERS
-        raise MissingColumnError(f"There is no column {given!r} in these results of k6. {remedy}")
+        raise MissingColumnError(f"There is no column {given!r} in these k6 results. {remedy}")
     if unit in (form.metadata, "extra_tags", "iter", iteration):
         remarks.append(
             f"The unit is {given!r}, which is not k6's virtual user. If one user has several values of it, "
-            "the intervals are too narrow. Give --unit vu instead."
+            "the confidence intervals are too narrow. Give --unit vu instead."
         )
     return metric

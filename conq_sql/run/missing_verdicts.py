@@ -13,8 +13,9 @@ def why_no_verdict(looks: Looks, experiment: str, days: Columns) -> str | None:
     if plan and plan.planned_days and plan.is_past:
         if not row_count(days):
             return (
-                f"{opening} here: this table is of a day after its plan, and no timeline has a planned day. "
-                "Give conq_timeline_cdf as timeline_cdf (--timeline-cdf), or check start."
+                f"{opening} here: this CDF table was made after the experiment's planned days, and no "
+                "timeline gives the result on one of those days. Give conq_timeline_cdf as timeline_cdf "
+                "(--timeline-cdf), or check start."
             )
         if days["day_number"].min() > plan.planned_days:
             return (
@@ -23,7 +24,7 @@ def why_no_verdict(looks: Looks, experiment: str, days: Columns) -> str | None:
             )
     if not set(looks.treatments[experiment]) - {looks.controls[experiment]}:
         days_meant = " on its planned days" if plan and plan.planned_days else ""
-        return f"{opening}: it has no arm but the control{days_meant}. Check the variant column."
+        return f"{opening}: the control is its only arm{days_meant}. Check the variant column."
     return None
 
 

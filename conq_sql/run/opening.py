@@ -54,7 +54,10 @@ class Opener:
                 f"On {engine.dialect}, give {label} as a table's name. Files are read without a connection."
             )
         if isinstance(source, str) and is_select(macros, source) and not glob(source):  # noqa: PTH207
-            raise ConqError(f"What is given as {label} is a query. Give the connection to run it on too.")
+            raise ConqError(
+                f"A query is given as {label}, so conq needs a connection to run it on. Give a connection "
+                "too."
+            )
         file = self.cleanup.enter_context(open_source(engine.connection, source, self.options, mentioned))
         name = os.fspath(source) if isinstance(source, str | os.PathLike) and source != "-" else label
         return OpenTable(InputTable(None, name, tuple(file.columns) or None), file)

@@ -28,7 +28,7 @@ def counting_of(
 
 
 def run_stages(counting: Counting, progress: Progress) -> Staged:
-    progress("Sketching the events", 0, 0)
+    progress("Counting the events", 0, 0)
     staged, macros = counting.staged(), counting.macros
     for limit, size in sketch_sizes(counting, staged["event_sketch"]).items():
         macros.check_size(limit, size, "The data")

@@ -114,7 +114,7 @@ def _primary(named: Target | None, shown: Sequence[Forecast], question: Question
     if named and named not in targets:
         known = listing([str(one.quantile or one.statistic) for one in targets if one.metric == named.metric])
         raise ConqError(
-            f"The past events of metric {named.metric!r} cannot measure that primary. "
+            f"The past events of metric {named.metric!r} cannot measure the statistic that primary asks for. "
             + (f"Choose from {known}." if known else "None of them could be counted.")
         )
     if named:

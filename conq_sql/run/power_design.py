@@ -107,7 +107,7 @@ def _split(given: Any, control: Any, usual_control: str) -> dict[str, float]:
     macros = macros_for()
     if given is None:
         if control is not None:
-            raise ConqError("control names an arm of the split, and there is none. Give split too.")
+            raise ConqError("control names an arm of the split, but no split is given. Give split too.")
         return {usual_control: 0.5, "treatment": 0.5}
     if not isinstance(given, Mapping) or len(given) < 2:
         raise ConqError("split must give each arm's share, as in {'control': 95, 'treatment': 5}.")

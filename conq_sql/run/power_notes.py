@@ -31,7 +31,9 @@ def history_notes(
         for note in _of_a_history(history, history.metric.name in zero_filled, noun):
             metrics.setdefault(note, []).append(history.metric.name)
     for name in sorted({one.name for one in job.metrics} - {one.metric.name for one in histories}):
-        metrics.setdefault("no events could be counted, so there is no plan for it.", []).append(name)
+        metrics.setdefault("no events could be counted, so there is no plan for this metric.", []).append(
+            name
+        )
     return [
         sentence(note) if len(names) == len(job.metrics) else f"{', '.join(map(label, names))}: {note}"
         for note, names in metrics.items()
@@ -56,19 +58,23 @@ def _of_a_history(history: History, is_zero_filled: bool, noun: str) -> Iterator
     if empty := int((np.diff(growth.events) == 0).sum()):
         yield f"the history has {counted(empty, 'day')} without events, and the plan expects such days too."
     if len(growth) < FEWEST_DAYS:
-        yield f"it takes {FEWEST_DAYS} days to see how {noun}s come back, so no day is extrapolated."
+        yield (
+            f"it takes {FEWEST_DAYS} days of events to see how often {noun}s come back, so conq makes no "
+            "forecast beyond the days that it has."
+        )
     elif len(growth) < _WEEK:
         yield "the history is under a week, so it misses any weekly cycle."
     if is_zero_filled:
         yield (
-            f"the experiment will count exposed {noun}s without events as zeros, and the past events do not "
-            f"show those. So only the mean is planned for, as if they were many, and the {noun}s given are "
-            "those with events."
+            f"the experiment will count exposed {noun}s without events as zeros, but the past events do not "
+            f"show those {noun}s. So conq plans only for the mean, assumes that many {noun}s have no "
+            f"events, and reports only the number of {noun}s with events."
         )
     elif metric.per_unit in ("sum", "count") and not metric.drop_zeros:
         yield (
-            f"only {noun}s with a row count here. If the experiment will also count exposed {noun}s without "
-            "events as zeros, it needs longer, so give the past events a row of zero for each visit."
+            f"this plan counts only the {noun}s that have a row. If the experiment will also count exposed "
+            f"{noun}s without events as zeros, it will need more days. To plan for that, add a row with the "
+            "value zero to the past events for each visit."
         )
 
 

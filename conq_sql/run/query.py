@@ -23,27 +23,37 @@ def query_to_paste(
 ) -> str:
     """`names` are those of the events and of any exposures."""
     if scratch_schema is not None and not script:
-        raise ConqError("One query creates no table. Remove scratch_schema, or add script (--script).")
+        raise ConqError(
+            "A single query creates no table, so it needs no scratch_schema. Remove scratch_schema, or add "
+            "script (--script)."
+        )
     job = request.job(macros, *(InputTable(table_sql(macros, name), name, None) for name in names))
     if any(experiment.timeline for experiment in job.experiments.values()):
         raise ConqError(
-            "One query is one look, so it has no plan or timeline. Remove them, set end to the last day that "
-            "has ended, and give planned_days and day to infer."
+            "A single query gives one result, not one for each day, so it cannot use planned_days or "
+            "timeline. Remove those options, set end to the last day that has ended, and give planned_days "
+            "and day to conq infer instead."
         )
     if job.settings.max_statement_size and not script:
-        raise ConqError("One query cannot be split. Remove max_statement_size, or add script (--script).")
+        raise ConqError(
+            "A single query cannot be split into smaller statements. Remove max_statement_size, or add "
+            "script (--script)."
+        )
     checked_uses(macros, job)
     steps = "".join(f" {step.replace(' local', '')};" for step in macros.planner_settings())
     advice = f"-- Much quicker after:{steps}\n" if steps else ""
     if for_later := [name for name in ("quantiles", "alpha", "method") if name in request.settings]:
-        advice += f"-- This query does not depend on {', '.join(for_later)}. Give the same to infer.\n"
+        advice += (
+            f"-- This query does not depend on {', '.join(for_later)}. Give the same options to conq infer.\n"
+        )
     assumed = (
         request.metrics[0].get("time") if request.exposures and "time" not in request.exposures else None
     )
     if assumed:
         remark = (
-            f"This query assumes that the exposures have the column {assumed!r} too. Name their time with "
-            "exposure_time (--exposure-time), or give that as '' if they have none."
+            f"This query assumes that the exposures have the column {assumed!r} too. Name the exposures' "
+            "time column with exposure_time (--exposure-time), or set exposure_time to '' if they have "
+            "none."
         )
         warnings.warn(remark, ConqWarning, stacklevel=3)
         advice += f"-- {remark}\n"

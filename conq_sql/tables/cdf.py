@@ -86,5 +86,5 @@ def _check_format(cdf: Columns) -> None:
                 raise ConqError(
                     f"The rows of metric {metric!r} in experiment {experiment!r} differ in {name} "
                     f"({seen[experiment, metric] or 'none'} and {setting or 'none'}), so they cannot be "
-                    "compared. Remake them."
+                    "compared. Compute the CDF table again, with the same settings for all arms."
                 )

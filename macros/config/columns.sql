@@ -66,7 +66,8 @@
         {% do conq.refuse("There is no field '" ~ parts[1:] | join(".") ~ "' in the column " ~ of_column ~ ". Its type is " ~ type[:400] ~ ".") %}
     {% endfor %}
     {% if modules.re.search("char|text|string|json|variant|object|super|array|map|\\[\\]$", type.split("(")[0].split("<")[0] ~ type[type | length - 2:]) %}
-        {% do conq.refuse("The column " ~ of_column ~ " is no struct, so '" ~ name ~ "' names nothing. Give SQL in brackets that takes the value out of it.") %}
+        {% do conq.refuse("The column " ~ of_column ~ " is not a struct, so it has no field for '" ~ name ~ "' to name. "
+            ~ "To extract the value, give a SQL expression in parentheses.") %}
     {% endif %}
     {% do return(conq.struct_field(conq.column_sql(table, parts[0]), parts[1:])) %}
 {% endmacro %}

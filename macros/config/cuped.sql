@@ -6,13 +6,14 @@
         {% do conq.refuse(opening ~ owner ~ " needs a time column. Name it as time" ~ way_out) %}
     {% elif not (exposures and exposures.time) and not experiments.values() | selectattr("first_day") | list %}
         {% do conq.refuse(
-            opening ~ "it must know when that was. Give " ~ ("the exposures a time column" if exposures else "exposures with a time")
-            ~ ", or the experiment's first day as start."
+            opening ~ "conq must know when each unit was exposed. Give " ~ ("the exposures a time column" if exposures else "exposures "
+            ~ "with a time column")
+            ~ ", or set start to the experiment's first day."
         ) %}
     {% elif not exposures and not settings.unit_checks %}
-        {% do conq.refuse(opening ~ "without exposures it needs the pass over units to find their arms. Turn unit_checks on.") %}
+        {% do conq.refuse(opening ~ "conq must find each unit's arm. Without exposures, unit_checks: false skips that step. Turn unit_checks on.") %}
     {% elif settings.method == "paper" %}
-        {% do conq.refuse("The paper's method has no CUPED. Remove cuped_days, or use the method conq.") %}
+        {% do conq.refuse("method: paper does not support CUPED. Remove cuped_days, or set method: conq.") %}
     {% endif %}
 {% endmacro %}
 

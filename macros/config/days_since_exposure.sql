@@ -16,9 +16,11 @@
     {% if not scan.timed %}
         {% do conq.refuse("days_since_exposure needs a time column in " ~ owner ~ (", and one in the exposures too." if has_exposures else ".")) %}
     {% elif not has_units %}
-        {% do conq.refuse("days_since_exposure needs each unit's first event, and so the pass over units. Turn unit_checks on.") %}
+        {% do conq.refuse("days_since_exposure needs each unit's first event, which conq does not look for with unit_checks: false. "
+            ~ "Turn unit_checks on.") %}
     {% elif spec.get("per_unit") and not has_exposures %}
-        {% do conq.refuse("With per_unit, days_since_exposure in " ~ owner ~ " needs exposures, as a unit's events are summed before its first one is known.") %}
+        {% do conq.refuse("With per_unit, days_since_exposure in " ~ owner ~ " needs exposures, because conq adds up a unit's events "
+            ~ "before it knows the unit's first day. Give exposures, or remove days_since_exposure.") %}
     {% endif %}
 {% endmacro %}
 

@@ -65,7 +65,8 @@
 
 
 {% macro idle_accept_fault() %}
-    {% do return("accept lets a verdict stand despite a warning, and there is no verdict. Give a primary or guardrails too.") %}
+    {% do return("accept lets a verdict stand despite a warning, but there is no verdict without a primary or guardrails. "
+        ~ "Add one of those, or remove accept.") %}
 {% endmacro %}
 
 
@@ -87,9 +88,11 @@
     {% endif %}
     {% set metric = metrics | selectattr("name", "eq", conq.rule_metric(given, metrics)) | first %}
     {% if not metric.better %}
-        {% do return("Metric '" ~ metric.name ~ "' is in " ~ owner ~ ", so a verdict must know which way is better. Give it better: lower or higher.") %}
+        {% do return("Metric '" ~ metric.name ~ "' is used in " ~ owner ~ ", so the verdict must know which way is better. "
+            ~ "Add better: lower or better: higher to the metric.") %}
     {% elif "denominator" in metric.inputs and (given.get("statistic") != "mean" or given.get("quantile") is not none) %}
-        {% do return("Metric '" ~ metric.name ~ "' is a ratio of sums, which has no percentiles or shares. Give " ~ owner ~ " statistic: mean, which is the ratio.") %}
+        {% do return("Metric '" ~ metric.name ~ "' is a ratio of sums, which has no percentiles or shares. "
+            ~ "To judge the ratio, set statistic: mean in " ~ owner ~ ".") %}
     {% elif (given.get("quantile") is none) == (given.get("statistic") is none) %}
         {% do return("Give " ~ owner ~ " either a quantile, such as 0.9, or a statistic: " ~ conq.statistic_names()[:-1] | join(", ")
             ~ " or " ~ conq.statistic_names()[-1] ~ ".") %}
@@ -112,7 +115,8 @@
     {% elif given.get("margin") is not none %}
         {% do return("Give " ~ owner ~ " either margin or margin_abs. To require both, make it two guardrails.") %}
     {% elif given.get("statistic") in ["share_nonzero", "share_above"] %}
-        {% do return(conq.range_fault("margin_abs of " ~ owner ~ ", a share in which 0.01 is one point,", given.margin_abs, [0, 0.999], whole=false)) %}
+        {% do return(conq.range_fault("margin_abs of " ~ owner ~ ", where 0.01 is one "
+            ~ "percentage point,", given.margin_abs, [0, 0.999], whole=false)) %}
     {% endif %}
     {% do return(conq.range_fault("margin_abs of " ~ owner ~ ", in the metric's units,", given.margin_abs, [0, 1000000000000000], whole=false)) %}
 {% endmacro %}
@@ -120,11 +124,11 @@
 
 {% macro guarded_dimension_fault(given, metric, owner) %}
     {% if given.by is not string %}
-        {% do return("The key 'by' of " ~ owner ~ " must name one dimension. For several, give a guardrail for each.") %}
+        {% do return("The key 'by' of " ~ owner ~ " must name one breakdown, such as device. For several breakdowns, give one guardrail for each.") %}
     {% endif %}
     {% do return(none if conq.guarded_dimension(given, metric) else (
-        "Metric '" ~ metric.name ~ "' has no dimension '" ~ given.by ~ "', so " ~ owner ~ " cannot hold in each of its segments. "
-        ~ "Add it to the metric's by (--by), which has " ~ (conq.dimension_names(metric) | join(", ") or "none") ~ "."
+        "Metric '" ~ metric.name ~ "' is not broken down by '" ~ given.by ~ "', so " ~ owner ~ " cannot be checked in each segment. "
+        ~ "Add that column to the metric's by (--by), which now has " ~ (conq.dimension_names(metric) | join(", ") or "none") ~ "."
     )) %}
 {% endmacro %}
 

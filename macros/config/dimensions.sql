@@ -31,7 +31,7 @@
     {% set dimensions = [] %}
     {% for name in names %}
         {% if name == "overall" %}
-            {% do conq.refuse("A dimension cannot be named 'overall', which stands for the whole population. Rename the column.") %}
+            {% do conq.refuse("A column in by cannot be named 'overall', because that name stands for the whole population. Rename the column.") %}
         {% endif %}
         {% set sql = conq.expression_sql(name) if conq.is_dimension_sql(table, name) else conq.column_sql(table, name) %}
         {% if sql == unit %}
@@ -70,8 +70,9 @@
         {% for part in conq.crossed_names(scan.table, name) %}
             {% if part in kept %}
                 {% do conq.refuse(
-                    "With per_unit, " ~ owner ~ " cannot cross the exposures' '" ~ part ~ "' with a column of the events, as its totals are kept by the "
-                    ~ "events' columns alone. Cross columns of one table, and put a crossing of the exposures' columns in their own by."
+                    "With per_unit, " ~ owner ~ " cannot cross the exposures' '" ~ part ~ "' with a column of the events, because each "
+                    ~ "unit's totals are kept by the events' columns alone. Cross columns of the same table. "
+                    ~ "To cross two columns of the exposures, list them in the exposures' by, as in os+country."
                 ) if spec.get("per_unit") %}
                 {% do parts.append({"name": part, "sql": none, "parts": []}) %}
             {% elif conq.means_days_since_exposure(scan, part) %}

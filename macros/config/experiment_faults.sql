@@ -51,7 +51,8 @@
     {% set names = job.metrics | map(attribute="name") | list %}
     {% for name in conq.given_labels(spec.get("metrics")) if name not in names %}{% do faults.append(conq.choice_fault("A metric of " ~ owner, name, names)) %}{% endfor %}
     {% if not conq.chosen_metrics(job, spec) %}
-        {% do faults.append("No metric is left for " ~ owner ~ ". Name one of its own unit type in metrics, or remove that key to have all.") %}
+        {% do faults.append("No metric is left for " ~ owner ~ ". In its key metrics, name a metric with the same unit_type as the "
+            ~ "experiment, or remove that key to get all such metrics.") %}
     {% endif %}
     {% do return(conq.first_fault(faults)) %}
 {% endmacro %}
@@ -71,13 +72,16 @@
         {% if not scan.timed and conq.wants_timeline(job, spec) %}
             {% do return("planned_days and the timeline need counts by day, so " ~ owner ~ " needs a time column" ~ (", and the exposures one too." if job.exposures else ".")) %}
         {% elif spec.get("two_arms") == "first" and not (job.exposures or scan).time %}
-            {% do return("two_arms: first must know which arm came first. Give " ~ ("the exposures" if job.exposures else owner) ~ " a time column.") %}
+            {% do return("two_arms: first keeps a unit in the arm that it entered first, so it needs "
+                ~ "times. Give " ~ ("the exposures" if job.exposures else owner) ~ " a time column.") %}
         {% endif %}
     {% endfor %}
     {% if not sees_units and spec.get("split") %}
-        {% do return("split is checked against the counts of units, and without exposures those need unit_checks. Turn it on, or remove split.") %}
+        {% do return("split is checked against each arm's count of units. Without exposures, conq counts units only if unit_checks is "
+            ~ "on. Turn unit_checks on, or remove split.") %}
     {% endif %}
-    {% do return("two_arms: first needs the pass over units. Turn unit_checks on." if not sees_units and spec.get("two_arms") == "first" else none) %}
+    {% do return("two_arms: first needs each unit's first arm, which conq does not look for with unit_checks: false. "
+        ~ "Turn unit_checks on." if not sees_units and spec.get("two_arms") == "first" else none) %}
 {% endmacro %}
 
 
@@ -88,7 +92,8 @@
         {% for key, value in spec.items() if value %}{% do used.update({key: true}) %}{% endfor %}
     {% endfor %}
     {% if given.get("complete_windows") and "window_days" not in used %}
-        {% do return("complete_windows leaves out the units whose window is still open, so it needs window_days. Give that too.") %}
+        {% do return("complete_windows leaves out the units whose window is still open, so it needs window_days. "
+            ~ "Set window_days, or remove complete_windows.") %}
     {% endif %}
     {% do return(conq.idle_accept_fault() if given.get("accept") and "primary" not in used and "guardrails" not in used else none) %}
 {% endmacro %}

@@ -16,9 +16,10 @@
         {% set own = conq.resolve_exposures(spec, tables[loop.index0], owner, ["unit_type", "experiment"] if specs[1:] else []) %}
         {% for earlier in resolved %}
             {% if (earlier.time is none) != (own.time is none) %}
-                {% do conq.refuse("Give a time column to every entry of the exposures, or to none.") %}
+                {% do conq.refuse("Only some entries of the exposures have a time column. Give a time column to every entry, or to none.") %}
             {% elif earlier.definition == own.definition %}
-                {% do conq.refuse("Entry " ~ loop.index ~ " of the exposures reads the same ids as " ~ owner ~ ". Give each its own unit or where.") %}
+                {% do conq.refuse("Entry " ~ loop.index ~ " of the exposures reads the same ids as " ~ owner ~ ". Give each entry a "
+                    ~ "different unit column or a different where filter.") %}
             {% elif earlier.unit_type == own.unit_type and earlier.dimensions | map(attribute="name") | sort != own.dimensions | map(attribute="name") | sort %}
                 {% do conq.refuse("The exposures of the unit type '" ~ own.unit_type ~ "' share their metrics, so give them the same names in by and in attributes.") %}
             {% endif %}

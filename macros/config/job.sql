@@ -20,16 +20,17 @@
         {% do by_reading.update({reading: scan}) %}
         {% set metric = conq.resolve_metric(spec, scan, all_exposures, settings, owner) %}
         {% if metric.name in resolved | map(attribute="name") | list + [conq.all_label()] or conq.is_pre_exposure_name(metric.name) %}
-            {% do conq.refuse("The metric name '" ~ metric.name ~ "' is taken. Give each metric a name of its own.") %}
+            {% do conq.refuse("The metric name '" ~ metric.name ~ "' is used twice. Give each metric a name of its own.") %}
         {% elif metric.per_unit and not settings.unit_checks %}
-            {% do conq.refuse("per_unit in " ~ owner ~ " needs the pass over units. Turn unit_checks on.") %}
+            {% do conq.refuse("per_unit in " ~ owner ~ " needs each unit's totals, which conq does not compute with unit_checks: "
+                ~ "false. Turn unit_checks on.") %}
         {% endif %}
         {% do resolved.append(metric) %}
         {# A metric that has failed comes with a table of unknown columns, which must not stand for the others'. #}
         {% set known = by_scan.get(scan.key, [scan, []]) %}
         {% do by_scan.update({scan.key: [scan if scan.table.columns else known[0], known[1] + [metric]]}) %}
     {% else %}
-        {% do conq.refuse("There is no metric. Name at least one value.") %}
+        {% do conq.refuse("There is no metric. Name at least one column to measure, as value.") %}
     {% endfor %}
     {% set scans = [] %}
     {% for scan, its_metrics in by_scan.values() %}
@@ -59,7 +60,7 @@
         {% endfor %}
     {% endfor %}
     {% if settings.method == "paper" and conq.having(resolved, "covariate") + conq.having(resolved, "value_low") %}
-        {% do conq.refuse("The paper's method takes neither a covariate nor a histogram. Use the method conq.") %}
+        {% do conq.refuse("method: paper does not support a covariate or a histogram. Set method: conq.") %}
     {% endif %}
     {% set most_moves = conq.most_moves(found.experiments) %}
     {% set job = dict(

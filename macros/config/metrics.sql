@@ -98,7 +98,8 @@
     {% endfor %}
     {% set thresholds = conq.as_list(given) | map("float") | unique | sort %}
     {% if thresholds | length > conq.limits().thresholds %}
-        {% do conq.refuse("Give " ~ owner ~ " at most " ~ conq.limits().thresholds ~ " thresholds. Its quantiles show the rest.") %}
+        {% do conq.refuse("Give " ~ owner ~ " at most " ~ conq.limits().thresholds ~ " thresholds. "
+            ~ "The percentiles already describe the rest of the distribution.") %}
     {% endif %}
     {% do return(thresholds) %}
 {% endmacro %}
@@ -126,7 +127,7 @@
     {% if value is none and spec.get("expression") is none and spec.get("per_unit") == "count" %}
         {% do return({}) %}
     {% elif (value is none) == (spec.get("expression") is none) %}
-        {% do conq.refuse("Give " ~ owner ~ " either 'value', a column, or 'expression', some SQL.") %}
+        {% do conq.refuse("Give " ~ owner ~ " either 'value' (a column's name) or 'expression' (SQL for the value).") %}
     {% elif value is none %}
         {% do return({"expression": spec.expression}) %}
     {% elif conq.find_column(table, value) is none and modules.re.search("(?i)[-+*/]|\\w\\(|::|^case\\s", value | string) %}

@@ -14,7 +14,8 @@
     {% if spec.get("unit_type") is none %}
         {% do return(none) %}
     {% elif not conq.unit_types(tables) %}
-        {% do return("The unit_type of " ~ owner ~ " chooses among the exposures, and none of them has one. Give them a unit_type, or remove it.") %}
+        {% do return("The unit_type of " ~ owner ~ " chooses an entry of the exposures, but no entry has a unit_type. "
+            ~ "Give the exposures a unit_type, or remove it from " ~ owner ~ ".") %}
     {% endif %}
     {% do return(conq.choice_fault("The unit_type of " ~ owner, conq.unit_type_of(spec), conq.unit_types(tables))) %}
 {% endmacro %}

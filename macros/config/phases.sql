@@ -17,7 +17,7 @@
             conq.keys_fault(phase, ["start", "split"], name, ["start"]),
             conq.date_fault(phase.get("start"), "start of " ~ name),
             conq.split_fault(phase.get("split"), name, true),
-            starts | length and start <= starts[-1] and "The start of " ~ name ~ ", " ~ start ~ ", is not after that of the phase before it, "
+            starts | length and start <= starts[-1] and "The start of " ~ name ~ ", " ~ start ~ ", is not after the start of the previous phase, "
                 ~ starts[-1] ~ ". List each phase once, from the earliest to the latest.",
         ]) %}
         {% do starts.append(start) %}
@@ -34,7 +34,8 @@
             ~ "' a time column" ~ (", and the exposures one too." if job.exposures else ".")
         ) %}
     {% endfor %}
-    {% do return(none if job.has_units else "phases needs to know when each unit entered, and without exposures that needs unit_checks. Turn it on.") %}
+    {% do return(none if job.has_units else "phases needs to know when each unit entered, and without exposures conq finds that only "
+        ~ "if unit_checks is on. Turn unit_checks on.") %}
 {% endmacro %}
 
 
@@ -50,9 +51,9 @@
     {% for metric in conq.chosen_metrics(job, spec) if metric.per_unit or metric.cuped_days %}
         {% set opening = "With two_arms: follow, a unit of " ~ owner ~ " can have events in two arms, so " %}
         {% do return(
-            opening ~ "its one value of metric '" ~ metric.name ~ "' belongs to neither. Remove per_unit from that metric" ~ way_out
+            opening ~ "the unit's single value of metric '" ~ metric.name ~ "' belongs to neither arm. Remove per_unit from that metric" ~ way_out
             if metric.per_unit else
-            opening ~ "CUPED's intervals would not hold for metric '" ~ metric.name ~ "'. Give that metric cuped_days: 0" ~ way_out
+            opening ~ "CUPED's confidence intervals would not be valid for metric '" ~ metric.name ~ "'. Give that metric cuped_days: 0" ~ way_out
         ) %}
     {% endfor %}
     {% do return(none) %}

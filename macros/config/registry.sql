@@ -7,7 +7,8 @@
     {% endfor %}
     {% if columns | length == 1 %}
         {% do conq.refuse(
-            "No column of " ~ table.label ~ " is named after a key of an experiment. Name the columns in conq_experiments_from, as in start: started_on. "
+            "No column of " ~ table.label ~ " has the name of an experiment's key. "
+            ~ "In conq_experiments_from, say which column holds each key, as in start: started_on. "
             ~ "The keys are: " ~ conq.experiment_keys() | join(", ") ~ "."
         ) %}
     {% endif %}
@@ -49,8 +50,10 @@ where {{ conq.expression_sql(where) or "1 = 1" }}
         {% do spec.update({key: value}) if value is not none and value != [] and value != {} %}
     {% endfor %}
     {% do return({"spec": spec, "fault": conq.first_fault([
-        name == "(null)" and "A row of the registry has no experiment's name. Give it one, or leave it out with where.",
-        conq.day_text(0) in [spec.get("start"), spec.get("end")] and "Its start or end is no time after 1970. Correct it, or leave it empty.",
+        name == "(null)" and "A row of the table in conq_experiments_from has no experiment name. "
+        ~ "Fill in the name, or filter the row out with where.",
+        conq.day_text(0) in [spec.get("start"), spec.get("end")] and "The experiment's start or end is not a date after 1970-01-01. "
+        ~ "Correct the date, or leave it empty.",
     ])}) %}
 {% endmacro %}
 

@@ -4,21 +4,22 @@
     {% set owner = "the experiments" if name == "*" else "experiment '" ~ name ~ "'" %}
     {% if not job.stored %}
         {% do return(
-            "renamed_from and renamed_variants move the days that dbt has stored, and nothing is stored here. "
-            ~ "Remove them from " ~ owner ~ ", and change the labels in the table or the query that you give."
+            "renamed_from and renamed_variants move the days that dbt has stored, but this analysis stores no days. "
+            ~ "Remove those keys from " ~ owner ~ ", and change the labels in the table or the query that you give."
         ) %}
     {% elif variants is not none and variants is not mapping %}
-        {% do return("renamed_variants of " ~ owner ~ " must give each old label its new one, as in {b: treatment}.") %}
+        {% do return("renamed_variants of " ~ owner ~ " must map each old label to its new label, as in {b: treatment}.") %}
     {% endif %}
     {% set given = (variants or {}) | list + (variants or {}).values() | list + ([] if old is none else [old]) %}
     {% for label in given if not (label is string or label is number or label is boolean)
         or modules.re.match("$|[(](all|null)[)]", label | string) %}
-        {% do return("'" ~ label ~ "' cannot be renamed from or to in " ~ owner ~ ". Give one label of your own data.") %}
+        {% do return("'" ~ label ~ "' cannot be an old or a new name in " ~ owner ~ ". Give a single label from your data, other than "
+            ~ "(all) and (null).") %}
     {% endfor %}
     {% for label in conq.given_labels((variants or {}).values() | list) if label in conq.given_labels(variants | list) %}
         {% do return(
             "renamed_variants of " ~ owner ~ " has '" ~ label ~ "' both as an old label and as a new one, so each run "
-            ~ "would rename it again. Give every old label its final one."
+            ~ "would rename it again. Map every old label straight to its final label."
         ) %}
     {% endfor %}
     {% if old is none %}
@@ -30,7 +31,7 @@
             "Experiment '" ~ name ~ "' is renamed from '" ~ old ~ "', which is still configured. Remove the old name's entry."
         ) %}
     {% elif name != "default" and not (conq.exposure_tables(job) or job.scans) | selectattr("experiment") | list %}
-        {% do return("renamed_from of " ~ owner ~ " needs a column of experiments. Name it with the key experiment.") %}
+        {% do return("renamed_from of " ~ owner ~ " needs a column that holds the experiment's name. Name that column with the key experiment.") %}
     {% endif %}
     {% do return(none) %}
 {% endmacro %}
@@ -57,7 +58,7 @@
         {% for old in conq.label_spellings(experiment.renamed_from) if old not in job.experiments %}
             {% if renames.setdefault(old, experiment.name) != experiment.name %}
                 {% do conq.refuse(
-                    "Both '" ~ renames[old] ~ "' and '" ~ experiment.name ~ "' are renamed from '" ~ old ~ "'. Keep one."
+                    "Both '" ~ renames[old] ~ "' and '" ~ experiment.name ~ "' are renamed from '" ~ old ~ "'. Keep renamed_from in only one of them."
                 ) %}
             {% endif %}
         {% endfor %}

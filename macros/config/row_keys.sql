@@ -48,22 +48,25 @@
 {# The pairs of keys that cannot work together, each with the reason and the remedy. #}
 {% macro conflicting_keys() %}
     {% do return([
-        ["weight", "per_unit: max", "A unit's largest value may be among the rows that were not sampled. Use a high quantile of the events."],
+        ["weight", "per_unit: max", "A unit's largest value may be among the rows that were not sampled. "
+            ~ "Remove per_unit, and read a high percentile of the events instead."],
         ["denominator", "per_unit", "A ratio of sums is the same whether or not each unit is summed first. Remove per_unit."],
         ["denominator", "thresholds", "A ratio of sums is one number for each arm, so nothing lies above a threshold. For the share of rows, add a metric whose value is a / b."],
         ["denominator", "drop_zeros", "Rows whose value is zero still add to the denominator. To leave rows out, use where."],
-        ["denominator", "cap", "To cap one side of a ratio would bias it. Cap the rows in SQL, as in least(a, b * 0.5)."],
-        ["denominator", "cap_quantile", "A ratio of sums has no quantiles. Cap the rows in SQL, as in least(a, b * 0.5)."],
+        ["denominator", "cap", "Capping only the numerator would bias the ratio. Cap the rows in SQL, as in least(a, b * 0.5)."],
+        ["denominator", "cap_quantile", "A ratio of sums has no percentiles. Cap the rows in SQL, as in least(a, b * 0.5)."],
         ["cap", "cap_quantile", "Each of them sets the cap, so give only one."],
-        ["value_high", "value", "A histogram's bounds take the place of the value. Remove it."],
-        ["value_high", "expression", "A histogram's bounds take the place of the expression. Remove it."],
-        ["value_low", "per_unit", "A unit's total is not known from the buckets. If the table has each unit's sum, make that a metric's value."],
-        ["value_low", "denominator", "The sum of the values is not known from the buckets. If the table has it, make that a metric's value."],
-        ["value_low", "cap", "A bucket that holds the cap cannot be cut. Give a threshold at one of the buckets' bounds instead."],
-        ["value_low", "cap_quantile", "A bucket that holds the cap cannot be cut. Give a threshold at one of the buckets' bounds instead."],
-        ["value_low", "drop_zeros", "A bucket does not say which of its values are zero. To leave a bucket out, use where."],
+        ["value_high", "value", "A histogram's bounds take the place of the value. Remove value."],
+        ["value_high", "expression", "A histogram's bounds take the place of the expression. Remove expression."],
+        ["value_low", "per_unit", "A histogram does not give a unit's total. "
+            ~ "If the table has a column with each unit's sum, use that column as a metric's value."],
+        ["value_low", "denominator", "A histogram does not give the sum of the values. "
+            ~ "If the table has a column with that sum, use that column as a metric's value."],
+        ["value_low", "cap", "A histogram's bucket cannot be split at the cap. Give a threshold at one of the buckets' bounds instead."],
+        ["value_low", "cap_quantile", "A histogram's bucket cannot be split at the cap. Give a threshold at one of the buckets' bounds instead."],
+        ["value_low", "drop_zeros", "A histogram's bucket does not say which of its values are zero. To leave a bucket out, use where."],
         ["covariate", "value_low", "A covariate needs one row for each unit, and a histogram has many. Use cuped_days."],
-        ["covariate", "count", "A covariate needs one row for each unit, and a counted row is many events. Use cuped_days."],
+        ["covariate", "count", "A covariate needs one row for each unit, but with count a row stands for many events. Use cuped_days."],
         ["covariate", "per_unit", "A covariate needs one row for each unit, so there is nothing to sum up. Remove per_unit, or use cuped_days."],
         ["covariate", "cuped_days", "Each of them gives the values from before the experiment, so give only one."],
     ]) %}

@@ -41,8 +41,8 @@
 {# Rising, distinct levels from a list, or from text such as "0.5,0.9" or "0.2:0.99:0.01". #}
 {% macro quantile_levels(given) %}
     {% set most = conq.limits().quantiles %}
-    {% set form = " Give fractions between 0 and 1, as in 0.5,0.9 or first:last:step, as in 0.2:0.99:0.01." %}
-    {% set too_many = "quantiles can hold at most " ~ most ~ " levels. Use a wider step." %}
+    {% set form = " Give fractions between 0 and 1, either as a list such as 0.5,0.9 or as first:last:step, as in 0.2:0.99:0.01." %}
+    {% set too_many = "quantiles can hold at most " ~ most ~ " percentiles. List fewer, or use a wider step." %}
     {% set levels = [] %}
     {% for item in (given.split(",") if given is string else conq.as_list(given)) %}
         {% set parts = [] %}

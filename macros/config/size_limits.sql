@@ -6,10 +6,11 @@
 
 {% macro size_fault(limit, count, owner) %}
     {% set remedy = {
-        "experiments": "Check that the column names the experiment, or run them in parts.",
-        "variants": "Check that the column names the arm.",
+        "experiments": "Check that the experiment column holds the experiments' names, or analyze a few experiments at a time.",
+        "variants": "Check that the variant column holds the arms' names.",
         "strata": "Stratify by fewer or coarser columns, or group the rare values first.",
-        "slices": "Use fewer breakdowns or a lower max_segments, or run the experiments in parts.",
+        "slices": "A slice is one segment of one metric in one experiment. Use fewer breakdowns or a lower max_segments, or analyze a "
+            ~ "few experiments at a time.",
     } %}
     {% if count and limit in remedy and count > conq.limits()[limit] %}
         {% do return(

@@ -8,7 +8,7 @@
     {% if of_events and spec.get("per_unit") %}
         {% do conq.refuse(
             "With per_unit, " ~ owner ~ " has one value for each unit, and a unit's events can differ in '" ~ of_events[0]
-            ~ "'. Stratify it by a column of the exposures, or remove stratify_by."
+            ~ "'. Stratify the metric by a column of the exposures, or remove stratify_by."
         ) %}
     {% endif %}
     {% for name in of_events %}
@@ -24,7 +24,7 @@
     {% elif conq.find_column(scan.table, name) is none and exposures and exposures.table.columns and conq.find_column(exposures.table, name) %}
         {% do conq.refuse(
             "'" ~ name ~ "' in stratify_by of " ~ owner ~ " is a column of the exposures. Add attributes: [" ~ name
-            ~ "] to conq_exposures, so that conq keeps it."
+            ~ "] to conq_exposures, so that conq stores that column."
         ) %}
     {% endif %}
     {% for role, sql in {"unit": scan.unit, "arm": scan.variant}.items() if sql == conq.column_sql(scan.table, name) %}

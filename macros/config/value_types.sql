@@ -52,8 +52,9 @@
     {% set kinds = {"time_kind": conq.day_kind(types.get("time")), "partition_kind": conq.day_kind(types.get("partition"))} %}
     {% if kinds.time_kind == "text" %}
         {% do conq.refuse(
-            "The time " ~ input.time ~ " of " ~ input.table.label ~ " is text. A time must be a date, a timestamp or a number since 1970, so cast it first. "
-            ~ "A day as YYYYMMDD can be the partition."
+            "The time " ~ input.time ~ " of " ~ input.table.label ~ " is text. "
+            ~ "A time must be a date, a timestamp or a number since 1970, so cast it first. "
+            ~ "If the column holds days as YYYYMMDD, you can give it as partition instead."
         ) %}
     {% endif %}
     {# Only outside UTC is a date read otherwise than a timestamp. #}

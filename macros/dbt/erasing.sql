@@ -9,7 +9,7 @@
         {% set given = "(\n" ~ select | trim | trim(";") ~ "\n) as given" %}
         {% set names = run_query("select * from " ~ given ~ " limit 0").column_names %}
         {% if names | length != 1 %}
-            {% do conq.refuse("The query of erase_units has " ~ names | length ~ " columns. Select the ids alone.") %}
+            {% do conq.refuse("The query of erase_units has " ~ names | length ~ " columns. Select only the column of ids.") %}
         {% endif %}
         {% for row in conq.fetch_rows("select distinct " ~ conq.id_text(conq.quote_name(names[0]))
             ~ " as unit_text from " ~ given) if row[0] is not none %}
@@ -62,7 +62,8 @@
     {% for name in ["conq_unit_days", "conq_units"] if conq.is_table(conq.own_model(name).relation) %}
         {% set old = conq.own_model(name) %}
         {% if not conq.can_delete_rows(old.options) %}
-            {% do conq.refuse(old.relation ~ " is a table of format 1, from which this engine cannot delete rows. Run conq's models, and then erase again.") %}
+            {% do conq.refuse(old.relation ~ " was written by an earlier conq (format 1), and this warehouse cannot delete rows from "
+                ~ "it. Run conq's models to upgrade the stored days, and then erase again.") %}
         {% endif %}
         {% do conq.run_together([conq.delete_rows(old.relation, is_listed)]) %}
     {% endfor %}

@@ -30,7 +30,7 @@
     {# A day that expired between the plan and the read may have been read in part. #}
     {% for metric_name in conq.newly_sealed(load, run, conq.project_source(job, is_sampled=true)) %}
         {% do conq.abandon_run(own, run_id, "The source lost rows of " ~ conq.metric_words(metric_name)
-            ~ " during this run. Nothing was changed. Run it again.") %}
+            ~ " during this run. Nothing was changed. Run dbt again.") %}
     {% endfor %}
     {% set is_clean = not (load.events or load.exposures or load.dropped.values() | select | list or stored.untidy) %}
     {% do conq.commit_run(own, conq.commit_rows(load, own, run_id, is_clean), run_id) %}
@@ -42,7 +42,7 @@
 {# Copy the tables of format 1 into the history, as a run of its own. Their views replace them only afterwards. #}
 {% macro migrate(old_store, own) %}
     {% set run_id = old_store.stored.last_run %}
-    {% do log("conq: copies the tables of format 1 into the history", info=true) %}
+    {% do log("conq: copies the days that an earlier conq stored (format 1) into the history tables", info=true) %}
     {% do conq.append_to_manifest(own, "select " ~ conq.manifest_row(run_id, "started")) %}
     {% for table, select in old_store.rows.items() %}
         {% do conq.append_to_history(own, table, select, run_id) %}
@@ -55,7 +55,8 @@
     {% do conq.append_to_manifest(store, rows) %}
     {% if not conq.has_committed(store, run_id) %}
         {% do conq.abandon_run(
-            store, run_id, "Another run of conq finished while this one was reading, so this one changed nothing. Run it again if the source has newer rows."
+            store, run_id, "Another run of conq finished while this one was reading, so this run changed nothing. "
+            ~ "Run dbt again if the source has newer rows."
         ) %}
     {% endif %}
 {% endmacro %}

@@ -40,8 +40,9 @@ select kept.*, {{ marker }} from {{ kept }} as kept
     {% set kept = load_relation(conq.kept_beside(named)) %}
     {% if kept and conq.is_original(named) %}
         {% do conq.refuse(
-            "Both " ~ named ~ " and " ~ kept ~ " exist, and the first is not a copy of the second, so either may hold "
-            ~ "stored days. Both were left as they are. Rename or drop the one that conq should not use."
+            "Both " ~ named ~ " and " ~ kept ~ " exist, and the first is not a copy of the second, so conq cannot tell which table "
+            ~ "holds its stored days. "
+            ~ "Both were left as they are. Rename or drop the one that conq should not use."
         ) %}
     {% elif conq.is_overridden(name) %}
         {% do conq.rename_table(named, conq.kept_beside(named)) if not kept and conq.is_original(named) %}
@@ -71,7 +72,7 @@ select kept.*, {{ marker }} from {{ kept }} as kept
     {% if conq.materialization_of(name) == "ephemeral" %}
         {% do conq.refuse(
             "This project's +materialized makes " ~ name ~ " ephemeral, so dbt would never run it. Nothing was changed. "
-            ~ "Keep that config from reaching the package conq, or use table or view for it."
+            ~ "Apply that config only to your own models, or set +materialized to table or view for the package conq."
         ) %}
     {% endif %}
 {% endmacro %}

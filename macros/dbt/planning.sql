@@ -15,7 +15,7 @@
         {% do return(conq.checked_plan(conq.without_failed_metrics(given_job, sampled.faults), run, store, sketch_settings, is_preview)) %}
     {% endif %}
     {% do plan.update({"sampled": (([exposure_keys] if has_passed else []) + sampled.words) | join(" ")}) %}
-    {% for fault in given_job.failed.values() %}{% do conq.tell(fault ~ " It is left out of this run.") %}{% endfor %}
+    {% for fault in given_job.failed.values() %}{% do conq.tell(fault ~ " The metric is left out of this run.") %}{% endfor %}
     {% set job = plan.job %}
     {% for line in conq.plan_lines(job, run, plan) if not (plan.affected or plan.gaps) or is_preview %}
         {% do conq.tell(line) %}
@@ -122,7 +122,8 @@
         {% for name, progress in by_experiment.items()
             if progress.missing_days > store.stored.progress.get(metric_name, {}).get(name, progress).missing_days %}
             {% do conq.refuse(
-                sketch ~ " is a table that an earlier conq wrote after the upgrade, and it may hold days that neither the history nor the source has. "
+                sketch ~ " was written by an earlier version of conq after this project was upgraded. "
+                ~ "It may hold days that neither conq's history tables nor the source has. "
                 ~ "Nothing was changed. See Recovery in conq's docs/production.md."
             ) %}
         {% endfor %}

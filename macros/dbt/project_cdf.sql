@@ -57,7 +57,7 @@
     {% endfor %}
     {% set sketch = staged.summed_sketch or staged.event_sketch %}
     {% set sizes = run_query(conq.whole_query(conq.sketch_sizes(job, sketch, others))) %}
-    {% for limit in sizes.column_names %}{% do conq.check_size(limit | lower, sizes.rows[0][loop.index0] | int, "The sketch") %}{% endfor %}
+    {% for limit in sizes.column_names %}{% do conq.check_size(limit | lower, sizes.rows[0][loop.index0] | int, "The data") %}{% endfor %}
     {% set sized = conq.for_known_segments(job, sizes.rows[0][(sizes.column_names | map("lower") | list).index("segments")] | int) %}
     {% set fetch = conq.fetch_rows if changed | length > 1 else none %}
     {% set batches = [] %}

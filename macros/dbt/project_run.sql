@@ -17,11 +17,12 @@
         {% do run.update({name: given.get(name, false)}) %}
     {% endfor %}
     {% if run.keep_sealed and run.allow_loss %}
-        {% do conq.refuse("conq_run has both keep_sealed, which keeps the sealed days, and allow_loss, which deletes them. Choose one.") %}
+        {% do conq.refuse("conq_run has both keep_sealed, which keeps the sealed days (stored days whose raw events have expired), and "
+            ~ "allow_loss, which deletes them. Choose one.") %}
     {% endif %}
     {% for scan in job.scans if run.last_day is not none and not scan.timed %}
         {% do conq.refuse(
-            "as_of needs counts by day, and metric '" ~ scan.metrics[0].name ~ "' has none. Give it a time column"
+            "as_of needs counts by day, and metric '" ~ scan.metrics[0].name ~ "' has no time. Give the metric a time column"
             ~ (", and the exposures one too." if job.exposures else ".")
         ) %}
     {% endfor %}

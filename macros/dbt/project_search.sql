@@ -6,7 +6,8 @@
 {% macro project_search(metric_name, experiment_name, by, settings) %}
     {% set project = conq.operation_job(true) %}
     {% set names = project.metrics | map(attribute="name") | list %}
-    {% do conq.refuse("Say which metric to search, as metric (--metric): " ~ names | join(", ") ~ ".") if metric_name is none and names[1:] %}
+    {% do conq.refuse("Say which metric to search with metric (--metric). The "
+        ~ "choices are: " ~ names | join(", ") ~ ".") if metric_name is none and names[1:] %}
     {% set name = names[0] if metric_name is none else metric_name %}
     {% do conq.refuse_any(project.failed.get(name)) %}
     {% do conq.check_choice("The metric", name, names) %}
@@ -60,7 +61,8 @@
     {% if not names %}
         {% do conq.refuse("The project's tables have no experiment with this metric. Run dbt build first, with the same target.") %}
     {% elif given is none and names[1:] %}
-        {% do conq.refuse("Say which experiment to search, as experiment (--experiment): " ~ names[:20] | join(", ") ~ (" and others." if names[20:] else ".")) %}
+        {% do conq.refuse("Say which experiment to search with experiment (--experiment). "
+            ~ "The choices are: " ~ names[:20] | join(", ") ~ (" and others." if names[20:] else ".")) %}
     {% endif %}
     {% set name = names[0] if given is none else conq.matching_label(conq.given_label(given), names) %}
     {% do conq.check_choice("The experiment", name, names) %}

@@ -36,12 +36,12 @@
             {# Both names may count the same unit's events, so their days cannot be added up. #}
             {% set shorter = new if conq.first_day_with_events(store.stored, old) <= conq.first_day_with_events(store.stored, new) else old %}
             {% do relabelling.dropped.append(shorter) %}
-            {% do conq.check_loss_is_allowed(run, new, "the days of '" ~ shorter ~ "', which begin no earlier") %}
+            {% do conq.check_loss_is_allowed(run, new, "the days stored under '" ~ shorter ~ "' (the other name's days go back at least as far)") %}
         {% endif %}
     {% endfor %}
     {% if not job.exposures and relabelling.renames.values() | select("in", known) | list %}
         {% for row in conq.fetch_rows(conq.doubled_experiments_select(relabelling, conq.readable_manifest(store))) %}
-            {% do conq.check_loss_is_allowed(run, row[0], "the earlier count of each day that both have") %}
+            {% do conq.check_loss_is_allowed(run, row[0], "the earlier count of each day that is stored under both names") %}
         {% endfor %}
     {% endif %}
     {% if conq.any_experiment_has(job, "renamed_variants") %}
@@ -52,7 +52,7 @@
     {% endif %}
     {% for name, experiment in job.experiments.items()
         if experiment.renamed_from is not none and name == experiment.name and name not in known + relabelling.experiments %}
-        {% do conq.tell("experiment '" ~ name ~ "' is renamed from '" ~ experiment.renamed_from ~ "', which has no stored days") %}
+        {% do conq.tell("experiment '" ~ name ~ "' is renamed from '" ~ experiment.renamed_from ~ "', but no days are stored under the old name") %}
     {% endfor %}
     {% do return(relabelling if relabelling.experiments else none) %}
 {% endmacro %}
@@ -71,7 +71,7 @@
     {% if not run.allow_loss %}
         {% do conq.refuse(
             "Experiment '" ~ name ~ "' has stored days under both its old name and its new one, and they may count the same "
-            ~ "events. Nothing was changed. Remove renamed_from to keep them apart. Or run once with conq_run: {allow_loss: true}, "
+            ~ "events. Nothing was changed. Remove renamed_from to keep them as two experiments. Or run once with conq_run: {allow_loss: true}, "
             ~ "which deletes " ~ lost ~ ", and then once with conq_run: {rebuild: true}, which counts again what the source still has."
         ) %}
     {% endif %}

@@ -93,8 +93,9 @@
             and conq.fetch_rows("select 1 as one from " ~ relation ~ " limit 1") | length > 0 %}
         {% if has_rows == is_new %}
             {% do conq.refuse(
-                (store.relations.manifest if is_new else relation) ~ " has lost its rows, and " ~ (relation if is_new else store.relations.manifest)
-                ~ " has not. Nothing was changed. Restore it from a backup; see Recovery in conq's docs/production.md."
+                (store.relations.manifest if is_new else relation) ~ " is empty or missing, but " ~ (relation if is_new else store.relations.manifest)
+                ~ " still has rows, and conq needs both. Nothing was changed. "
+                ~ "Restore the lost table from a backup; see Recovery in conq's docs/production.md."
             ) %}
         {% endif %}
     {% endfor %}
@@ -111,7 +112,8 @@
         {% do adapter.cache_added(own.relation.incorporate(dbt_created=true)) %}
     {% elif not existing.is_table %}
         {# dbt clone makes views where it cannot copy tables, and writing through one would change the original. #}
-        {% do conq.refuse(own.relation ~ " is not a table, so conq cannot store days in it. If dbt clone made it, drop it, or use --defer.") %}
+        {% do conq.refuse(own.relation ~ " is not a table, so conq cannot store days in it. "
+            ~ "If it is a view that dbt clone made, drop the view, or use --defer.") %}
     {% endif %}
 {% endmacro %}
 

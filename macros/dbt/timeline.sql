@@ -49,7 +49,8 @@
     {% set names = [] %}
     {% for name in staged.history.experiments if not job.experiments.get(name, job.experiments["*"]).planned_days %}{% do names.append(name) %}{% endfor %}
     {% do conq.tell(
-        "without planned_days, the intervals of " ~ conq.some_names(names | sort) ~ " hold for one look. Reading them every day for two weeks finds "
-        ~ "an effect in about one in five experiments that have none. Set planned_days to read them daily."
+        "without planned_days, the confidence intervals of " ~ conq.names_words("experiment", names | sort) ~ " are valid only if you read "
+        ~ "them once. If you check every day for two weeks, about one in five experiments with no effect will show one. "
+        ~ "Set planned_days to check daily."
     ) if names %}
 {% endmacro %}

@@ -15,7 +15,7 @@
 {# Give the tables those columns. No stored row is rewritten, so this can be stopped anywhere and repeated. #}
 {% macro add_columns(relations, lacking) %}
     {% for table, columns in lacking.items() %}
-        {% do log("conq: adds the columns of format " ~ conq.format_version() ~ " to " ~ relations[table], info=true) %}
+        {% do log("conq: upgrades " ~ relations[table] ~ " by adding the columns of storage format " ~ conq.format_version(), info=true) %}
         {% do conq.run_together(conq.fitted_table(relations[table], columns, ["run_id"])) %}
     {% endfor %}
 {% endmacro %}

@@ -15,8 +15,8 @@
     {% for pattern, limit in conq.engine_facts().too_large.items() if modules.re.search("(?i)" ~ pattern, error) %}
         {% do return(
             "The statement is too large for " ~ adapter.type() ~ ". The setting max_statement_size makes statements "
-            ~ "smaller: try 50000, and halve it until they fit. Put it in conq_settings for dbt and conq infer. "
-            ~ "Give it to analyze, with a scratch_schema if the connection cannot make temporary tables."
+            ~ "smaller: try 50000, and halve it until they fit. For dbt and conq infer, put it in conq_settings. "
+            ~ "For analyze, give it as an option, with a scratch_schema if the connection cannot make temporary tables."
             ~ (" Or raise the warehouse's own " ~ limit ~ "." if limit else "")
         ) %}
     {% endfor %}

@@ -34,7 +34,7 @@
 
 {% macro default__local_seconds(seconds, zone) %}
     {% do conq.refuse(
-        "time_zone needs the primitive " ~ adapter.type() ~ "__local_seconds. Define it as conq's docs/warehouses.md "
+        "time_zone is not supported on this adapter without the macro " ~ adapter.type() ~ "__local_seconds. Define it as conq's docs/warehouses.md "
         ~ "describes, or remove the setting."
     ) %}
 {% endmacro %}

@@ -9,8 +9,8 @@
     {% if execute %}
         {% set prefix = adapter.type() ~ "__" %}
         {% do conq.refuse(
-            "The adapter '" ~ adapter.type() ~ "' lacks the primitive " ~ prefix ~ primitive ~ ". An adapter needs "
-            ~ prefix ~ conq.required_primitives() | join(", " ~ prefix) ~ ". Define them in your project, and list it first under "
+            "The adapter '" ~ adapter.type() ~ "' lacks the macro " ~ prefix ~ primitive ~ ". To run on an adapter, conq needs the macros "
+            ~ prefix ~ conq.required_primitives() | join(", " ~ prefix) ~ ". Define them in your project, and list your project first under "
             ~ "dispatch for the macro_namespace conq. See docs/warehouses.md."
         ) %}
     {% endif %}

@@ -246,9 +246,9 @@
     {% for column, name in {"digits": "digits", "buckets": "buckets", "salt": "seed", "hash_method": "hash"}.items()
         if stored.sketch_settings and stored.sketch_settings[column] != sketch_settings[column] %}
         {% do conq.refuse(
-            "The stored sketch was made with " ~ name ~ " " ~ stored.sketch_settings[column] ~ ", and this run has " ~ sketch_settings[column]
-            ~ ". The two cannot be merged, and nothing was changed. Restore the setting, or run with --full-refresh and no "
-            ~ "experiments or metrics in conq_run. That is refused too if it would lose a stored day."
+            "The stored days were counted with " ~ name ~ " " ~ stored.sketch_settings[column] ~ ", and this run has " ~ sketch_settings[column]
+            ~ ". Counts made with different settings cannot be merged. Nothing was changed. Restore the setting, or run with --full-refresh and no "
+            ~ "experiments or metrics in conq_run. conq refuses a full refresh too if it would lose a stored day."
         ) %}
     {% endfor %}
 {% endmacro %}

@@ -29,7 +29,8 @@
 
 {% macro own_change_fault() %}
     {% do return(
-        "Its settings have changed since its days were counted, and those days have not been counted again, as the source may lack them. "
+        "The experiment's settings have changed since its days were stored. Those days were not counted again, because the source may "
+        ~ "no longer have them. "
         ~ "Restore the settings, or keep the days as they were counted with the var conq_run: {experiments: [NAME], keep_sealed: true}."
     ) %}
 {% endmacro %}
@@ -37,8 +38,8 @@
 
 {% macro ambiguity_fault() %}
     {% do return(
-        "Experiment 'NAME' has units in several entries of conq_exposures, whose ids cannot be mixed. Give it a unit_type, "
-        ~ "or keep it to one entry with where."
+        "Experiment 'NAME' has units in several entries of conq_exposures, whose ids cannot be mixed. "
+        ~ "Give the experiment a unit_type, or use where to filter it out of all entries but one."
     ) %}
 {% endmacro %}
 

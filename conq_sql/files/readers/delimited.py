@@ -1,4 +1,4 @@
-"""CSV and TSV. DuckDB reads the file itself, and a mended copy only if it cannot."""
+"""CSV and TSV. DuckDB reads the file itself, and a repaired copy only if it cannot."""
 
 import csv
 import re
@@ -45,8 +45,8 @@ class DelimitedFile:
             finally:
                 if path != self._file.path:
                     path.unlink()
-        mended = write_utf8(self._mended_lines(), self._workspace)
-        return PlainCsv(mended, self.columns, self._layout.delimiter).stage(
+        repaired = write_utf8(self._repaired_lines(), self._workspace)
+        return PlainCsv(repaired, self.columns, self._layout.delimiter).stage(
             positions, self.name, self._workspace
         )
 
@@ -91,7 +91,7 @@ class DelimitedFile:
                 'Put the whole field in quotes, and write a quote inside it as "".'
             ) from error
 
-    def _mended_lines(self) -> Iterator[str]:
+    def _repaired_lines(self) -> Iterator[str]:
         """Rows of the header's width, as long as no filled field has to go."""
         width = len(self.columns)
         short_rows, first_short = 0, 0
@@ -100,7 +100,7 @@ class DelimitedFile:
             if len(row) > width and span([cell.strip(_QUOTED_EMPTY) for cell in row]) > width:
                 text = self._layout.delimiter.join(row).replace(_QUOTED_EMPTY, "")
                 raise ConqError(
-                    f"{self.name}, line {line:,}: {len(row)} fields under {width} names, in "
+                    f"{self.name}, line {line:,}: {len(row)} fields, but the header has {width} names, in "
                     f"{text[:80]!r}. Quote any value that holds {self._layout.delimiter!r}, "
                     "or set --delimiter or --header-row."
                 )
@@ -111,7 +111,7 @@ class DelimitedFile:
         if short_rows:
             self._workspace.note(
                 self.name,
-                f"{short_rows:,} row(s) are short of fields, the first on line {first_short:,}. "
+                f"{short_rows:,} row(s) have too few fields, the first on line {first_short:,}. "
                 "Their last columns were read as missing.",
             )
 

@@ -40,7 +40,7 @@ def _copied(stream: Any, name: str, workspace: Workspace) -> str:
     rows = staged_rows([workspace.stage_once("from stream")])
     [(count,)] = workspace.private.execute(f"select count(*) from {rows}").fetchall()
     workspace.note(
-        name, f"copied {count:,} rows to a temporary file, as conq cannot count them where they are."
+        name, f"copied {count:,} rows to a temporary file, as conq cannot query this kind of table directly."
     )
     return rows
 
@@ -143,7 +143,9 @@ class _Polars(_Frame):
         except ImportError as error:
             raise ConqError("DuckDB needs pyarrow to read a Polars table: pip install pyarrow.") from error
         except ValueError as error:
-            raise ConqError(f"Arrow lacks the type of a column ({error}). Cast it to a string.") from error
+            raise ConqError(
+                f"Arrow does not support the type of a column ({error}). Cast that column to a string."
+            ) from error
 
     def _column(self, keys: Keys) -> Any:
         import polars
@@ -164,8 +166,9 @@ class _Ibis(_Frame):
     def _relation(self, picks: Picks) -> str:
         backend, names = self._frame.get_backend().name, (".".join(keys) for keys, _ in picks.values())
         warnings.warn(
-            f"conq is downloading every row of {listing(dict.fromkeys(names))} from {backend}. It counts in "
-            "place only on a warehouse that it supports, with all the tables there and no read options.",
+            f"conq is downloading every row of {listing(dict.fromkeys(names))} from {backend}. To count in "
+            "the warehouse instead, conq needs a supported warehouse that holds all the tables, and no "
+            "read options.",
             ConqWarning,
             stacklevel=2,
         )

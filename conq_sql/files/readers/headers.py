@@ -81,7 +81,9 @@ def header_of(
     width = max(widths) if is_padded else max(widths, key=lambda width: (widths[width], width))
     given = workspace.options.columns or [""] * width
     if not min(width, max(map(span, rows))) <= len(given) <= max(widths):
-        raise ConqError(f"{name} has {width} columns, and --columns names {len(given)}. Name each, in order.")
+        raise ConqError(
+            f"{name} has {width} columns, and --columns names {len(given)}. Name every column, in order."
+        )
     return clean_names(given), filled[0]
 
 

@@ -62,7 +62,8 @@ def _without_header(lines: list[str], columns: Sequence[str] | None, name: str) 
         if not columns:
             raise ConqError(
                 f"In {name}, a line such as {next(text for text in texts if ',' in text)!r} could be one "
-                "number or two columns. Set --delimiter , for columns, or name a single one with --columns."
+                "number or two columns. For two columns, set --delimiter ','. For one number, name its "
+                "column with --columns."
             )
         return "," if len(columns) > 1 else "\t"
 

@@ -47,7 +47,8 @@ class ParquetFiles:
             kinds = sorted({own[slot(index)] for own in types})
             if len(kinds) > 1 and role == "time":
                 raise ConqError(
-                    f"Column {name!r} has the types {listing(kinds)} in these files. Give it one."
+                    f"Column {name!r} has the types {listing(kinds)} in these files. Give the column the "
+                    "same type in every file."
                 )
         whole = group_name(list(self._names.values()))
 

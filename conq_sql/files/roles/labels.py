@@ -62,7 +62,7 @@ def label(column: Column) -> str:
         markers = [marker for marker in markers if marker not in doubtful]
     text = _without_markers(column, text, markers)
     if twins := _twins(column, text):
-        column.note(f"kept {listing(twins)} apart; --labels lower merges them.")
+        column.note(f"kept {listing(twins)} apart, as separate labels; --labels lower merges them.")
     return text
 
 
@@ -96,7 +96,10 @@ def _tidy(column: Column) -> str:
     changed = f"{column.sql} is distinct from {tidy}"
     untidy = column.rows(f"from {_distinct(column, changed)} where label")
     if untidy:
-        column.note("ignored spaces around labels and how accents are encoded; --labels exact keeps them.")
+        column.note(
+            "ignored spaces around labels, and differences in how accents are encoded; --labels exact "
+            "keeps the labels as they are."
+        )
     return tidy if untidy else column.sql
 
 

@@ -84,7 +84,7 @@
     {#- A cast would cut it short without a word. A character has up to 4 bytes. -#}
     {%- if text | length > 16383 and modules.re.sub("%..", "x", text | urlencode) | length > 65535 -%}
         {%- do conq.refuse(
-            "Redshift holds texts of up to 65,535 bytes, and the configuration makes a longer one, which begins "
+            "Redshift holds texts of up to 65,535 bytes, but conq would have to store a longer text for this configuration. That text begins "
             ~ text[:60] ~ ". Give an experiment fewer guardrails, or shorter names."
         ) -%}
     {%- endif -%}

@@ -68,22 +68,22 @@ macros:
       - {name: model, description: "conq_health, or a table with its columns."}
       - {name: alpha, description: "The p-value below which the test fails."}
   - name: test_no_open_windows
-    description: "Fails on open windows in a unit-level metric."
+    description: "Fails where a unit-level metric counts units whose window_days have not ended yet."
     arguments:
       - {name: model, description: "conq_health, or a table with its columns."}
       - {name: max_fraction, description: "The largest fraction that passes."}
   - name: test_no_dominant_unit
-    description: "Fails on one unit that can decide a result."
+    description: "Fails where a single unit, such as a bot, has enough of the events to decide a result."
     arguments:
       - {name: model, description: "conq_health, or a table with its columns."}
       - {name: max_fraction, description: "The largest fraction that passes."}
   - name: test_no_dates_against_times
-    description: "Fails on dated events that are left out on the day of their exposure, and on times that look like another zone's midnights."
+    description: "Fails on events that have a date but no time and are therefore left out on the day of their exposure, and on times that look like another zone's midnights."
     arguments:
       - {name: model, description: "conq_health, or a table with its columns."}
       - {name: max_fraction, description: "The largest fraction that passes."}
   - name: test_no_late_events
-    description: "Fails on events that arrived behind the lookback."
+    description: "Fails on events that arrived more than lookback_days late."
     arguments:
       - {name: model, description: "conq_health, or a table with its columns."}
       - {name: max_events, description: "The most events that pass."}

@@ -2,7 +2,7 @@
 {% macro erase_units(units=none, query=none, unit_type=none) %}
     {% set job = conq.operation_job(reads=false) %}
     {% if (units is none) == (query is none) or units == [] %}
-        {% do conq.refuse("Give erase_units either units, a list of ids, or query, a SELECT of one column of ids.") %}
+        {% do conq.refuse("Give erase_units either units (a list of ids) or query (a SELECT of one column of ids).") %}
     {% endif %}
     {% set spared = conq.experiments_of_other_units(job, unit_type) %}
     {% set ids = conq.ids_to_erase(units, query) %}

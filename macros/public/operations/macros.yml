@@ -2,7 +2,7 @@ version: 2
 
 macros:
   - name: preview_run
-    description: Says what a run would read, replace and refuse, and writes nothing.
+    description: Logs which days a run would read and replace, and whether it would be refused. It writes nothing.
     arguments:
       - {name: full_refresh, description: Whether to plan as for --full-refresh.}
   - name: erase_units

@@ -82,7 +82,7 @@ arms as (
 {% macro sketch_checks(settings) -%}
     {{ conq.fail_if(
         "stamps > 1",
-        "The sketch mixes rows made with different digits, buckets, seed or hash. Sketch them again with one set.",
+        "The sketch mixes rows made with different digits, buckets, seed or hash. Call conq.sketch with the same four settings for all rows.",
         "stamps"
     ) }}
             + {{ conq.fail_if(
@@ -91,7 +91,7 @@ arms as (
     {%- if settings.variance == "bootstrap" %}
             + {{ conq.fail_if(
         "buckets <> " ~ settings.buckets,
-        "The sketch was not made with " ~ settings.buckets ~ " buckets. Give the sketch and the cdf the same number.",
+        "The sketch was not made with " ~ settings.buckets ~ " buckets. Give conq.sketch and conq.cdf the same value for buckets.",
         "stamps"
     ) }}
     {%- endif %}

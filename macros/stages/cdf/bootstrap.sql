@@ -33,7 +33,7 @@ weight_groups as (
             replicate - mod(replicate, {{ width }}) + {{ conq.fail_if(
                 "nth_bucket = 1 and drawn <> " ~ settings.buckets,
                 "The weights were not made for " ~ settings.buckets
-                    ~ " buckets. Give the weights and the cdf the same number.",
+                    ~ " buckets. Give conq.balanced_weights and conq.cdf the same value for buckets.",
                 "replicate"
             ) }} as replicate_group
         from (

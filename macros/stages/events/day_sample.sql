@@ -50,7 +50,8 @@ group by partition_text, day_number
             "The time " ~ input.time ~ " of " ~ input.table.label ~ " holds numbers such as " ~ time ~ ", which are not seconds, milliseconds, "
             ~ "microseconds or nanoseconds since 1970. Cast it to a date or a timestamp first." if kind == "undated" else
             "The partition " ~ input.partition ~ " of " ~ input.table.label ~ " is '" ~ partition ~ "' where the time is " ~ time ~ ", so a daily run "
-            ~ "would miss rows. It must be a date, YYYYMMDD or YYYY-MM-DD, and no more than a day before the time. Name another column, or remove it."
+            ~ "would miss rows. The partition must be a date, YYYYMMDD or YYYY-MM-DD, and no more than a day before the time. "
+            ~ "Name another column, or remove the key partition."
         ) %}
     {% endfor %}
 {% endmacro %}

@@ -56,12 +56,13 @@ from (
             {% do faults.setdefault(name, ("Metric '" ~ name ~ "' cannot be read. " if name else "") ~ too_many) %}
         {% endfor %}
         {% set is_an_id = "name" in label and (count > 20000 or (count > 300 and count >= 0.9 * counts[loop.index])) %}
-        {% set advice = " It has " ~ count ~ " values in the first rows, and looks like an id. Use a column whose values many units share, such as a device or a country." %}
+        {% set advice = " The column has " ~ count ~ " values in the first rows, and looks like an id. "
+            ~ "Use a column whose values many units share, such as a device or a country." %}
         {% do faults.setdefault("", "The exposures cannot be broken down by '" ~ label.name ~ "'." ~ advice) if is_an_id and not metrics %}
         {% for metric in metrics if "name" in label and label.name in conq.read_dimensions(metric) | map(attribute="name") | list %}
             {% set is_stratum = label.name in metric.stratify_by %}
             {% set opening = "Metric '" ~ metric.name ~ "' cannot be " ~ ("stratified" if is_stratum else "broken down") ~ " by '" ~ label.name ~ "'." %}
-            {% set fault = opening ~ advice if is_an_id else is_stratum and conq.size_fault("strata", count, opening ~ " It") %}
+            {% set fault = opening ~ advice if is_an_id else is_stratum and conq.size_fault("strata", count, opening ~ " The column") %}
             {% do faults.setdefault(metric.name, fault) if fault %}
         {% endfor %}
     {% endfor %}

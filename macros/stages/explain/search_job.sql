@@ -8,7 +8,7 @@
 {% macro check_search_width(count) %}
     {% set most = conq.search_limits().columns %}
     {% if not count %}
-        {% do conq.refuse("There is no column to search. Name each as by (--by), such as the OS, the network and the country.") %}
+        {% do conq.refuse("There is no column to search. Name each column with by (--by), such as the OS, the network and the country.") %}
     {% elif count > most %}
         {% do conq.refuse(
             "explain searches at most " ~ most ~ " columns and their pairs, and " ~ count ~ " are given. "

@@ -115,5 +115,5 @@ where basis in (''{% for digest in digests if digest in kept.bases %}, '{{ kept.
 
 {# For dbt's log, such as "1 experiment computed, 30 experiments kept". #}
 {% macro kept_words(computed, wanted, noun) -%}
-    {{ computed }} {{ noun }}{{ "s" if computed != 1 }} computed, {{ wanted - computed }} {{ noun }}{{ "s" if wanted - computed != 1 }} kept
+    {{ computed }} {{ noun }}{{ "s" if computed != 1 }} computed, {{ wanted - computed }} {{ noun }}{{ "s" if wanted - computed != 1 }} kept from earlier runs
 {%- endmacro %}

@@ -154,6 +154,6 @@ having count(distinct stored_units.unit) >= 5
         ~ " and later are no longer at the times that they had. Earlier days would stay as they were counted, so the "
         ~ "rows that crossed midnight would count twice or not at all. Nothing was changed. Restore the times, or run "
         ~ "once with the var conq_run: " ~ remedy ~ ". "
-        ~ "With conq_run: {keep_sealed: true}, one run keeps the earlier days and goes on regardless."
+        ~ "To keep the earlier days as they are and accept the miscounted rows, run once with conq_run: {keep_sealed: true}."
     ) %}
 {% endmacro %}

@@ -42,7 +42,8 @@
     {% if stored.date_ranges.get(metric.name) %}
         {% if old and old not in configured %}
             {% do conq.refuse(
-                "Metric '" ~ metric.name ~ "' has stored days of its own, so it cannot take those of '" ~ old ~ "', and nothing was changed. "
+                "Metric '" ~ metric.name ~ "' has stored days of its own, so it cannot take over the stored "
+                ~ "days of '" ~ old ~ "'. Nothing was changed. "
                 ~ "Remove renamed_from, or rename '" ~ old ~ "' to a name that has not been used."
             ) %}
         {% endif %}
@@ -58,7 +59,8 @@
     {% set retired = conq.stored_metrics(stored) | reject("in", configured) | list %}
     {% if metric.renamed_from and retired %}
         {% do conq.refuse(
-            "Metric '" ~ metric.name ~ "' is renamed from '" ~ metric.renamed_from ~ "', which has no stored days, and nothing was changed. "
+            "Metric '" ~ metric.name ~ "' is renamed from '" ~ metric.renamed_from ~ "', but no days are stored under the old name. "
+            ~ "Nothing was changed. "
             ~ conq.suggestion(metric.renamed_from, retired)
         ) %}
     {% endif %}

@@ -24,30 +24,33 @@
     {% endfor %}
     {% for scan in job.scans if scan.key not in plan.windows and conq.pre_exposure_name(scan.key) not in plan.windows %}
         {% do lines.append(
-            "reads nothing of " ~ scan.table.label ~ " for " ~ conq.some_names(scan.metrics | map(attribute="name"))
+            "does not read " ~ scan.table.label ~ " for " ~ conq.names_words("metric", scan.metrics | map(attribute="name"))
         ) %}
     {% endfor %}
     {% for names, experiments in conq.alike_metrics(plan.finished) %}
-        {% do lines.append(conq.some_names(names) ~ " in " ~ conq.some_names(experiments) ~ ": finished") %}
+        {% do lines.append(conq.names_words("metric", names) ~ " in " ~ conq.names_words("experiment", experiments) ~ ": finished, with no more days to load") %}
     {% endfor %}
     {% for day_set in plan.events %}
         {% set experiments = day_set.only | reject("eq", conq.all_label()) | list
             if day_set.only is not none else none %}
         {% do lines.append(
-            "replaces " ~ conq.range_words(day_set.days) ~ " of " ~ conq.some_names(day_set.metrics) ~ " in "
-            ~ (conq.some_names(experiments) if experiments else "every " ~ ("other " if day_set.but else "") ~ "experiment")
-            ~ ("" if run.rebuild or run.full_refresh else ", where they have changed")
+            "replaces " ~ conq.range_words(day_set.days) ~ " of " ~ conq.names_words("metric", day_set.metrics) ~ " in "
+            ~ (conq.names_words("experiment", experiments) if experiments else "every " ~ ("other " if day_set.but else "") ~ "experiment")
+            ~ ("" if run.rebuild or run.full_refresh else ", if their data has changed")
         ) if experiments != [] %}
     {% endfor %}
     {% for metric_name, by_experiment in plan.sealed.items() %}
         {% do lines.append(
-            "the source no longer has all of " ~ conq.days_words(by_experiment.values() | sum(start=[])) ~ " of " ~ conq.metric_words(metric_name)
-            ~ (", which it deletes" if plan.lost | selectattr("metric", "eq", metric_name) | list else ", so the stored ones are sealed and stay as they are")
+            "the source no longer has all the "
+            ~ "rows of " ~ conq.metric_words(metric_name) ~ " for " ~ conq.days_words(by_experiment.values() | sum(start=[]))
+            ~ (", so this run deletes those "
+            ~ "stored days" if plan.lost | selectattr("metric", "eq", metric_name) | list else ", so those days are sealed: conq keeps "
+            ~ "their stored counts")
         ) %}
     {% endfor %}
     {% for pruned in plan.pruned %}
         {% set experiments = pruned.experiments | reject("eq", conq.all_label()) | list %}
-        {% do lines.append("prunes " ~ conq.metric_words(pruned.metric) ~ " in " ~ conq.some_names(experiments))
+        {% do lines.append("deletes (prunes) the stored days of " ~ conq.metric_words(pruned.metric) ~ " in " ~ conq.names_words("experiment", experiments))
             if experiments %}
     {% endfor %}
     {% do return(lines) %}
@@ -59,7 +62,7 @@
     {% set lines = [] %}
     {% for day_set in load.exposures %}
         {% do lines.append(
-            "exposures of " ~ conq.some_names(day_set.only) ~ ": " ~ conq.range_words(day_set.days) ~ " loaded"
+            "exposures of " ~ conq.names_words("experiment", day_set.only) ~ ": " ~ conq.range_words(day_set.days) ~ " loaded"
         ) %}
     {% else %}
         {% do lines.append("exposures: unchanged") if load.job.exposures %}
@@ -80,8 +83,8 @@
     {% endfor %}
     {% for words, by_metric in by_state.items() %}
         {% for names, experiments in conq.alike_metrics(by_metric) %}
-            {% set of_experiments = "every experiment" if everyone in experiments else conq.some_names(experiments) %}
-            {% do lines.append(conq.some_names(names) ~ " in " ~ of_experiments ~ ": " ~ words) %}
+            {% set of_experiments = "every experiment" if everyone in experiments else conq.names_words("experiment", experiments) %}
+            {% do lines.append(conq.names_words("metric", names) ~ " in " ~ of_experiments ~ ": " ~ words) %}
         {% endfor %}
     {% endfor %}
     {% do return(lines) %}
@@ -120,16 +123,18 @@
     {% for metric_name in plan.affected | map(attribute="metric") | unique(case_sensitive=true) %}
         {% set own = plan.affected | selectattr("metric", "eq", metric_name) | list %}
         {% do losses.append(
-            conq.metric_words(metric_name) ~ " in " ~ conq.some_names(own | map(attribute="experiment")) ~ ": "
+            conq.metric_words(metric_name) ~ " in " ~ conq.names_words("experiment", own | map(attribute="experiment")) ~ ": "
             ~ conq.days_words(own | map(attribute="days") | sum(start=[])) ~ ", with " ~ rows.get(metric_name, 0)
             ~ (" exposures" if metric_name == conq.all_label() else " events")
         ) %}
     {% endfor %}
     {% set options = [
-        "Restore the earlier configuration. A changed metric can stand beside the old one under a new name, and starts from the days that the source has.",
+        "To keep everything, restore the earlier configuration. You can add the changed metric under a new name, and it will start "
+        ~ "from the days that the source has.",
         not plan.affected | rejectattr("can_be_kept") | list
-            and "With the var conq_run: {keep_sealed: true}, one run keeps those days as they were counted, and applies the change to the others.",
-        "With conq_run: {allow_loss: true}, one run deletes those days for good.",
+            and "To keep the affected days as they were counted and apply the change to the other days, run once with the var "
+            ~ "conq_run: {keep_sealed: true}.",
+        "To delete the affected days permanently, run once with the var conq_run: {allow_loss: true}.",
     ] %}
     {% do return(
         "The configuration has changed, and the source no longer has all the days that would have to be counted again. Nothing was changed. "
@@ -141,9 +146,11 @@
 {% macro gap_refusal(plan) %}
     {% set names = plan.gaps | map(attribute="experiment") | unique(case_sensitive=true) | sort %}
     {% do return(
-        "An experiment's start or end was moved outwards or removed, and days beyond it expired before they were stored. Nothing was changed. "
-        ~ "The results of " ~ conq.some_names(names) ~ " would lack " ~ conq.days_words(plan.gaps | map(attribute="days") | sum(start=[])) ~ ". "
-        ~ "Restore the date. With the var conq_run: {keep_sealed: true}, one run goes on without those days, and health counts them as days_missing."
+        "An experiment now covers more days, because its start or end was moved or removed. "
+        ~ "The source no longer has some of the added days, and conq never stored them. Nothing was changed. "
+        ~ "The results of " ~ conq.names_words("experiment", names) ~ " would lack " ~ conq.days_words(plan.gaps | map(attribute="days") | sum(start=[])) ~ ". "
+        ~ "Restore the date, or run once with the var conq_run: {keep_sealed: true} to go on without those days. "
+        ~ "conq_health then counts them as days_missing."
     ) %}
 {% endmacro %}
 
@@ -173,10 +180,12 @@ group by metric
 {% endmacro %}
 
 
-{% macro some_names(names) %}
+{# Such as "metrics 'load', 'total'". A long list is cut short. #}
+{% macro names_words(noun, names) %}
     {% set names = names | list %}
     {% do return(
-        "'" ~ names[:8] | join("', '") ~ "'" ~ (" and " ~ (names | length - 8) ~ " more" if names[8:] else "")
+        noun ~ ("s" if names[1:] else "") ~ " '" ~ names[:8] | join("', '") ~ "'"
+        ~ (" and " ~ (names | length - 8) ~ " more" if names[8:] else "")
     ) %}
 {% endmacro %}
 

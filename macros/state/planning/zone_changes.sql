@@ -100,23 +100,23 @@
 
 {% macro zone_change_refusal(job, stored, losses=[]) %}
     {% set zone = conq.stored_time_zone(stored) %}
-    {% set opening = "The history holds days in " ~ zone ~ ", and this run has the time_zone " ~ job.settings.time_zone
-        ~ ". Days of two zones would count some hours twice or not at all, so all days must be counted again. " %}
+    {% set opening = "The stored days are in the time zone " ~ zone ~ ", but this run has the time_zone " ~ job.settings.time_zone
+        ~ ". Mixing two zones would count some hours twice or not at all, so all days must be counted again. " %}
     {% if not losses %}
         {% do return(
             opening ~ "Nothing was changed. Set time_zone to " ~ zone ~ ", or run all of conq's models once with the var "
-            ~ "conq_run: {rebuild: true} and no experiments or metrics in it. That is refused if it would lose a day."
+            ~ "conq_run: {rebuild: true} and no experiments or metrics in it. conq refuses that run if it would lose a stored day."
         ) %}
     {% endif %}
     {% set affected = conq.zone_loss_words(losses) %}
     {% do return(
-        opening ~ "These cannot be: " ~ affected[:10] | join("; ") ~ ("; and more" if affected[10:] else "")
-        ~ ". Nothing was changed. Set time_zone to " ~ zone ~ " to go on with this history, and count new experiments "
+        opening ~ "These cannot be counted again: " ~ affected[:10] | join("; ") ~ ("; and more" if affected[10:] else "")
+        ~ ". Nothing was changed. Set time_zone to " ~ zone ~ " to keep the stored days, and count new experiments "
         ~ "in " ~ job.settings.time_zone ~ " in another schema. "
-        ~ ("With prune: true in conq_run, the metrics and experiments that have left the results are deleted first. "
+        ~ ("With prune: true in conq_run, the stored metrics and experiments that are no longer in the results are deleted first. "
             if losses | rejectattr("days") | list else "")
-        ~ "With conq_run: {rebuild: true, allow_loss: true}, one run counts only what the source still has, and "
-        ~ "deletes the rest for good. keep_sealed cannot keep days of another zone."
+        ~ "Or run once with conq_run: {rebuild: true, allow_loss: true}, which counts only what the source still has, and deletes the "
+        ~ "other days permanently. keep_sealed cannot keep days of another zone."
     ) %}
 {% endmacro %}
 
@@ -130,8 +130,8 @@
             {% set days = part | map(attribute="days") | sum(start=[]) %}
             {% do phrases.append(
                 conq.metric_words(metric_name) ~ " in "
-                ~ conq.some_names(part | map(attribute="experiment") | unique(case_sensitive=true))
-                ~ (", where the source has lost rows of " ~ conq.days_words(days) if days else ", no longer loaded")
+                ~ conq.names_words("experiment", part | map(attribute="experiment") | unique(case_sensitive=true))
+                ~ (", where the source has lost rows of " ~ conq.days_words(days) if days else ", which conq no longer loads")
             ) %}
         {% endfor %}
     {% endfor %}
