@@ -202,7 +202,7 @@ def _lagging_notes(lagging: dict[tuple[str, str], str]) -> list[str]:
     if not lagging:
         return []
     (experiment, metric), day = min(lagging.items(), key=lambda item: item[1])
-    others = " Other metrics end early too; see the as_of column." if len(lagging) > 1 else ""
+    others = " Other results end early too; see the as_of column." if len(lagging) > 1 else ""
     return [f"Metric {metric!r} in experiment {experiment!r} is counted only up to {day}.{others}"]
 
 

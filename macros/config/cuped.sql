@@ -6,8 +6,8 @@
         {% do conq.refuse(opening ~ owner ~ " needs a time column. Name it as time" ~ way_out) %}
     {% elif not (exposures and exposures.time) and not experiments.values() | selectattr("first_day") | list %}
         {% do conq.refuse(
-            opening ~ "conq must know when each unit was exposed. Give " ~ ("the exposures a time column" if exposures else "exposures "
-            ~ "with a time column")
+            opening ~ "conq must know when each unit was exposed. Give "
+            ~ ("the exposures a time column" if exposures else "exposures with a time column")
             ~ ", or set start to the experiment's first day."
         ) %}
     {% elif not exposures and not settings.unit_checks %}

@@ -115,8 +115,8 @@
     {% elif given.get("margin") is not none %}
         {% do return("Give " ~ owner ~ " either margin or margin_abs. To require both, make it two guardrails.") %}
     {% elif given.get("statistic") in ["share_nonzero", "share_above"] %}
-        {% do return(conq.range_fault("margin_abs of " ~ owner ~ ", where 0.01 is one "
-            ~ "percentage point,", given.margin_abs, [0, 0.999], whole=false)) %}
+        {% do return(conq.range_fault("margin_abs of " ~ owner ~ ", where 0.01 is one percentage point,",
+            given.margin_abs, [0, 0.999], whole=false)) %}
     {% endif %}
     {% do return(conq.range_fault("margin_abs of " ~ owner ~ ", in the metric's units,", given.margin_abs, [0, 1000000000000000], whole=false)) %}
 {% endmacro %}

@@ -72,8 +72,8 @@
         {% if not scan.timed and conq.wants_timeline(job, spec) %}
             {% do return("planned_days and the timeline need counts by day, so " ~ owner ~ " needs a time column" ~ (", and the exposures one too." if job.exposures else ".")) %}
         {% elif spec.get("two_arms") == "first" and not (job.exposures or scan).time %}
-            {% do return("two_arms: first keeps a unit in the arm that it entered first, so it needs "
-                ~ "times. Give " ~ ("the exposures" if job.exposures else owner) ~ " a time column.") %}
+            {% do return("two_arms: first keeps a unit in the arm that it entered first, so it needs times. Give "
+                ~ ("the exposures" if job.exposures else owner) ~ " a time column.") %}
         {% endif %}
     {% endfor %}
     {% if not sees_units and spec.get("split") %}

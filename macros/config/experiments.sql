@@ -13,8 +13,8 @@
 #}
 {% macro resolve_experiments(job, given, registry) %}
     {% if given is not mapping %}
-        {% do conq.refuse("The experiments must be a mapping from each experiment's name to its settings, as in {checkout: {control: "
-            ~ "old}}. The settings are: " ~ conq.experiment_keys() | join(", ") ~ ".") %}
+        {% do conq.refuse("The experiments must be a mapping from each experiment's name to its settings, "
+            ~ "as in {checkout: {control: old}}. The settings are: " ~ conq.experiment_keys() | join(", ") ~ ".") %}
     {% endif %}
     {% set specs = {"*": {}} %}
     {% set keys = conq.experiment_keys() %}

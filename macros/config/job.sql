@@ -22,8 +22,8 @@
         {% if metric.name in resolved | map(attribute="name") | list + [conq.all_label()] or conq.is_pre_exposure_name(metric.name) %}
             {% do conq.refuse("The metric name '" ~ metric.name ~ "' is used twice. Give each metric a name of its own.") %}
         {% elif metric.per_unit and not settings.unit_checks %}
-            {% do conq.refuse("per_unit in " ~ owner ~ " needs each unit's totals, which conq does not compute with unit_checks: "
-                ~ "false. Turn unit_checks on.") %}
+            {% do conq.refuse("per_unit in " ~ owner ~ " needs each unit's totals, "
+                ~ "which conq does not compute with unit_checks: false. Turn unit_checks on.") %}
         {% endif %}
         {% do resolved.append(metric) %}
         {# A metric that has failed comes with a table of unknown columns, which must not stand for the others'. #}

@@ -69,8 +69,8 @@
 {# `statuses` has the outcome of each of conq's models in this run. #}
 {% macro note_outdated_results(statuses) %}
     {% set broken = statuses.items() | selectattr("1", "eq", "error") | map("first") | list %}
-    {% set cause = "failed in " ~ broken[0] if broken else "skipped conq_cdf" if "conq_cdf" in statuses else "loaded new data without "
-        ~ "building conq_cdf" %}
+    {% set cause = "failed in " ~ broken[0] if broken else "skipped conq_cdf" if "conq_cdf" in statuses
+        else "loaded new data without building conq_cdf" %}
     {% set is_outdated = statuses.get("conq_cdf") != "success" and load_relation(conq.named_relation("conq_cdf")) %}
     {% set words = "The dbt run of " ~ run_started_at.strftime("%Y-%m-%d %H:%M") ~ " UTC " ~ cause ~ "." %}
     {% do conq.note_faults(conq.table_beside("conq_cdf", "outdated"), {"conq_cdf": words} if is_outdated else {}) %}

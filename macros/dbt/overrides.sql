@@ -40,9 +40,8 @@ select kept.*, {{ marker }} from {{ kept }} as kept
     {% set kept = load_relation(conq.kept_beside(named)) %}
     {% if kept and conq.is_original(named) %}
         {% do conq.refuse(
-            "Both " ~ named ~ " and " ~ kept ~ " exist, and the first is not a copy of the second, so conq cannot tell which table "
-            ~ "holds its stored days. "
-            ~ "Both were left as they are. Rename or drop the one that conq should not use."
+            "Both " ~ named ~ " and " ~ kept ~ " exist, and the first is not a copy of the second, "
+            ~ "so conq cannot tell which table holds its stored days. Both were left as they are. Rename or drop the one that conq should not use."
         ) %}
     {% elif conq.is_overridden(name) %}
         {% do conq.rename_table(named, conq.kept_beside(named)) if not kept and conq.is_original(named) %}

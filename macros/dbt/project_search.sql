@@ -6,8 +6,8 @@
 {% macro project_search(metric_name, experiment_name, by, settings) %}
     {% set project = conq.operation_job(true) %}
     {% set names = project.metrics | map(attribute="name") | list %}
-    {% do conq.refuse("Say which metric to search with metric (--metric). The "
-        ~ "choices are: " ~ names | join(", ") ~ ".") if metric_name is none and names[1:] %}
+    {% do conq.refuse("Say which metric to search with metric (--metric). "
+        ~ "The choices are: " ~ names | join(", ") ~ ".") if metric_name is none and names[1:] %}
     {% set name = names[0] if metric_name is none else metric_name %}
     {% do conq.refuse_any(project.failed.get(name)) %}
     {% do conq.check_choice("The metric", name, names) %}

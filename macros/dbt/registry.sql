@@ -19,8 +19,8 @@
         {% set name = (row[0] or "")[1:] or "(null)" %}
         {% set own = conq.registry_row(name, columns | list, row, conq.yaml_value) %}
         {% set is_repeated = name in rows and (rows[name].spec != own.spec or rows[name].fault) %}
-        {% set fault = own.fault or (is_repeated and "The experiment has several rows in " ~ table.label ~ ". Keep only "
-            ~ "one row.") or conq.accept_fault(conq.as_list(own.spec.get("accept"))) %}
+        {% set fault = own.fault or (is_repeated and "The experiment has several rows in " ~ table.label ~ ". Keep only one row.")
+            or conq.accept_fault(conq.as_list(own.spec.get("accept"))) %}
         {% do rows.update({name: dict(own, fault=fault)}) %}
     {% endfor %}
     {% do return({"rows": rows}) %}

@@ -192,7 +192,7 @@ TERMINATED_RUN = """
 import os, signal, sys, conq_sql
 
 def terminate(step, done, total):
-    if step == "Sketching the events":
+    if step == "Counting the events":
         assert len(os.listdir(os.environ["TMPDIR"])) > 1
         os.kill(os.getpid(), signal.SIGTERM)
 

@@ -111,7 +111,7 @@ EXPOSED = {"exposures": EVENTS[["user_id", "variant", "at"]]}
         ({"start": "2025-03-01"}, "has a start, so metric 'ms' needs a time column"),
         ({"time": "at", "start": "2025-03-02", "end": "2025-03-01"}, "2025-03-02, is after the end"),
         ({"unit_checks": False, "split": {"control": 1, "treatment": 1}}, "split is checked against"),
-        ({"unit_checks": False, "two_arms": "drop"}, "two_arms needs the pass over units"),
+        ({"unit_checks": False, "two_arms": "drop"}, "two_arms needs each unit's arms"),
         ({"value": {"value": "ms", "model": "events"}}, "'model' is for dbt"),
         (
             {"read": {"delimiter": ";"}},

@@ -43,7 +43,7 @@ def test_a_select_may_start_with_a_comment_or_a_bracket(warehouse, query):
 
 
 def test_a_select_without_a_connection_is_not_taken_for_a_file():
-    with pytest.raises(ConqError, match=r"is a query.*connection"):
+    with pytest.raises(ConqError, match=r"A query is given.*connection"):
         analyze("-- all\nselect * from events")
 
 

@@ -85,7 +85,7 @@ def test_the_gain_is_in_words(result, tmp_path):
 @pytest.mark.parametrize(
     ("events", "status", "words"),
     [
-        (EVENTS[EVENTS.user_id < 40], "too_few_buckets", "too few units or buckets"),
+        (EVENTS[EVENTS.user_id < 40], "too_few_buckets", "too few units, or groups of units"),
         (EVENTS[(EVENTS.seen > day(12)) | (EVENTS.user_id < 30)], "too_little_history", "earlier events"),
         (EVENTS[EVENTS.seen > day(12)], "too_little_history", "earlier events"),
         (EVENTS.assign(ms=EVENTS.ms.where(EVENTS.seen > day(12), 1)), "too_little_history", "that vary"),
@@ -130,10 +130,10 @@ def test_exposures_that_are_logged_late_are_a_warning(result):
     ("options", "words"),
     [
         ({"time": None}, "metric 'ms' needs a time column"),
-        ({}, "Give exposures with a time, or the experiment's first day as start"),
+        ({}, "Give exposures with a time column, or set start to the experiment's first day"),
         ({"exposures": EXPOSURES}, "Give the exposures a time column, or"),
         ({"start": "2024-05-11", "unit_checks": False}, "Turn unit_checks on"),
-        ({"start": "2024-05-11", "method": "paper"}, "The paper's method has no CUPED"),
+        ({"start": "2024-05-11", "method": "paper"}, "method: paper does not support CUPED"),
         ({"cuped_days": 1.5}, "cuped_days must be a whole number from 0 to 365"),
         (
             {"value": {"value": "ms", "cuped_days": "week"}},

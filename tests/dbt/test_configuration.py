@@ -50,7 +50,7 @@ def test_mistakes_name_the_nearest_valid_name(project):
         ({"conq_setting": {"digits": 3}}, "Did you mean conq_settings"),
         ({"conq_digits": 3}, "Did you mean digits in conq_settings"),
         ({"conq_run": {"metrics": ["mss"]}}, "Did you mean 'ms'"),
-        ({"conq_run": {"as_of": "2026-01-01"}}, "Give it a time column"),
+        ({"conq_run": {"as_of": "2026-01-01"}}, "Give the metric a time column"),
     ]:
         with pytest.raises(DbtFailure, match=message):
             project.dbt("run", "--select", "conq_sketch", **variables)

@@ -163,7 +163,7 @@ def test_records_that_cannot_be_used_cost_only_time(database):
 def test_a_warehouse_that_refuses_the_checksums_has_everything_inferred(database, monkeypatch):
     before = database.outcome()
     monkeypatch.setattr(database.macros, "row_checksum", lambda _: "too_long()")
-    with pytest.warns(ConqWarning, match="checksums could not be found"):
+    with pytest.warns(ConqWarning, match="could not check which experiments have changed"):
         assert database.infer() == "4 experiments inferred, and 0 kept unchanged."
     assert database.outcome() == before
 

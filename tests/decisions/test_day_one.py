@@ -122,7 +122,7 @@ def test_a_start_overrides_day_one_and_a_plan_without_events_says_so():
 @pytest.mark.parametrize(
     ("has_events", "words"),
     [
-        (True, "'b' has no verdict: it has no arm but the control"),
+        (True, "'b' has no verdict: the control is its only arm"),
         (False, "none of its events could be counted"),
     ],
 )

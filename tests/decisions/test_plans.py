@@ -108,7 +108,10 @@ def test_its_tables_give_the_same_again(result, tmp_path):
         (lambda _: analyze(EVENTS, EXPOSURES, planned_days=0), "planned_days .* whole number from 1 to 365"),
         (lambda _: analyze(EVENTS, EXPOSURES, planned_days=3, time=None), "needs a time column"),
         (lambda _: conq_sql.sql("events", **COLUMNS, time="seen", planned_days=3), "planned_days and day to"),
-        (lambda result: conq_sql.infer(result.cdf, planned_days=3, day=2), "carries its own plan"),
+        (
+            lambda result: conq_sql.infer(result.cdf, planned_days=3, day=2),
+            "already records the experiment's planned",
+        ),
         (lambda _: conq_sql.infer(analyze(EVENTS, EXPOSURES).cdf, day=2), "Give both planned_days and day"),
         (
             lambda result: conq_sql.infer(analyze(EVENTS, EXPOSURES).cdf, timeline_cdf=result.timeline_cdf),

@@ -147,11 +147,11 @@ def test_an_experiment_that_ends_early_is_not_told_to_keep_running():
         ({"guardrails": P50}, "Add the key 'margin' to guardrail 1"),
         ({"guardrails": P50 | {"margin": 1, "margin_abs": 1}}, "either margin or margin_abs"),
         ({"guardrails": P50 | {"margin_abs": -1}}, "in the metric's units, must be a number from 0"),
-        ({"guardrails": {"statistic": "share_nonzero", "margin_abs": 2}}, "0.01 is one point"),
-        ({"guardrails": P50 | {"margin": 1, "by": "failed"}}, "Add it to the metric's by"),
+        ({"guardrails": {"statistic": "share_nonzero", "margin_abs": 2}}, "0.01 is one percentage point"),
+        ({"guardrails": P50 | {"margin": 1, "by": "failed"}}, "Add that column to the metric's by"),
         ({"primary": P50 | {"by": "failed"}, "by": "failed"}, "Unknown key 'by' in the primary"),
         ({"primary": P50, "accept": "unequal_los"}, "Did you mean 'unequal_loss'"),
-        ({"accept": "unequal_loss"}, "Give a primary or guardrails too"),
+        ({"accept": "unequal_loss"}, "no verdict without a primary or guardrails"),
     ],
 )
 def test_a_rule_that_cannot_be_judged_is_refused(options, words):

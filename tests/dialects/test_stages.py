@@ -168,7 +168,7 @@ TERMINATED = """
 import os, signal, sys, duckdb, conq_sql
 
 def progress(step, *_):
-    if step == "Sketching the events":
+    if step == "Counting the events":
         print(len(connection.sql("from duckdb_tables()").fetchall()), flush=True)
         os.kill(os.getpid(), signal.SIGTERM)
 
@@ -202,9 +202,9 @@ def test_a_scratch_schema_that_cannot_be_used_is_refused(database, schema, messa
 
 
 def test_a_scratch_schema_is_never_ignored():
-    with pytest.raises(ConqError, match="is a schema on a connection"):
+    with pytest.raises(ConqError, match="names a schema in a warehouse, so it needs a connection"):
         conq_sql.analyze("events.csv", scratch_schema="scratch", **COLUMNS)
-    with pytest.raises(ConqError, match="One query creates no table"):
+    with pytest.raises(ConqError, match="A single query creates no table"):
         conq_sql.sql("events", scratch_schema="scratch", **COLUMNS)
     with pytest.raises(ConqError, match=r"On trino a script cannot make temporary tables.*--scratch-schema"):
         conq_sql.sql("events", dialect="trino", script=True, **COLUMNS)

@@ -115,9 +115,9 @@ def test_analyze_sends_smaller_statements_and_gives_the_same_rows(monkeypatch):
 
 def test_the_setting_is_refused_where_it_cannot_work():
     options = {"unit": "id", "variant": "arm", "value": "ms", "max_statement_size": 5000}
-    with pytest.raises(ConqError, match="One query cannot be split"):
+    with pytest.raises(ConqError, match="A single query cannot be split"):
         conq_sql.sql("events", **options)
-    with pytest.raises(ConqError, match="keeps the parts of a statement in tables"):
+    with pytest.raises(ConqError, match="splits a statement and keeps the parts in tables"):
         SplittingEngine(engine_for(connection_from("trino.dbapi")), 5000)
 
 

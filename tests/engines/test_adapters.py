@@ -86,7 +86,7 @@ def test_an_unknown_adapter_is_refused_until_the_project_supplies_its_primitives
     monkeypatch.setitem(warehouse.profile, "type", "otherdb")
     folder = tmp_path / "project"
     project = project_on(warehouse, folder, scenario.VARS_WITHOUT_EXPOSURES)
-    with pytest.raises(DbtFailure, match="The adapter 'otherdb' lacks the primitive") as failure:
+    with pytest.raises(DbtFailure, match="The adapter 'otherdb' lacks the macro") as failure:
         project.dbt("build")
     assert all(f"otherdb__{name}" in str(failure.value) for name in renderer_for().required_primitives())
 

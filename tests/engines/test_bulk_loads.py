@@ -85,7 +85,7 @@ def test_trino_is_sent_one_constant_for_each_statement(warehouse, own, monkeypat
 
 
 @pytest.mark.engines("clickhouse")
-@pytest.mark.parametrize("cause", ["Uploads are forbidden", "left 2 rows, in place of 3"])
+@pytest.mark.parametrize("cause", ["Uploads are forbidden", "loaded 2 rows instead of 3"])
 def test_a_load_that_fails_midway_gives_way_to_inserts(warehouse, own, monkeypatch, cause):
     append = loading.bulk_loader(own)
 

@@ -40,7 +40,7 @@ def test_redshifts_statements_widen_the_decisions_of_an_earlier_release(warehous
         assert warehouse.rows("select * from shop.narrow") == [{"verdict": "ship", "decision_rules": rules}]
 
     write("x" * 4096)
-    with pytest.raises(ConqError, match=r"too narrow for today's decision_rules.* any views"):
+    with pytest.raises(ConqError, match=r"too narrow for the new values of decision_rules.* any views"):
         write("x" * 4329)
     warehouse.run("drop view shop.of_narrow")
     write("x" * 4329)

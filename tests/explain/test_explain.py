@@ -102,7 +102,7 @@ def test_a_column_that_follows_the_arm_is_reported_and_spoils_nothing():
     found = explain(EVENTS.assign(build=EVENTS["variant"]), by=["os", "network", "build"])
     assert named(found) == [PAIR]
     assert [(row["dimension"], row["pct_diff"]) for row in found.mix] == [("build", None)]
-    assert "too few of its labels in common" in found.summary()
+    assert "too few of this column's values in common" in found.summary()
 
 
 def test_a_pair_of_the_exposures_and_the_events_is_found_within_complete_windows():

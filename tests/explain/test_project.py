@@ -54,7 +54,10 @@ def test_columns_that_were_never_stored_are_searched_by_the_projects_rules(proje
     assert named(found) == [PAIR]
     assert numbers(found.to_dicts(), *NUMBERS) == pytest.approx(numbers(expected.to_dicts(), *NUMBERS))
     assert {row["experiment"] for row in found.to_dicts()} == {"cache"}
-    assert ["without CUPED" in found.overall.notes[0], "one look" in found.overall.notes[1]] == [True, True]
+    assert ["without CUPED" in found.overall.notes[0], "a single search" in found.overall.notes[1]] == [
+        True,
+        True,
+    ]
     assert sorted(row["name"] for row in project.sql("show tables")) == ["events", "exposures"]
 
 
@@ -63,7 +66,7 @@ def test_columns_that_were_never_stored_are_searched_by_the_projects_rules(proje
     [
         (
             "--metric load --by os",
-            "Say which experiment to search, as experiment (--experiment): cache, other.",
+            "Say which experiment to search with experiment (--experiment). The choices are: cache, other.",
         ),
         ("--metric broken --experiment cache --by os", "Metric 'broken' cannot be read"),
         ("--metric total --experiment cache --by os", "cannot search a metric with per_unit"),

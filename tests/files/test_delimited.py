@@ -60,7 +60,7 @@ def test_a_file_as_people_save_it_gives_the_clean_rows(save, way):
         ("padded title", "took row 4"),
         ("empty rows", "skipped 3 empty row"),
         ("header again", "skipped 1 repeated header row"),
-        ("last empty field left off", "1 row(s) are short of fields, the first on line 4"),
+        ("last empty field left off", "1 row(s) have too few fields, the first on line 4"),
     ],
 )
 def test_what_was_skipped_or_assumed_is_noted(save, way, note):
@@ -118,8 +118,8 @@ def test_options_override_detection(save):
     [
         ("", "is empty"),
         ("\n \n", "is empty"),
-        (CLEAN + "010,control,1,5\n", "line 5: 4 fields under 3"),
-        (HEADER + "\n1,a,1,5\n2,b,2,5\n", "line 2: 4 fields under 3"),
+        (CLEAN + "010,control,1,5\n", "line 5: 4 fields, but the header has 3"),
+        (HEADER + "\n1,a,1,5\n2,b,2,5\n", "line 2: 4 fields, but the header has 3"),
         (CLEAN + '010,"control,1\n011,control,2\n', "line 5: a quote"),
         ("user,arm,ms,ms\n1,a,2,3\n", "2 columns named 'ms'"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not utf-8 text"),
@@ -159,7 +159,9 @@ def test_any_quoted_label_survives_every_route(tmp_path_factory, labels, delimit
     assert read(path, {"user": "id", "x": "label"}, labels="exact") == rows
 
 
-@pytest.mark.parametrize(("row", "message"), [("9,a,1,5,x", "5 fields under 4"), ('9,a,1,"x', "a quote")])
+@pytest.mark.parametrize(
+    ("row", "message"), [("9,a,1,5,x", "5 fields, but the header has 4"), ('9,a,1,"x', "a quote")]
+)
 def test_a_fault_beyond_the_wanted_columns_is_still_found(save, row, message):
     with pytest.raises(ConqError, match=f"line 302: {message}"):
         read(save(f"{HEADER},page\n" + "1,a,2,x\n" * 300 + f"{row}\n1,a,2,x\n"))

@@ -85,7 +85,7 @@ def test_a_filter_that_names_a_transaction_still_gets_it(saved):
     metrics = [{"value": "elapsed", "name": "paying", "where": "label = 'pay'"}, "elapsed"]
     paying, others, notes = counted(saved(), value=metrics)
     assert (paying, others) == ([31, 75], REQUESTS)
-    assert "keeps no request" in notes
+    assert "matches none of JMeter's requests" in notes
     assert counted(saved(), where="label like 'login%'")[0] == [50]
 
 

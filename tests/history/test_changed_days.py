@@ -66,7 +66,10 @@ def test_a_new_day_and_a_restated_one_are_all_that_is_read():
 
     story.arrive(13).pipeline.warehouse.before_write = spoil_the_other_days
     assert days_written(story) == {"(all)": [9, 12], "a": [9, 12], "b": [9, 12]}
-    assert "conq: 'load', 'total' in 'a', 'b': 3 days unchanged, 2 days loaded" in story.pipeline.runner.log
+    assert (
+        "conq: metrics 'load', 'total' in experiments 'a', 'b': 3 days unchanged, 2 days loaded"
+        in story.pipeline.runner.log
+    )
     story.pipeline.warehouse.before_write = lambda _: None
     assert_equal_to_a_rebuild(story.arrive(13))
 
@@ -213,8 +216,8 @@ def test_the_log_names_the_state_of_each_metric_and_experiment():
     story.arrive(8).run(only="history").change(conq_metrics=[LOAD, TOTAL | {"where": "ms > 9"}])
     story.run(only="history")
     assert {
-        "conq: 'load', 'total' in 'b': 5 days loaded (first load)",
-        "conq: 'load', 'total' in 'a': finished",
-        "conq: 'load', 'total' in 'b': 4 days unchanged, 1 day loaded",
-        "conq: 'total' in 'a', 'b': 6 days loaded (changed configuration)",
+        "conq: metrics 'load', 'total' in experiment 'b': 5 days loaded (first load)",
+        "conq: metrics 'load', 'total' in experiment 'a': finished, with no more days to load",
+        "conq: metrics 'load', 'total' in experiment 'b': 4 days unchanged, 1 day loaded",
+        "conq: metric 'total' in experiments 'a', 'b': 6 days loaded (changed configuration)",
     } <= set(story.pipeline.runner.log)

@@ -60,7 +60,8 @@ def test_a_change_that_needs_sealed_days_is_refused_and_names_them(story, change
     message = story.change(**change).refused("allow_loss: true")
     events = sum(row["events"] for row in rows)
     assert (
-        f"metric 'load' in 'a', 'b': 12 days from 2024-05-01 to 2024-05-12, with {events} events" in message
+        f"metric 'load' in experiments 'a', 'b': 12 days from 2024-05-01 to 2024-05-12, with {events} events"
+        in message
     )
     assert "keep_sealed" in message
 

@@ -45,8 +45,8 @@ def test_a_run_computes_only_the_experiments_and_days_that_changed(has_exposures
     days = project.pipeline.value("select count(distinct as_of) from conq_timeline_cdf")
     log, written = results_written(project)
     assert log == [
-        f"conq: 0 timeline days computed, {days} timeline days kept",
-        "conq: 0 experiments computed, 3 experiments kept",
+        f"conq: 0 timeline days computed, {days} timeline days kept from earlier runs",
+        "conq: 0 experiments computed, 3 experiments kept from earlier runs",
     ]
     assert not any(written.values())
 
@@ -54,8 +54,8 @@ def test_a_run_computes_only_the_experiments_and_days_that_changed(has_exposures
     project.variables["conq_experiments"]["c"]["control"] = "treatment"
     log, written = results_written(project)
     assert log == [
-        f"conq: 1 timeline day computed, {days} timeline days kept",
-        "conq: 2 experiments computed, 1 experiment kept",
+        f"conq: 1 timeline day computed, {days} timeline days kept from earlier runs",
+        "conq: 2 experiments computed, 1 experiment kept from earlier runs",
     ]
     assert written == {key: {"a", "b"} for key in written} | {"conq_timeline_cdf": {"a"}}
     project.check()

@@ -89,7 +89,7 @@ def test_a_return_to_the_release_and_a_second_upgrade(release, tmp_path):
     story = expired_story(DbtPipeline(tmp_path)).run(only="history")
     story.pipeline.project.install(release)
     story.arrive(26).run(only="history").pipeline.upgrade()
-    story.arrive(27, expired=24).refused("an earlier conq wrote after the upgrade")
+    story.arrive(27, expired=24).refused("an earlier version of conq after this project was upgraded")
     story.arrive(27, expired=15).run().assert_true()
 
 

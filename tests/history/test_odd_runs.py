@@ -94,7 +94,7 @@ def test_a_whole_run_between_two_statements_of_another(story, number):
 @pytest.mark.parametrize("table", HISTORY)
 def test_a_dropped_table_is_noticed(story, table):
     story.pipeline.warehouse.write(f"drop table {table} cascade")
-    story.refused(f"{table} has lost its rows")
+    story.refused(f"{table} is empty or missing")
 
 
 def test_a_newer_format_is_refused(story):

@@ -14,9 +14,9 @@ def test_a_preview_says_what_a_run_would_read_replace_and_keep(story):
     log.clear()
     story.pipeline.operation("preview_run", story.variables, full_refresh=True)
     assert "conq: reads all days of source raw.events" in log
-    assert "conq: replaces the days from 2024-05-13 of 'load', 'total' in 'a', 'b'" in log
+    assert "conq: replaces the days from 2024-05-13 of metrics 'load', 'total' in experiments 'a', 'b'" in log
     assert any(
-        "12 days from 2024-05-01 to 2024-05-12 of metric 'load'" in line and "sealed" in line for line in log
+        "metric 'load' for 12 days from 2024-05-01 to 2024-05-12" in line and "sealed" in line for line in log
     )
     with pytest.raises(Refused, match="Affected: metric 'load'"):
         story.pipeline.operation("preview_run", story.change({"where": "ms > 9"}).variables)

@@ -72,7 +72,7 @@ def test_an_empty_run_keeps_the_tables_of_format_1(release):
 def test_a_copy_is_never_taken_for_the_history(story):
     override(story).run()
     story.pipeline.warehouse.write("drop table conq_manifest__kept")
-    story.refused("conq_manifest__kept has lost its rows")
+    story.refused("conq_manifest__kept is empty or missing")
 
 
 def test_a_table_that_is_no_copy_is_never_replaced(story):

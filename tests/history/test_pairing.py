@@ -141,7 +141,7 @@ def test_a_metric_that_is_dropped_keeps_its_days_and_catches_up(story):
         ({"conq_exposures": [USERS, DEVICES | {"time": None}]}, "to every entry"),
         ({"conq_exposures": [USERS, USERS | {"unit_type": "device"}]}, "reads the same ids"),
         ({"conq_exposures": [USERS, DEVICES | {"unit_type": "user"}]}, "the same names in by"),
-        ({"conq_exposures": EXPOSURES}, "none of them has one"),
+        ({"conq_exposures": EXPOSURES}, "no entry has a unit_type"),
         ({"conq_metrics": [LOAD]}, "give metric 'load' a unit_type: user or device"),
         ({"conq_metrics": [LOAD | {"unit_type": "users"}]}, "Did you mean 'user'"),
         ({"conq_experiments": {"a": {"metrics": ["lod"]}}}, "Did you mean 'load'"),

@@ -103,7 +103,7 @@ def test_the_var_overrides_a_row_and_a_row_the_defaults():
         ("complete_windows", "true", "needs window_days"),
         ("timeline", "maybe", "cannot be 'maybe'"),
         ("accept", "unequal_los", "Did you mean 'unequal_loss'"),
-        ("unit_type", "device", "none of them has one"),
+        ("unit_type", "device", "no entry has a unit_type"),
     ],
 )
 def test_a_bad_cell_stops_its_own_experiment(column, cell, words):
@@ -116,10 +116,10 @@ def test_rows_that_disagree_or_have_no_name_are_stopped():
     job = job_from(
         "from (values ('a', 1), ('a', 1), ('b', 1), ('b', 2), (null, 1)) as t(experiment, window_days)"
     )
-    assert {name: one["fault"][:22] for name, one in job["stopped"].items()} == {
-        "b": "It has several rows in",
-        "(null)": "A row of the registry ",
-    }
+    faults = {name: one["fault"] for name, one in job["stopped"].items()}
+    assert faults.keys() == {"b", "(null)"}
+    assert faults["b"].startswith("The experiment has several rows in")
+    assert faults["(null)"].startswith("A row of the table in conq_experiments_from has no experiment name")
 
 
 @pytest.mark.parametrize(
@@ -158,7 +158,7 @@ def test_an_experiment_in_two_tables_is_stopped_until_its_row_names_a_unit_type(
     story.exposures = EXPOSED.assign(device_id=EXPOSED.user_id + 1)
     rows = [{"experiment": name, "unit_type": "user"} for name in "ab"]
     register(story, rows[0]).arrive(10).run()
-    assert "Give it a unit_type" in story.details("stopped_experiment")
+    assert "Give the experiment a unit_type" in story.details("stopped_experiment")
     assert story.pipeline.rows("select distinct experiment from conq_cdf") == [{"experiment": "a"}]
     register(story, *rows).arrive(12).run().change(conq_exposures=tables[0]).assert_true()
     assert story.pipeline.value("select max(as_of) from conq_cdf") == str(day(11).date())
@@ -168,7 +168,7 @@ def test_a_mistake_in_the_var_itself_stops_the_run():
     story = register(Story(QuickPipeline(), VARS | FROM), {"experiment": "a", "began": "2024-05-03"}).arrive(
         3
     )
-    story.refused("No column of source raw.other is named after a key")
+    story.refused("No column of source raw.other has the name of an experiment's key")
     story.change(conq_experiments_from=FROM["conq_experiments_from"] | {"start": "begun"}).refused(
         "Did you mean 'began'"
     )

@@ -60,7 +60,7 @@ def test_a_variant_that_was_split_in_two_is_noticed_and_joined_again(story):
 
 def test_an_experiment_that_began_afresh_needs_the_users_word(story):
     rename(story).change(conq_experiments={"*": KEYS["*"]}).run(only="history").change(conq_experiments=KEYS)
-    story.refused("deletes the days of 'alpha'")
+    story.refused("deletes the days stored under 'alpha'")
     assert_whole(story.run(only="history", allow_loss=True).run(rebuild=True))
 
 
@@ -113,10 +113,10 @@ def test_a_registry_gives_the_keys(story):
         ({"*": {"renamed_from": "a"}}, "belongs to one experiment"),
         ({"a": {}, "c": {"renamed_from": "a"}}, "still configured"),
         ({"c": {"renamed_from": "a"}, "d": {"renamed_from": "a"}}, "Both 'c' and 'd'"),
-        ({"c": {"renamed_from": ["a", "b"]}}, "Give one label"),
-        ({"a": {"renamed_variants": "x"}}, "must give each old label"),
-        ({"a": {"renamed_variants": {"x": "(all)"}}}, "Give one label"),
-        ({"a": {"renamed_variants": {"x": None}}}, "Give one label"),
+        ({"c": {"renamed_from": ["a", "b"]}}, "Give a single label"),
+        ({"a": {"renamed_variants": "x"}}, "must map each old label"),
+        ({"a": {"renamed_variants": {"x": "(all)"}}}, "Give a single label"),
+        ({"a": {"renamed_variants": {"x": None}}}, "Give a single label"),
         ({"a": {"renamed_variants": {"x": "y", "y": "x"}}}, "both as an old label and as a new one"),
     ],
 )
@@ -126,5 +126,5 @@ def test_a_mistake_is_refused(experiments, words):
 
 def test_analyze_has_no_days_to_rename():
     columns = {"unit": "user_id", "variant": "variant", "value": "ms", "experiment": "test"}
-    with pytest.raises(conq_sql.ConqError, match="nothing is stored here"):
+    with pytest.raises(conq_sql.ConqError, match="this analysis stores no days"):
         conq_sql.analyze(EVENTS, **columns, experiments={"b": {"renamed_from": "c"}})

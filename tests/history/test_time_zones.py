@@ -14,7 +14,7 @@ pytestmark = pytest.mark.slow
 TOKYO, HAWAII = "Asia/Tokyo", "Pacific/Honolulu"
 BOUNDED = {"a": {"start": "2024-05-04", "end": "2024-05-15", "match_by_day": True, "window_days": 3}}
 ONE_METRIC = VARS | {"conq_metrics": [LOAD], "conq_experiments": BOUNDED}
-OTHER_ZONE = "The history holds days in"
+OTHER_ZONE = "The stored days are in the time zone"
 
 
 def in_zone(story, zone, **settings):
@@ -133,7 +133,7 @@ def test_a_killed_change_leaves_the_old_days():
 @pytest.mark.parametrize(
     ("expiry", "words"),
     [
-        ({"expired": 6}, "metric 'load' in 'a', 'b', where the source has lost rows"),
+        ({"expired": 6}, "metric 'load' in experiments 'a', 'b', where the source has lost rows"),
         ({"exposures_expired": 2}, "the exposures in 'a', where the source has lost rows"),
     ],
 )
@@ -166,8 +166,8 @@ def test_days_that_are_no_longer_loaded_go_only_by_pruning():
     story = Story(QuickPipeline()).arrive(8).run(only="history").change(conq_metrics=[LOAD])
     story.exposures = story.exposures[story.exposures.test == "a"]
     message = in_zone(story.arrive(9), TOKYO).refused("prune: true", rebuild=True)
-    assert "metric 'total' in 'a', 'b', no longer loaded" in message
-    assert "metric 'load' in 'b', no longer loaded" in message
+    assert "metric 'total' in experiments 'a', 'b', which conq no longer loads" in message
+    assert "metric 'load' in experiment 'b', which conq no longer loads" in message
     assert_true(story.run(rebuild=True, prune=True))
     assert story.stored_days("total") == 0
 

@@ -101,8 +101,8 @@ def test_a_daily_run_reads_only_its_partitions_and_times(kind, cells, read):
         ("cast(strftime(TIME, '%Y%m%d') as integer)", {"time": "own"}, "holds numbers such as 202405"),
         ("cast(TIME as varchar)", {"time": "own"}, "is text"),
         ("{'user': user_id}", {"unit": "own.usr"}, "There is no field 'usr' in the column 'own'"),
-        ("'{}'", {"unit": "own.user"}, "is no struct"),
-        ("[{'user': user_id}]", {"unit": "own.user"}, "is no struct"),
+        ("'{}'", {"unit": "own.user"}, "is not a struct"),
+        ("[{'user': user_id}]", {"unit": "own.user"}, "is not a struct"),
     ],
 )
 @pytest.mark.parametrize("table", ["events", "exposures"])

@@ -74,5 +74,5 @@ def test_python_keeps_the_first_arm_too_unless_there_was_none(has_exposures):
 
 
 def test_the_first_arm_needs_a_time():
-    with pytest.raises(ConqError, match="which arm came first"):
+    with pytest.raises(ConqError, match="the arm that it entered first, so it needs times"):
         analyze(MOVED, two_arms="first")

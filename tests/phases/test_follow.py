@@ -62,8 +62,8 @@ def test_with_match_by_day_a_move_holds_for_its_whole_day():
     ("options", "words"),
     [
         ({"phases": None}, "once in each phase, so .* needs phases"),
-        ({"per_unit": "sum"}, "belongs to neither. Remove per_unit"),
-        ({"cuped_days": 7}, "CUPED's intervals would not hold"),
+        ({"per_unit": "sum"}, "belongs to neither arm. Remove per_unit"),
+        ({"cuped_days": 7}, "CUPED's confidence intervals would not be valid"),
         ({"time": None}, "Give metric 'value' a time column"),
         ({"phases": [{"start": "2024-05-05", "split": {"a": 0}}]}, "must give each arm's share"),
     ],

@@ -69,7 +69,7 @@ def test_an_expression_on_a_file_keeps_labels_as_text_where_it_can(tmp_path):
     ("options", "words"),
     [
         ({"by": "page+nte"}, "no column 'nte'"),
-        ({"by": "os+page", "per_unit": "sum"}, "Cross columns of one table"),
+        ({"by": "os+page", "per_unit": "sum"}, "Cross columns of the same table"),
         ({"by": "days_since_exposure", "exposure_time": ""}, "needs a time column"),
     ],
 )

@@ -61,7 +61,7 @@ def test_arms_that_share_no_stratum_give_no_number():
         ({"stratify_by": "user_id"}, "is the unit"),
         ({"stratify_by": "pgae"}, "no column 'pgae'"),
         ({"stratify_by": "ms"}, "cannot be stratified by 'ms'.*looks like an id"),
-        ({"stratify_by": "page", "per_unit": "sum"}, "Stratify it by a column of the exposures"),
+        ({"stratify_by": "page", "per_unit": "sum"}, "Stratify the metric by a column of the exposures"),
         ({"phases": PHASES}, "Give metric 'ms' a time column"),
     ],
 )
@@ -82,7 +82,7 @@ def test_columns_that_cross_into_too_many_strata_are_refused():
         (["2026-03-04"], "must be a list such as"),
         ([{"split": {"control": 1, "treatment": 1}}], "start"),
         ([{"start": "March"}], "must be a date"),
-        (PHASES[::-1], "is not after that of the phase before it"),
+        (PHASES[::-1], "is not after the start of the previous phase"),
         ([PHASES[0] | {"split": {"control": 0}}], "each arm's share"),
         (PHASES * 11, "the limit is 20"),
     ],

@@ -82,7 +82,7 @@ def test_the_aa_check_uses_the_cap():
         ({"cap_quantile": 99}, "cap_quantile of metric 'ms' must be"),
         ({"cap": "ms"}, "cap of metric 'ms' must be"),
         ({"cap": float("nan")}, "cap of metric 'ms' must be"),
-        ({"cap": 5, "denominator": "play"}, "would bias it"),
+        ({"cap": 5, "denominator": "play"}, "would bias the ratio"),
     ],
 )
 def test_mistakes_are_refused(options, words):

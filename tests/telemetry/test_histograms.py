@@ -141,7 +141,7 @@ def test_the_aa_check_and_an_export_take_it(tmp_path):
     found = analyze(table, **KEYS)
     pd.DataFrame(found.cdf).to_csv(tmp_path / "cdf.csv", index=False)
     assert_same_rows(conq_sql.infer(tmp_path / "cdf.csv", quantiles=[0.5, 0.9]).to_dicts(), found.to_dicts())
-    with pytest.raises(ConqError, match="needs the method conq"):
+    with pytest.raises(ConqError, match=r"does not support\. Use the method conq"):
         conq_sql.infer(tmp_path / "cdf.csv", method="paper")
 
 
@@ -160,10 +160,10 @@ def test_both_bounds_may_be_sql_in_a_pasted_query():
         ({"value_low": None}, "both value_low and value_high"),
         ({"value_high": None}, "both value_low and value_high"),
         ({"value": "lo"}, "take the place of the value"),
-        ({"per_unit": "sum"}, "total is not known"),
-        ({"cap": 100}, "cannot be cut"),
+        ({"per_unit": "sum"}, "does not give a unit's total"),
+        ({"cap": 100}, "cannot be split at the cap"),
         ({"drop_zeros": True}, "which of its values are zero"),
-        ({"method": "paper"}, "Use the method conq"),
+        ({"method": "paper"}, "Set method: conq"),
     ],
 )
 def test_mistakes_are_refused(options, words):

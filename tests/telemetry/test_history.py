@@ -121,7 +121,7 @@ def test_days_from_before_there_was_a_weight_weigh_one_for_each_event(stored_by,
 @pytest.mark.parametrize("keys", [{"denominator": "play"}, KEYS["buckets"]])
 def test_days_that_lack_a_sum_are_never_mixed_in(keys):
     story = story_of({}).arrive(20).run(only="history").arrive(21, expired=12)
-    story.change(keys).refused("Nothing was changed|nothing was changed", keep_sealed=True)
+    story.change(keys).refused("Nothing was changed", keep_sealed=True)
 
 
 def test_a_new_cap_applies_to_days_that_have_expired():

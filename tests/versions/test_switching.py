@@ -83,7 +83,7 @@ def test_the_same_rows(second_day, version):
 def test_dbt_2_goes_on_from_dbt_1(second_day, tmp_path):
     story = story_on(AnyDbt(tmp_path, "2", second_day["1.12"].pipeline)).arrive(18, expired=12)
     story.pipeline.project.configure(**VARIABLES)
-    assert "nothing has been written" in story.pipeline.command("dbt", "run-operation", "conq.preview_run")
+    assert "nothing is written" in story.pipeline.command("dbt", "run-operation", "conq.preview_run")
     assert_only_the_lookback_was_read(story.run(only="history").pipeline, 13)
     assert story.pipeline.value("select min(event_day) from conq_unit_days") == day(2).date()
 
@@ -126,7 +126,7 @@ def test_dbt_2_warns_of_local_midnights_and_changes_the_zone(tmp_path):
 
     variables["conq_settings"] = QUICK | {"time_zone": "America/New_York"}
     pipeline.load(events=events[events.t >= "2024-03-10"])
-    with pytest.raises(Refused, match=r"conq: The history holds days in UTC.*has lost rows of"):
+    with pytest.raises(Refused, match=r"conq: The stored days are in the time zone UTC.*has lost rows of"):
         pipeline.run(variables, "--full-refresh", only="history")
     pipeline.load(events=events)
     pipeline.run(variables, "--full-refresh")
