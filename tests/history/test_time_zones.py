@@ -134,7 +134,7 @@ def test_a_killed_change_leaves_the_old_days():
     ("expiry", "words"),
     [
         ({"expired": 6}, "metric 'load' in experiments 'a', 'b', where the source has lost rows"),
-        ({"exposures_expired": 2}, "the exposures in 'a', where the source has lost rows"),
+        ({"exposures_expired": 2}, "the exposures in experiment 'a', where the source has lost rows"),
     ],
 )
 def test_expired_days_refuse_it(expiry, words):

@@ -28,7 +28,8 @@
         ) %}
     {% endfor %}
     {% for names, experiments in conq.alike_metrics(plan.finished) %}
-        {% do lines.append(conq.names_words("metric", names) ~ " in " ~ conq.names_words("experiment", experiments) ~ ": finished, with no more days to load") %}
+        {% do lines.append(conq.names_words("metric", names) ~ " in " ~ conq.names_words("experiment", experiments)
+            ~ ": finished, with no more days to load") %}
     {% endfor %}
     {% for day_set in plan.events %}
         {% set experiments = day_set.only | reject("eq", conq.all_label()) | list
@@ -41,11 +42,10 @@
     {% endfor %}
     {% for metric_name, by_experiment in plan.sealed.items() %}
         {% do lines.append(
-            "the source no longer has all the "
-            ~ "rows of " ~ conq.metric_words(metric_name) ~ " for " ~ conq.days_words(by_experiment.values() | sum(start=[]))
-            ~ (", so this run deletes those "
-            ~ "stored days" if plan.lost | selectattr("metric", "eq", metric_name) | list else ", so those days are sealed: conq keeps "
-            ~ "their stored counts")
+            "the source no longer has all the rows of " ~ conq.metric_words(metric_name)
+            ~ " for " ~ conq.days_words(by_experiment.values() | sum(start=[]))
+            ~ (", so this run deletes those stored days" if plan.lost | selectattr("metric", "eq", metric_name) | list
+                else ", so those days are sealed: conq keeps their stored counts")
         ) %}
     {% endfor %}
     {% for pruned in plan.pruned %}
@@ -148,7 +148,8 @@
     {% do return(
         "An experiment now covers more days, because its start or end was moved or removed. "
         ~ "The source no longer has some of the added days, and conq never stored them. Nothing was changed. "
-        ~ "The results of " ~ conq.names_words("experiment", names) ~ " would lack " ~ conq.days_words(plan.gaps | map(attribute="days") | sum(start=[])) ~ ". "
+        ~ "The results of " ~ conq.names_words("experiment", names) ~ " would lack "
+        ~ conq.days_words(plan.gaps | map(attribute="days") | sum(start=[])) ~ ". "
         ~ "Restore the date, or run once with the var conq_run: {keep_sealed: true} to go on without those days. "
         ~ "conq_health then counts them as days_missing."
     ) %}

@@ -160,9 +160,8 @@
     {% set outdated = conq.outdated_metrics(job, stored, sketch_settings, skipped) %}
     {% if outdated %}
         {% do conq.refuse(
-            "The stored "
-            ~ "days of " ~ conq.metric_words(outdated[0].metric) ~ " in experiment '" ~ outdated[0].experiment ~ "' were counted under "
-            ~ "an earlier definition. "
+            "The stored days of " ~ conq.metric_words(outdated[0].metric) ~ " in experiment '" ~ outdated[0].experiment
+            ~ "' were counted under an earlier definition. "
             ~ "Run all of conq's models once, with no metrics or experiments chosen in conq_run."
         ) %}
     {% endif %}
