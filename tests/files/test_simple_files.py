@@ -146,8 +146,8 @@ def test_an_aa_check_shows_what_it_assumes():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"unit": None}, r"Give unit \(--unit\).*independent_rows"),
-        ({"variant": None}, r"Give variant \(--variant\).*variant_from_file"),
+        ({"unit": None}, r"Name a column as unit \(--unit\).*independent_rows"),
+        ({"variant": None}, r"Name a column as variant \(--variant\).*variant_from_file"),
         ({"independent_rows": True}, "unit or independent_rows, not both"),
         ({"variant_from_file": True}, "variant or variant_from_file, not both"),
         (BY_FILE, "needs files"),

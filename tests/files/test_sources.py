@@ -87,7 +87,7 @@ def test_files_of_a_glob_may_differ_in_form(save, tmp_path):
     rows, notes = read_with_notes([tmp_path / "*.csv", tmp_path / "1.csv"])
     assert rows == [*ROWS, ("010", "control", 3)]
     assert "3.csv: empty" in notes
-    assert "1.csv: named twice" in notes
+    assert "1.csv: this file is named twice" in notes
 
 
 @pytest.mark.parametrize(

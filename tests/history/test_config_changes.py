@@ -148,8 +148,8 @@ def test_a_removed_metric_leaves_the_results_and_stays_until_it_is_pruned(story)
 @pytest.mark.parametrize(("name", "value"), [("digits", 2), ("buckets", 30)])
 def test_new_settings_need_a_full_refresh_that_loses_nothing(name, value):
     story = Story(QuickPipeline()).arrive(20).run(only="history")
-    story.change(conq_settings=QUICK | {name: value}).refused(f"made with {name} .*--full-refresh")
-    story.refused(f"made with {name}", rebuild=True, experiments=["a"])
+    story.change(conq_settings=QUICK | {name: value}).refused(f"counted with {name} .*--full-refresh")
+    story.refused(f"counted with {name}", rebuild=True, experiments=["a"])
     story.run(full_refresh=True).assert_true()
     story.arrive(21, expired=12).change(conq_settings=QUICK).refused("12 days", full_refresh=True)
 

@@ -131,7 +131,7 @@ def test_metrics_and_experiments_are_added_redefined_and_removed(twins):
 def test_changed_settings_are_refused_and_nothing_is_lost(twins):
     stored = twins.daily.table("conq_sketch")
     for name, value in {"digits": 2, "buckets": 30, "hash": "native", "seed": 4}.items():
-        with pytest.raises(Refused, match=f"made with {name} .*--full-refresh"):
+        with pytest.raises(Refused, match=f"counted with {name} .*--full-refresh"):
             twins.daily.run(USUAL | {"conq_settings": QUICK | {name: value}})
     assert twins.daily.table("conq_sketch") == stored
 

@@ -102,7 +102,7 @@ def test_an_experiment_is_not_called_unseen_on_the_last_day_of_anothers_plan():
 def test_a_run_says_once_what_daily_reading_costs():
     story = story_of(VARS).arrive(4).run()
     [line] = [line for line in story.pipeline.runner.log if "planned_days" in line]
-    assert "the intervals of experiment 'b' are valid only if you read them once" in line
+    assert "the confidence intervals of experiment 'b' are valid only if you read them once" in line
     story.pipeline.runner.log.clear()
     story.change(conq_experiments={"*": {"planned_days": 8}}).run()
     assert not [line for line in story.pipeline.runner.log if "planned_days" in line]

@@ -36,7 +36,7 @@ EVENTS = clustered_events().assign(session=lambda events: events.index, at=pd.Ti
         ({"quantiles": [float("nan")]}, "fractions between 0 and 1"),
         ({"quantiles": "0.9:0.1:0.1"}, "first:last:step"),
         ({"quantiles": []}, "empty"),
-        ({"quantiles": "0.1:0.9:1e-12"}, "at most 1000 levels"),
+        ({"quantiles": "0.1:0.9:1e-12"}, "at most 1000 percentiles"),
         ({"by": "user_id"}, "is the unit"),
         ({"by": "session"}, "looks like an id"),
         ({"variant": "session"}, "the limit is 50"),
