@@ -62,7 +62,7 @@ def test_a_select_without_a_connection_is_not_taken_for_a_file():
 def test_a_timestamp_stands_for_its_utc_day(end, is_noted):
     result = analyze(EVENTS, time="at", end=end)
     assert amount(result.health, "events") == UNTIL_THE_SECOND
-    assert any("whole UTC day 2026-03-02" in note for note in result.notes) == is_noted
+    assert any("all of 2026-03-02 in UTC counts" in note for note in result.notes) == is_noted
 
 
 def test_times_and_durations_work_wherever_they_are_given():
