@@ -55,4 +55,4 @@ def row(name):
 
 if __name__ == "__main__":
     table = pd.DataFrame(map(row, track(SCENARIOS, "Ramps")))
-    tables.rewrite(Path(__file__).parents[2] / "docs/reference/health.md", {"ramps": table})
+    tables.rewrite(Path(__file__).parents[2] / "docs/background/health-calibration.md", {"ramps": table})

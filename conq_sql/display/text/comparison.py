@@ -121,6 +121,10 @@ class Comparison:
         return any(statistic.is_ratio for statistic in self.statistics)
 
     @property
+    def is_histogram(self) -> bool:
+        return any(statistic.row.get("value_kind") == "histogram" for statistic in self.statistics)
+
+    @property
     def is_one_number(self) -> bool:
         """Whether its one statistic says everything."""
         return self.is_rate or self.is_ratio
