@@ -53,9 +53,9 @@ def test_the_example(tmp_path, monkeypatch, capsys):
     )
     assert by_hand == pytest.approx(by_package, abs=1e-9)
 
-    readme = (ROOT / "README.md").read_text()
+    guide = (ROOT / "docs/guides/explain.md").read_text()
     command, shown = re.search(
-        r"conq (explain --project-dir .*?)\n```\n\n```text\n(.*?)```", readme, re.DOTALL
+        r"conq (explain --project-dir .*?)\n```\n\n```text\n(.*?)```", guide, re.DOTALL
     ).groups()
     explained = conq(*command.replace("examples/shop", ".").split()).stdout
     assert "One segment stands out: os = android and network = 3g" in explained

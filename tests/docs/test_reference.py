@@ -8,15 +8,10 @@ import yaml
 
 from conq_sql.job.renderer import MACROS_DIR, renderer_for
 from conq_sql.tables.effects import EFFECT_COLUMNS, MEAN_COLUMNS
-from tests.support.dbt_project import ROOT
 from tests.support.events import analyze, clustered_events
+from tests.support.manual import PAGES, page
 
 conq = renderer_for()
-PAGES = list((ROOT / "docs").rglob("*.md"))
-
-
-def page(name):
-    return next(path for path in PAGES if path.name == name).read_text()
 
 
 def test_settings_have_their_defaults_and_limits():

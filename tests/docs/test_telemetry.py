@@ -38,7 +38,7 @@ EVENTS = made_up()
 class Recipe:
     def __init__(self, heading):
         self.text = re.search(rf"^## {heading}\n(.*?)^## ", PAGE, re.DOTALL | re.MULTILINE)[1]
-        self.columns = re.findall(r"\w+", self.text.strip().splitlines()[0])
+        self.columns = re.findall(r"`(\w+)`", self.text.strip().splitlines()[0])
         self.blocks = dict(re.findall(r"^```(\w+)\n(.*?)^```", self.text, re.DOTALL | re.MULTILINE))
         self.variables = yaml.safe_load(self.blocks["yaml"])["vars"]
         self.model = self.variables["conq_metrics"][0]["model"]
