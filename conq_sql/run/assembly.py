@@ -20,7 +20,7 @@ from conq_sql.run.looks import Looks, days_as_segments
 from conq_sql.run.missing_verdicts import why_no_verdict, without_results
 from conq_sql.tables.columns import Columns, Row, concatenate, row_count, rows_where, typed_columns
 from conq_sql.tables.effects import DECISION_COLUMNS, TIMELINE_COLUMNS, blank_effects, in_order, table_of
-from conq_sql.tables.health import left_out_rows, unit_nouns
+from conq_sql.tables.health import left_out_rows
 from conq_sql.tables.keys import EVERYONE, OVERALL, WITHOUT_DOMINANT_UNIT
 from conq_sql.tables.plans import rules_of, schedules_of
 from conq_sql.tables.warnings import Warnings, carried_warnings
@@ -87,14 +87,7 @@ class Assembly:
         doubts = Warnings(self._health + self._without_comparison)
         self._described = described_by(arms, notes)
         self.looks = Looks(
-            settings,
-            controls,
-            treatments,
-            doubts,
-            schedules,
-            rules,
-            self._described["per_unit"],
-            unit_nouns(health),
+            settings, controls, treatments, doubts, schedules, rules, self._described["per_unit"]
         )
         self.as_of: str = self._described["as_of"]
         # The latest day of each experiment, which a partial run may have left behind the others.

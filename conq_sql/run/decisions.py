@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from conq_sql.display.text.reasons import Reasons
-from conq_sql.display.text.vocabulary import UNIT
 from conq_sql.inference import verdict
 from conq_sql.inference.outlook import Outlook, outlooks
 from conq_sql.inference.sequential import day_alpha
@@ -30,7 +29,7 @@ def decisions(looks: Looks, experiment: str, today: Columns, days: Columns, as_o
     # The timeline leaves a dominant unit out only once later rows have come.
     if plan and plan.day in tables and not plan.has_later_rows:
         latest = checker(today, plan.day)
-    words = Reasons(plan, len(treatments), looks.nouns.get(experiment, UNIT))
+    words = Reasons(plan, len(treatments))
     for treatment in treatments:
         own = [Look(day, one.checks(treatment, latest)) for day, one in checkers.items()]
         name, decided = verdict.verdict(own, is_running=bool(plan and plan.is_running))

@@ -1,7 +1,7 @@
 """Infers a run's CDF tables under each experiment's plan: today's look, and the timeline."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
@@ -30,8 +30,6 @@ class Looks:
     rules: Mapping[str, Rules]
     # The metrics that have one value for each unit.
     unit_level: Collection[str]
-    # By experiment, what a verdict's reason calls its units.
-    nouns: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def levels(self) -> list[float]:
@@ -45,7 +43,7 @@ class Looks:
     def inputs_of(self, experiment: str) -> tuple[object, ...]:
         """All that an experiment's results depend on, other than its rows of the CDF tables."""
         arms = self.controls[experiment], sorted(set(self.treatments[experiment]))
-        plan = self.schedules.get(experiment), self.rules.get(experiment), self.nouns.get(experiment)
+        plan = self.schedules.get(experiment), self.rules.get(experiment)
         settings = self.levels, self.settings.alpha, self.settings.method, sorted(self.unit_level)
         return experiment, arms, plan, settings, self.warnings.inputs_of(experiment)
 

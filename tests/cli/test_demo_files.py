@@ -93,7 +93,7 @@ def test_the_slow_segment_has_its_true_effect_and_was_not_slow_before(folder):
     ("command", "says"),
     [
         ("power", "To detect 5% at P90, run for"),
-        ("analyze", "treatment vs control: better"),
+        ("analyze", "treatment vs control: Ship (better)"),
         ("explain", "One segment stands out: os = android and network = 3g"),
         ("aa", "load_ms: 50 random splits"),
         ("demo", "slower at P20"),

@@ -40,7 +40,7 @@ def test_a_rollout_that_leaves_no_control_and_has_no_events_keeps_the_verdict():
     events, exposures = planned_rows(rng, 0.8)
     result = analyze(events, pd.concat([exposures, exposures.assign(variant="treatment", since=day(9))]))
     assert [row[:3] for row in decided(result)] == [["treatment", "control", "better"]]
-    assert "treatment vs control: better" in repr(result)
+    assert "treatment vs control: Ship (better)" in repr(result)
     assert "seen in more than one arm" in result.summary()
 
 

@@ -6,6 +6,7 @@ import pytest
 
 import conq_sql
 from conq_sql.inference.worst_case import Extreme, Missing
+from conq_sql.tables.warnings import Warnings
 from tests.decisions.cases import analyze, by_case, experiment, loads
 
 RNG = np.random.default_rng(12)
@@ -91,29 +92,41 @@ def judged(results, case, **rules):
 @pytest.mark.parametrize(
     ("case", "rule", "verdict", "words"),
     [
-        ("slowest lost", P99, "check_health", "The treatment may lack up to 1.4% of its events, and their"),
-        ("faster, slowest lost", P50, "better", "(unequal activity), and the verdict holds whatever"),
-        ("faster, slowest lost", MEAN, "better", "at worst."),
-        ("faster, more events", P50, "better", "The control may lack up to 4."),
+        ("slowest lost", P99, "check_health", "The treatment may be missing some events, and their"),
+        ("faster, slowest lost", P50, "better", "(unequal activity), but the verdict holds whatever"),
+        ("faster, slowest lost", MEAN, "better", "the change is -24.0%."),
+        ("faster, more events", P50, "better", "The control may be missing"),
         ("faster, more events", {"statistic": "share_above"}, "better", "holds whatever their values were"),
-        ("faster, more events", MEAN, "check_health", "name unequal_activity in accept"),
+        ("faster, more events", MEAN, "check_health", "add unequal_activity to the experiment's accept"),
         ("slower, more events", P50, "worse", "holds whatever their values were"),
         ("slower, more events", P99, "check_health", "could change the verdict"),
         ("same, many more events", P50, "check_health", "could change the verdict"),
         ("faster, fewer failures", P50, "better", "unequal loss"),
-        ("faster, 6% fail", P50, "better", "Each arm may lack up to 6."),
-        ("faster, 40% fail", P50, "check_health", "name null_value in accept"),
+        ("faster, 6% fail", P50, "better", "Each arm may be missing"),
+        ("faster, 40% fail", P50, "check_health", "add null_value to"),
         ("faster, few in two arms", P50, "better", "(units in two arms)"),
         ("faster, many in two arms", P50, "check_health", "units in two arms"),
         ("faster, small bot", P50, "better", "One unit dominates an arm, and the verdict holds without it."),
         ("faster, small bot", MEAN, "better", "holds without it"),
-        ("faster, large bot", P50, "better", "That is without one unit that dominates an arm"),
+        ("faster, large bot", P50, "better", "This leaves out one unit that dominates an arm"),
         ("slower, hidden by a bot", P50, "check_health", "The verdict changes without the unit"),
     ],
 )
 def test_verdicts(results, case, rule, verdict, words):
     found = judged(results, case, primary=rule)
     assert (found[0], words in found[1]) == (verdict, True), found
+
+
+@pytest.mark.parametrize(
+    ("case", "control", "treatment"),
+    [("slowest lost", 0, 0.012), ("faster, more events", 0.04 / 1.04, 0), ("faster, 6% fail", 0.06, 0.06)],
+)
+def test_the_worst_case_allows_for_at_least_what_is_missing(results, case, control, treatment):
+    arms = "control", "treatment"
+    events = {arm: (CASES[case].dropna().variant == arm).sum() for arm in arms}
+    missing = Missing.found_by(Warnings(results.health).with_small_gaps(case, "ms", *arms), arms, events)
+    for found, true in ((missing.control, control), (missing.treatment, treatment)):
+        assert 0.95 * true <= found <= 1.3 * true
 
 
 def test_a_cdf_table_alone_gives_the_verdicts_of_the_analysis(results):

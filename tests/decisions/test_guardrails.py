@@ -41,11 +41,15 @@ def test_a_guardrail_must_hold_in_each_segment(results):
         **{"new page": "no_harm", "rare page": "inconclusive"},
     }
     assert "is within its margin of 25% in 3 segments of page" in found["same"][1]
-    assert found["slow login"][1].startswith("The guardrail, ms at P50 where page is 'log. In', is worse")
+    assert found["slow login"][1].startswith(
+        "The guardrail, ms at P50 where page is 'log. In', is significantly"
+    )
     assert found["login vanished"][1].startswith("The treatment has no events of ms where page is 'log. In'")
     whole = conq_sql.infer(results.cdf, guardrails=P50 | {"margin": 25}, quantiles=0.5)
     assert {row["verdict"] for row in whole.decisions} == {"no_harm"}
-    assert "guardrail, 25% in each page" in results.summary() + results._repr_html_()
+    assert all(
+        f"its margin of 25% in {which} page" in results._repr_html_() for which in ("each", "at least one")
+    )
 
 
 def test_alpha_is_split_between_the_segments_and_a_margin_can_be_absolute(results):

@@ -35,11 +35,16 @@ def test_each_verdict(cdf):
     result = conq_sql.infer(cdf, **RULES, quantiles=0.3)
     assert verdicts(result) == {"fast": "better", "slow": "worse", "same": "inconclusive", "mixed": "worse"}
     reasons = {row["treatment"]: row["reason"] for row in result.decisions}
-    assert reasons["mixed"].startswith("The guardrail, ms at P50, is worse than its margin of 8%: +1")
-    assert reasons["fast"].endswith("at worst. The guardrail is within its margin.")
-    assert "The primary, ms at P90, is not shown to be better: the data allow -" in reasons["same"]
+    assert reasons["mixed"].startswith(
+        "The guardrail, ms at P50, is significantly worse than its margin of 8% allows: the change is +1"
+    )
+    assert reasons["fast"].endswith("%. The guardrail is within its margin.")
+    assert (
+        "is not significantly better: allowing for 4 treatments, the confidence interval is -"
+        in reasons["same"]
+    )
     assert {row["quantile"] for row in result.to_dicts()} == {0.3, 0.5, 0.9}
-    assert result.summary().startswith("fast vs control: better. The primary")
+    assert result.summary().startswith("fast vs control: better. Ship. The primary")
 
     running = conq_sql.infer(cdf, **RULES, planned_days=9, day=4)
     assert (verdicts(running)["same"], verdicts(running)["fast"]) == ("keep_running", "better")
@@ -81,7 +86,11 @@ def test_a_warning_withholds_only_the_verdicts_that_it_concerns():
     events = EVENTS.assign(ms=EVENTS.ms.mask(is_lost), kept=EVENTS.ms)
     result = analyze(events, EXPOSURES, value=values, primary={"metric": "ms", "quantile": 0.9})
     assert (verdicts(result)["same"], verdicts(result)["fast"]) == ("check_health", "better")
-    named = re.search(r"or name (.*) in accept", result.summary())[1].split(", ")
+    named = (
+        re.search(r"add (.*) to the experiment's accept", result.summary())[1]
+        .replace(" and", ",")
+        .split(", ")
+    )
     assert verdicts(conq_sql.infer(result.cdf, accept=named[1:]))["same"] == "check_health"
     accepted = conq_sql.infer(result.cdf, accept=named)
     assert verdicts(accepted)["same"] == "better"
@@ -94,7 +103,7 @@ def test_an_experiment_without_its_control_is_not_called_inconclusive():
     renamed = exposures.assign(test="b", variant=exposures.variant.replace("control", "old"))
     result = analyze(events, pd.concat([exposures.assign(test="a"), renamed]), experiment="test", primary=P50)
     assert {row["verdict"] for row in result.decisions if row["experiment"] == "b"} == {"check_health"}
-    assert result.decisions[-1]["reason"].startswith("A health check puts ms in doubt: no control.")
+    assert result.decisions[-1]["reason"].split(". ")[0].endswith("a problem in the data: no control")
 
 
 def test_what_a_planned_day_has_shown_stands():
@@ -104,7 +113,7 @@ def test_what_a_planned_day_has_shown_stands():
     events["ms"] *= np.where(is_treated, factor, 1)
     [row] = analyze(events, exposures, planned_days=5, primary=P50).decisions
     assert (row["verdict"], row["decided_on"], row["day_number"]) == ("better", "2024-05-01", 5)
-    assert row["reason"].endswith("That was on day 1 of 5, and day 5 no longer shows it.")
+    assert row["reason"].endswith("That was the result on day 1 of 5, and day 5 no longer shows it.")
 
 
 @pytest.mark.slow
@@ -131,7 +140,7 @@ def test_days_after_the_plan_do_not_change_the_verdict():
 
 def test_an_experiment_that_ends_early_is_not_told_to_keep_running():
     [row] = analyze(*experiment(), planned_days=9, end="2024-05-03", primary=P50).decisions
-    assert (row["verdict"], row["reason"][-23:]) == ("inconclusive", "It ended on day 3 of 9.")
+    assert (row["verdict"], "The experiment ended on day 3 of 9." in row["reason"]) == ("inconclusive", True)
 
 
 @pytest.mark.parametrize(
@@ -198,13 +207,18 @@ def test_the_gate_fails_on_worse_and_on_a_broken_test(gate):
     ("flags", "strict_code", "code", "words"),
     [
         ("--guardrail quantile=0.5,margin=90", 0, 0, None),
-        ("--guardrail quantile=0.5,margin_abs=20", 1, 1, "is worse than its margin of 20: +"),
+        (
+            "--guardrail quantile=0.5,margin_abs=20",
+            1,
+            1,
+            "worse than its margin of 20 allows: the change is +",
+        ),
         ("--guardrail quantile=0.9999,margin=90", 4, 0, "so test again with more units or events"),
         (
             "--guardrail quantile=0.5,margin=30 --planned-days 9 --day 2",
             4,
             0,
-            "release it: it is day 2 of 9.",
+            "let it run before you release it: the guardrail, ms at P50,",
         ),
     ],
 )

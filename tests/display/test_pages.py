@@ -35,18 +35,18 @@ def page_of(tmp_path):
     return lambda result: write_report(result, tmp_path / "report.html").read_text("utf-8")
 
 
-def test_every_view_has_the_answer_the_warning_the_facts_and_the_scorecard_in_that_order(page_of):
+def test_every_view_has_the_answer_the_warning_the_scorecard_and_the_facts_in_that_order(page_of):
     units = [
         health_row("ok", "") | {"measure": "units", "variant": arm, "amount": 5} for arm in ("old", "new")
     ]
     health = [health_row("warn", "The split is uneven."), health_row("note", "Some rows were empty."), *units]
     result = dataclasses.replace(three_by_three(), health=health, notes=["Read as UTF-16."])
     expected = [
-        "faster in load_ms",
+        "aster in load_ms",
         "The split is uneven.",
-        "10 units: 50.0% old",
         "Metric",
-        "faster at P20-P99",
+        "10 units: 50.0% old",
+        "aster at P20-P99",
     ]
     for text in (page_of(result).partition("<body>")[2], as_html(result), as_text(result)):
         places = [text.index(words) for words in [*expected, "Read as UTF-16."]]
@@ -65,7 +65,19 @@ def test_a_chance_finding_among_many_segments_has_no_colour():
     assert (chance.tone, chance.text) == ("none", "better at P20-P99; could be chance")
     assert stories(three_by_three())[0].for_whom == []
     segments = curve(6, dimension="device", segment="phone") | {"segments_p_value": np.full(80, 0.004)}
-    assert "differs between the device segments" in stories(result_of(curve(0), segments))[0].for_whom[0]
+    assert "differs between the device segments" in stories(result_of(curve(0), segments))[0].for_whom[0].text
+
+
+def test_segments_that_differ_are_named_and_linked(page_of):
+    differs = {"segments_p_value": np.full(80, 0.001)}
+    segments = [
+        curve(change, dimension="os", segment=name) | differs
+        for name, change in {"a": 9, "b": 1, "c": -6}.items()
+    ]
+    html = page_of(result_of(curve(1), *segments))
+    assert escape("at P50: it is -6.0% in 'c' and +9.0% in 'a'") in html
+    [link] = re.findall('href="#([^"]*)">See each os', html)
+    assert f'<h3 id="{link}">By os' in html
 
 
 def test_a_status_is_in_words_or_stands_beside_its_meaning(page_of):
@@ -88,7 +100,7 @@ def test_past_the_limit_the_weakest_are_listed_without_charts(page_of, monkeypat
     monkeypatch.setattr(report, "MOST_CHARTED", 3)
     html = page_of(fleet(10))
     assert re.findall(r'"subject">(metric_\d)', html) == ["metric_9", "metric_8", "metric_7"]
-    assert 'metric_0 <span class="level">P50' in html
+    assert "metric_0 at P50" in html
     assert "7 comparisons with weaker evidence have no charts" in html
 
 

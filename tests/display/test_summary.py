@@ -39,7 +39,7 @@ def test_pointwise_significance_alone_is_no_finding():
         ([0.5], "P50"),
         ([0.5, 0.9, 0.99], "P50, P90 and P99"),
         ([0.5, 0.98, 0.99, 0.999], "P50 and P98-P99.9"),
-        (np.arange(1, 10) / 10, "9 levels between P10 and P90"),
+        (np.arange(1, 10) / 10, "9 percentiles between P10 and P90"),
     ],
 )
 def test_a_range_covers_only_levels_that_were_computed(quantiles, expected):

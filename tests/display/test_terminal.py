@@ -90,16 +90,16 @@ def test_many_comparisons_give_a_short_list_by_evidence():
     lines = printed(fleet()).splitlines()
     assert " ".join(lines[:2]).startswith("new vs old: higher in metric_99, higher in metric_98,")
     assert "and different in 20 more" in " ".join(lines[:2]).replace("  ", " ")
-    assert lines[4].split()[:3] == ["metric_99", "P50", "+4.0%"]
+    assert lines[5].split()[:3] == ["metric_99", "P50", "+4.0%"]
     assert "276 more rows are in the report." in lines
-    assert len(lines) < 35
+    assert len(lines) < 40
 
 
 def test_many_experiments_get_a_line_each():
     lines, figures = as_text(twenty_experiments()).splitlines(), "+3.5% (+1.5% to +5.5%)"
     assert lines[0] == "20 experiments: a clear difference in 14, a warning in 1"
     assert lines[1].startswith("Warning: experiment_01: The split is uneven.")
-    assert " ".join(lines[7].split()) == "experiment_13 new slower in load_ms load_ms P50 " + figures
+    assert " ".join(lines[7].split()) == "experiment_13 new slower in load_ms load_ms at P50 " + figures
 
 
 def test_labels_stay_text():

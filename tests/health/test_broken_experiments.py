@@ -42,7 +42,7 @@ def test_lost_slow_events_could_explain_all_of_a_finding(exposed, breakage, size
     assert effect(result, quantile=0.99)["pct_diff_high"] < -20
     assert measure in flagged(result)
     assert finding(result).endswith("the missing data could explain all of it")
-    assert findings(result)[0].tone == "none"
+    assert findings(result)[0].tone == "doubt"
 
 
 def test_rows_that_a_filter_or_drop_zeros_leaves_out_are_lost_too():

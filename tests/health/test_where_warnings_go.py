@@ -1,6 +1,7 @@
 """A warning goes wherever its finding goes, and nowhere else."""
 
 import json
+import re
 
 import duckdb
 import numpy as np
@@ -30,7 +31,7 @@ def test_every_view_of_a_result_has_its_warning(mismatched, tmp_path):
         title = " ".join([*chart["title"]["text"], *chart["title"]["subtitle"]])
         report = result.report(tmp_path / "report.html").read_text().split("<script")[0]
         for view in (repr(result), result.summary(), result._repr_html_(), title, report):
-            assert "warning: sample ratio mismatch" in words_of(view).lower()
+            assert re.search("(warning:|before you decide.*?) ?sample ratio mismatch", words_of(view).lower())
             assert "Look for a fault in assignment" in words_of(view)
         assert set(result.to_pandas()["warnings"]) == {"sample_ratio_p_value"}
 

@@ -108,7 +108,7 @@ def test_too_many_false_positives_are_called_out():
     effects = {name: np.full(200, text, dtype=object) for name, text in labels.items()}
     effects |= {name: np.zeros(200) + number for name, number in numbers.items()}
     shown = repr(AAResult(false_positive_rates(typed_effects(effects), 0.05), 0.05, [], []))
-    assert "well above 5% at 1 of 1 levels" in shown
+    assert "well above 5% at 1 of 1 percentiles" in shown
     assert "high: 15.0%" in shown
 
 

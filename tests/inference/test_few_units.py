@@ -153,8 +153,8 @@ def test_a_slow_canary_is_worse_in_every_output(canary, variance, tmp_path):
     assert_same_rows(conq_sql.infer(result.cdf, quantiles=[0.5, 0.95]).means, result.means)
     report = result.report(tmp_path / "report.html").read_text()
     for view in (result.summary(), repr(result), result._repr_html_(), report):
-        assert "only a few units" in " ".join(view.split())
-    assert STATUSES["few_units"] in report
+        assert "only a few users" in " ".join(view.split())
+    assert STATUSES["few_units"].replace("unit", "user") in report
 
 
 def test_a_planned_canary_has_wider_sequential_intervals(canary):

@@ -113,7 +113,7 @@ def test_an_upgrade_compiles_a_macro_again(folder, monkeypatch, upgrade):
 
 def test_the_chart_library_is_bundled_once_for_each_version(monkeypatch):
     def library(bundles_to, version):
-        monkeypatch.setattr(report.vl_convert, "javascript_bundle", lambda _: bundles_to)
+        monkeypatch.setattr("vl_convert.javascript_bundle", lambda _: bundles_to)
         monkeypatch.setattr(report, "version", lambda _: version)
         return report._chart_library.__wrapped__()
 

@@ -81,7 +81,7 @@ def test_continuous_data_keep_their_sentence_and_gain_a_line():
     assert sentence.startswith("ms: treatment vs control: slower at P2")
     assert "mean" not in sentence
     assert line.startswith(
-        f"  mean: {row['control_value']:.1f} to {row['treatment_value']:.1f}, +{row['pct_diff']:.1f}%"
+        f"  mean: {row['control_value']:.0f} to {row['treatment_value']:.0f}, +{row['pct_diff']:.1f}%"
     )
     assert row["finding_alpha"] == 0
 

@@ -31,9 +31,11 @@ def number_after(words, reason):
 
 def test_a_running_experiment_looks_ahead_to_its_last_day():
     verdict, reason = reason_of(result_of(planned_days=12), primary={"statistic": "mean"})
-    assert (verdict, reason[:18]) == ("keep_running", "It is day 5 of 12.")
+    assert (verdict, "It is day 5 of 12." in reason) == ("keep_running", True)
     so_far, at_the_end = true_mde(USERS, 5, CHANCE, alpha=0.05 / 22), true_mde(USERS, 12, CHANCE, alpha=0.025)
-    assert number_after("So far it can detect a change of", reason) == pytest.approx(so_far, rel=0.1)
+    assert number_after("So far the experiment can detect a change of", reason) == pytest.approx(
+        so_far, rel=0.1
+    )
     assert number_after("power, and about", reason) == pytest.approx(at_the_end, rel=0.15)
     assert reason.endswith(
         "Let it run its remaining 7 days. Adding days would raise the false-positive rate."
@@ -44,7 +46,11 @@ def test_a_finished_plan_is_not_to_be_extended():
     guardrails = [{"quantile": 0.99, "margin": 4}, {"quantile": 0.5, "margin": 1}]
     verdict, reason = reason_of(result_of(planned_days=5), guardrails=guardrails)
     needed = np.log1p(true_mde(USERS, 5, CHANCE, 0.5, alpha=0.025) / 100)
-    assert (verdict, reason.count("could be past"), reason.count("can detect")) == ("inconclusive", 2, 1)
+    assert (verdict, reason.count("could still be past"), reason.count("can detect")) == (
+        "inconclusive",
+        2,
+        1,
+    )
     assert number_after("can detect a change of", reason) == pytest.approx(-100 * np.expm1(-needed), rel=0.15)
     assert number_after("would take about", reason) == pytest.approx((needed / np.log(0.99)) ** 2, rel=0.3)
     assert reason.endswith(

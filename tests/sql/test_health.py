@@ -43,15 +43,17 @@ def test_an_arm_missing_from_the_data_or_from_the_split():
 
 def test_without_exposures_it_says_who_could_be_counted():
     assert remarks(health_of([5, 5]), "note") == [
-        "Without exposures, only units with events could be counted."
+        "Without exposures, only users with events could be counted."
     ]
 
 
 def test_a_loss_on_one_side_is_shown_by_arm():
     events = pd.DataFrame({"user_id": range(200), "variant": ["control", "treatment"] * 100, "ms": 1.0})
     events.loc[1:40:2, "ms"] = np.nan
-    assert remarks(analyze(events).health, "warn")[0].startswith(
-        "ms: 20 events left out: no value (20.0% of 'treatment'). Find what"
+    health = analyze(events).health
+    assert "(20.0% in 'treatment' against 0.0% in 'control')" in " ".join(remarks(health, "warn"))
+    assert remarks(health, "warn")[0].startswith(
+        "ms: 20 events left out: no value (in 'treatment'). The results are biased"
     )
 
 

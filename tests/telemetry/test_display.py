@@ -21,7 +21,7 @@ EDGES = [0, 50, 100, 200, 400, 800, 1600, np.inf]
 def page(result, folder):
     """The report's text, and the data of each of its panels."""
     html = result.report(folder / "report.html").read_text()
-    payloads = re.findall(r'<script type="application/json".*?>(.*?)</script>', html)
+    payloads = re.findall(r'<script type="application/json" id="data:[^"]*arm=.*?>(.*?)</script>', html)
     body = html[html.index("<main") : html.index("</main>")]
     assert not re.search(r"\bnan\b|\binf\b|e\+2\d\d", " ".join([body, *payloads]), re.IGNORECASE)
     return body, [json.loads(text) for text in payloads]
@@ -46,8 +46,8 @@ def slower_buckets():
 def test_a_ratio_is_called_one_in_every_text(ratio):
     control, treatment = (ratio.means[0][f"{arm}_value"] for arm in ("control", "treatment"))
     for text in (flat(ratio), ratio.summary(), ratio._repr_html_()):
-        assert f"better: {control:.4g} to {treatment:.4g}" in text
-        assert "ms in the ratio, is better" in text
+        assert f"better: {control:.4f} to {treatment:.4f}" in text
+        assert "ms in the ratio, is significantly better" in text
         assert "device = phone" in text
         assert not re.search(r"\bmean\b|P\d\d", text, re.IGNORECASE)
     assert "Segment Ratio Finding" in flat(ratio)
@@ -56,8 +56,8 @@ def test_a_ratio_is_called_one_in_every_text(ratio):
 @pytest.mark.slow
 def test_a_ratios_report_has_its_bars_its_days_and_its_segments(ratio, tmp_path):
     body, (whole, *segments) = page(ratio, tmp_path)
-    assert set(whole["charts"]) == {"effect", "days0"}
-    assert [set(one["charts"]) for one in segments] == [{"effect", "small"}] * ROWS.device.nunique(False)
+    assert set(whole["charts"]) == {"mean", "days0"}
+    assert [set(one["charts"]) for one in segments] == [{"mean", "small"}] * ROWS.device.nunique(False)
     assert "Table of every percentile" not in body
 
 
@@ -103,7 +103,7 @@ def test_a_percentile_in_the_open_bucket_has_its_one_bound(slower_buckets):
 def test_a_faster_arm_is_faster_although_the_control_is_in_the_open_bucket():
     faster = ROWS.assign(ms=ROWS.ms * np.where(IS_TREATED, 1, 8))
     found = analyze(histogram(faster, EDGES), **BUCKETS, primary={"quantile": 0.9})
-    assert re.search(r"ms P90 primary at most (-[\d.]+%) \1 or less faster", flat(found))
+    assert re.search(r"10%\): faster .* a change of at most (-[\d.]+%).* interval: \1 or less", flat(found))
 
 
 def test_nothing_is_claimed_where_both_arms_are_in_the_open_bucket():
@@ -112,7 +112,10 @@ def test_nothing_is_claimed_where_both_arms_are_in_the_open_bucket():
     )
     assert "no clear difference at P50; " in found.summary()
     assert "cannot tell at P90 (in the open last bucket)" in found.summary()
-    assert "has no interval (in the open last bucket), so use share_above" in found.decisions[0]["reason"]
+    assert (
+        "has no confidence interval (in the open last bucket), so use share_above"
+        in found.decisions[0]["reason"]
+    )
 
 
 @pytest.mark.slow

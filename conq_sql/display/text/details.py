@@ -61,7 +61,7 @@ def levels_block(finding: Finding, rows: list[int], *, with_power: bool = False)
         notes.append(
             f"Each p-value is for one percentile. The finding allows for looking at all {len(finding.signs)}."
         )
-    return Block(each.full_title, finding.short_phrase, rows=tuple(table), notes=tuple(notes))
+    return Block(each.full_title, finding.phrase, rows=tuple(table), notes=tuple(notes))
 
 
 def _key_changes(finding: Finding) -> dict[str, Phrase]:

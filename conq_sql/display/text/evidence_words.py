@@ -25,10 +25,6 @@ def margin_words(rule: Rule) -> str:
     return f"{rule.margin:g}%" if rule.margin_abs is None else amount(rule.margin_abs, digits=10)
 
 
-def in_each(rule: Rule) -> str:
-    return f" by {label(rule.by)}" if rule.by else ""
-
-
 def harm(check: Check) -> float:
     """The estimate, to put the segments of one guardrail in order."""
     one = check.evidence
@@ -39,7 +35,6 @@ def harm(check: Check) -> float:
 @dataclass(frozen=True)
 class EvidenceWords:
     treatments: int
-    noun: str
 
     def met(self, checks: Sequence[Check]) -> str:
         """For one rule, with a check for each of its segments."""
@@ -60,7 +55,7 @@ class EvidenceWords:
             state = f"significantly worse than {margin} allows" if margin else "significantly worse"
             return sentence(f"{subject} is {state}: {_size(one)}.")
         if not one.has_a_bound:
-            cause = status_words(one.row["status"], self.noun) if one.row else "the data lack it"
+            cause = status_words(one.row["status"]) if one.row else "the data lack it"
             return sentence(f"{subject} has no confidence interval ({cause}){_bucket_advice(one)}.")
         if one.is_broken_if_alone:
             state = (

@@ -7,6 +7,7 @@ import numpy as np
 
 from conq_sql.display.text.comparison import Comparison
 from conq_sql.display.text.values import level_name
+from conq_sql.display.text.vocabulary import UNIT
 from conq_sql.inference.cuped import ADJUSTED, UNADJUSTED
 
 _KEY_LEVELS = (0.5, 0.9)
@@ -38,7 +39,7 @@ def gain(each: Comparison) -> str:
     reductions = {f"at {level_name(each['quantile'][row])}": each["variance_reduction"][row] for row in rows}
     shown = each.statistics if each.shows_means else each.statistics[:1]
     reductions |= {f"for the {one.noun}": one.row["variance_reduction"] for one in shown}
-    return gain_words(_status(each), reductions, each.noun)
+    return gain_words(_status(each), reductions, "user" if each.noun == UNIT else each.noun)
 
 
 def unadjusted_remarks(comparisons: Iterable[Comparison]) -> list[str]:

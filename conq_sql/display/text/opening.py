@@ -12,13 +12,13 @@ from conq_sql.display.text.story import Headline, Story
 from conq_sql.display.text.values import confidence, label, printable, sentence
 
 _MOST_LISTED = 24
-_MOST_LINES = 20
+_MOST_LINES, _FEW_LINES = 20, 2
 
 
 def opening(story: Story, warnings: Sequence[Remark], *, is_brief: bool) -> Iterator[Block]:
     """`is_brief` says that no tables of its metrics follow."""
     prefix = f"{story.title}: " if story.title else ""
-    texts = at_most([one.text_in_its_experiment for one in warnings])
+    texts = at_most([one.text for one in warnings])
     for number, one in enumerate(story.headlines, start=1):
         is_last = number == len(story.headlines)
         yield Block(
@@ -40,7 +40,7 @@ def opening(story: Story, warnings: Sequence[Remark], *, is_brief: bool) -> Iter
     notes = [story.facts, *story.mix[:_MOST_LINES]]
     if is_brief:
         first = story.heads[0].comparison
-        notes += [*story.measurement[:_MOST_LINES], *story.detectable[:_MOST_LINES]]
+        notes += [*story.measurement[:_MOST_LINES], *story.detectable[:_FEW_LINES]]
         notes += [
             f"{label(first.metric)}: {words}." for words in [gain(first)] if words and not story.warnings
         ]

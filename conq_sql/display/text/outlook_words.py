@@ -16,12 +16,12 @@ _ENOUGH = 1.05
 _ERRORS = "the false-positive rate"
 
 
-def outlook_sentences(outlooks: Sequence[Outlook], plan: Schedule | None, noun: str) -> list[str]:
+def outlook_sentences(outlooks: Sequence[Outlook], plan: Schedule | None) -> list[str]:
     if not outlooks:
         return []
     running = plan if plan and plan.is_running else None
     sentences = [
-        text for one in outlooks for text in (_detectable(one, running), _needed(one, running, noun)) if text
+        text for one in outlooks for text in (_detectable(one, running), _needed(one, running)) if text
     ]
     if running:
         left = counted((running.planned_days or 0) - running.day, "day")
@@ -45,19 +45,17 @@ def _detectable(outlook: Outlook, running: Schedule | None) -> str:
     return f"So far the experiment can detect {change}, and {later}."
 
 
-def _needed(outlook: Outlook, running: Schedule | None, noun: str) -> str:
+def _needed(outlook: Outlook, running: Schedule | None) -> str:
     if math.isnan(outlook.at_the_end):
         return ""
     factor, rule = outlook.times_the_units, outlook.check.evidence.rule
     wanted = _written(outlook, outlook.wanted) if rule.is_primary else margin_words(rule)
-    units = f"the {noun}s that the plan will have" if running else f"the {noun}s"
+    units = "the units that the plan will have" if running else "the units"
     more = f"would take about {times(factor)} {units}" if factor > _ENOUGH else ""
     if rule.is_primary:
         if not factor <= _MOST_TIMES:
             return f"Detecting half of that would take 4 times {units}."
-        enough = (
-            "should take no more than the planned days" if running else f"would take about as many {noun}s"
-        )
+        enough = "should take no more than the planned days" if running else "would take about as many units"
         return f"Confirming the estimated gain of {wanted} {more or enough}."
     if not outlook.wanted:
         return "A margin of zero is passed only by a real gain."

@@ -8,7 +8,6 @@ from conq_sql.display.text.daily_view import day_words
 from conq_sql.display.text.evidence_words import EvidenceWords, harm
 from conq_sql.display.text.outlook_words import outlook_sentences
 from conq_sql.display.text.values import counted, label, listed, sentence
-from conq_sql.display.text.vocabulary import with_noun
 from conq_sql.inference.evidence import State
 from conq_sql.inference.outlook import Outlook
 from conq_sql.inference.verdict import DOMINANT, VANISHED, Check, Doubt, Look
@@ -24,14 +23,13 @@ class Reasons:
 
     plan: Schedule | None
     treatments: int
-    noun: str
 
     def reason(self, verdict: str, decided: Look, latest: Look, outlooks: Sequence[Outlook] = ()) -> str:
         if verdict == "check_health":
             return " ".join(self._why_withheld(decided))
         if verdict in ("keep_running", "inconclusive"):
             unmet = [one for one in latest.checks if one.evidence.state != State.MET]
-            ahead = outlook_sentences(outlooks, self.plan, self.noun)
+            ahead = outlook_sentences(outlooks, self.plan)
             return " ".join([*self._each_rule(unmet), *self._time_left(), *ahead])
         shown = latest if latest.outcome == verdict and latest.is_sound else decided
         first = shown.checks[0].evidence.rule
@@ -58,7 +56,7 @@ class Reasons:
 
     @property
     def _words(self) -> EvidenceWords:
-        return EvidenceWords(self.treatments, self.noun)
+        return EvidenceWords(self.treatments)
 
     def _each_rule(self, checks: Sequence[Check]) -> list[str]:
         """A sentence for each rule, and for the first few segments of a guardrail that has them."""
@@ -93,39 +91,40 @@ class Reasons:
         measures = sorted({doubt.measure for doubt in doubts})
         sentences.append(
             f"The results for {listed(metrics)} cannot be trusted yet, because a health check found a "
-            f"problem in the data: {self._titles(measures)}."
+            f"problem in the data: {_titles(measures)}."
         )
         if lacking := _lacking(doubts):
             sentences.append(sentence(f"{lacking}, and their values could change the verdict."))
         if any(doubt.measure == DOMINANT and len(doubt.states) == 1 for doubt in doubts):
-            sentences.append(f"The verdict changes without the {self.noun} that dominates.")
+            sentences.append("The verdict changes without the unit that dominates.")
         remedy = f"If the problem is harmless, add {listed(measures)} to the experiment's accept setting."
         return [*sentences, remedy]
 
     def _survived(self, checks: Sequence[Check]) -> list[str]:
         doubts, sentences = [doubt for one in checks for doubt in one.doubts], []
         if lacking := _lacking(doubts):
-            titles = self._titles(sorted({doubt.measure for doubt in doubts if doubt.missing}))
+            titles = _titles(sorted({doubt.measure for doubt in doubts if doubt.missing}))
             sentences.append(
                 sentence(f"{lacking} ({titles}), but the verdict holds whatever their values were.")
             )
         if any(one.is_of_the_others for one in checks):
             sentences.append(
-                f"This leaves out one {self.noun} that dominates an arm. That {self.noun} widens the "
+                "This leaves out one unit that dominates an arm. That unit widens the "
                 "interval, but does not move the estimate enough to matter."
             )
         elif any(doubt.measure == DOMINANT for doubt in doubts):
-            sentences.append(f"One {self.noun} dominates an arm, and the verdict holds without it.")
+            sentences.append("One unit dominates an arm, and the verdict holds without it.")
         return sentences
-
-    def _titles(self, measures: Iterable[str]) -> str:
-        return with_noun(", ".join(map(title_of, measures)), self.noun)
 
 
 def first_sentence(reason: str) -> str:
     # A segment's label is quoted, and may hold a full stop.
     first = re.match(r"(?:[^']|(?<=\w)'|(?<!\w)'[^']*')*?\.(?= [A-Z]|$)", reason)
     return first[0] if first else reason
+
+
+def _titles(measures: Iterable[str]) -> str:
+    return ", ".join(map(title_of, measures))
 
 
 def _other_guardrails(follows_a_primary: bool, count: int) -> list[str]:

@@ -67,7 +67,7 @@ def _told(story: Story, headline: Headline) -> Row:
         told |= {
             "verdict": decision["verdict"],
             "action": headline.advice.action,
-            "reason": decision["reason"],
+            "reason": story.reason(treatment),
         }
         told["decided_on"] = decision["decided_on"] or None
     return told

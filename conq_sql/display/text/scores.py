@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from conq_sql.display.text.cells import TIED, brief_cells, change_or_bound, scale_of
-from conq_sql.display.text.evidence_words import in_each, margin_words
+from conq_sql.display.text.evidence_words import margin_words
 from conq_sql.display.text.finding import Finding, Phrase
 from conq_sql.display.text.statistics import Statistic
 from conq_sql.display.text.values import WITHHELD, confidence, estimate_or_bounds, interval, label
@@ -15,11 +15,11 @@ from conq_sql.tables.keys import KEY_LEVELS
 from conq_sql.tables.plans import Rule
 
 _GUARDRAILS: dict[str, tuple[str, Tone]] = {
-    "met": ("within its margin of {margin}{where}", "better"),
-    "broken": ("fails its margin of {margin}{where}", "worse"),
-    "open": ("could still be past its margin of {margin}{where}", "unknown"),
-    "in_doubt": ("cannot be judged against its margin of {margin}{where}", "doubt"),
-    "": ("may get worse by up to {margin}{where}", "none"),
+    "met": ("within its margin of {margin}{each}", "better"),
+    "broken": ("fails its margin of {margin}{some}", "worse"),
+    "open": ("could still be past its margin of {margin}{some}", "unknown"),
+    "in_doubt": ("cannot be judged against its margin of {margin}{some}", "doubt"),
+    "": ("may get worse by up to {margin}{each}", "none"),
 }
 # A verdict allows for several treatments and for ties, so it can differ from the figures.
 _PRIMARIES: dict[str, tuple[str, Tone]] = {
@@ -135,7 +135,10 @@ class Score:
         for rule, state in self.rules.items():
             if not rule.is_primary:
                 words, tone = _GUARDRAILS[state]
-                found.append((words.format(margin=margin_words(rule), where=in_each(rule)), tone))
+                each, some = (
+                    f" in {which} {label(rule.by)}" if rule.by else "" for which in ("each", "at least one")
+                )
+                found.append((words.format(margin=margin_words(rule), each=each, some=some), tone))
             elif state in _PRIMARIES and self._state_alone(rule) != state:
                 found.append(_PRIMARIES[state])
         return [(words, "doubt" if self.is_in_doubt else tone) for words, tone in found]

@@ -15,6 +15,7 @@ from conq_sql.display.text.scores import Score, scores
 from conq_sql.display.text.segments import contrasts
 from conq_sql.display.text.values import counted, label, printable, sentence
 from conq_sql.display.text.verdicts import Advice, advice
+from conq_sql.display.text.vocabulary import with_noun
 from conq_sql.tables.columns import Row
 from conq_sql.tables.keys import DEFAULT_EXPERIMENT
 from conq_sql.tables.plans import Rule
@@ -142,6 +143,12 @@ class Story:
             rows.values(), key=lambda row: min(map(self.rules.index, row.first.rules), default=last)
         )
 
+    def reason(self, treatment: str) -> str:
+        """The stored one with "users" or "hosts" for "units", unless a name in it has that word itself."""
+        names = " ".join(f"{rule.metric} {rule.by}" for rule in self.rules)
+        stored = str(self.decisions[treatment]["reason"])
+        return with_noun(stored, self.noun) if with_noun(names, self.noun) == names else stored
+
     def scores_of(self, treatment: str) -> list[Score]:
         index = self.treatments.index(treatment)
         return [score for row in self.scorecard if (score := row.scores[index])]
@@ -158,7 +165,7 @@ class Story:
                 harms += [score for score in own if score.reading[1] == "worse"]
                 own = harms + own if decision["verdict"] == "worse" else own
                 phrase: Phrase = [(told.action, told.verdict.tone)]
-                reason = printable(decision["reason"])
+                reason = printable(self.reason(treatment))
                 found.append(Headline(treatment, phrase, told, reason, next(iter(own), None)))
             else:
                 heads = [head for head in self.heads if head.comparison.treatment == treatment]
