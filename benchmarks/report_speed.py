@@ -28,12 +28,12 @@ def made_up_result() -> conq_sql.Result:
     return conq_sql.analyze(events, unit="user", variant="variant", value="load_ms", experiment="experiment")
 
 
-def seconds_to_first_chart(browser: Browser, report: Path) -> float:
+def seconds_to_see(browser: Browser, address: str, selector: str) -> float:
     with browser.new_context() as context:
         page = context.new_page()
         start = time.perf_counter()
-        page.goto(report.as_uri())
-        page.wait_for_selector(".chart svg .strips_marks")
+        page.goto(address)
+        page.wait_for_selector(selector)
         return time.perf_counter() - start
 
 
@@ -44,8 +44,13 @@ def main() -> None:
         report = result.report(Path(folder, "report.html"))
         print(f"Written in {time.perf_counter() - start:.1f} s, {report.stat().st_size / 1e6:.1f} MB")
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        opening = statistics.median(seconds_to_first_chart(browser, report) for _ in range(RUNS))
-        print(f"First chart drawn after {opening:.1f} s (median of {RUNS})")
+        openings = {
+            "The list of experiments": ("", ".index li"),
+            "A linked experiment's chart": ("#experiment=0", ".chart svg .strips_marks"),
+        }
+        for name, (link, selector) in openings.items():
+            seconds = (seconds_to_see(browser, report.as_uri() + link, selector) for _ in range(RUNS))
+            print(f"{name} shows after {statistics.median(seconds):.2f} s (median of {RUNS})")
 
 
 if __name__ == "__main__":

@@ -190,8 +190,8 @@ def test_the_gate_fails_on_worse_and_on_a_broken_test(gate):
     failed = gate("slow", *flags, "--fail-on-worse", "--decisions", "d.json", "--report", "r.html")
     assert failed.exit_code == 1
     assert re.fullmatch(
-        r"Failed: slow vs control is 'worse', so do not release it: the guardrail, ms at P50, is worse than "
-        r"its margin of 10%: \+\d+\.\d%, and \+\d+\.\d% at best\.",
+        r"Failed: slow vs control is 'worse', so do not release it: the guardrail, ms at P50, is "
+        r"significantly worse than its margin of 10% allows: the change is \+\d+\.\d%\.",
         failed.stderr.splitlines()[-1],
     )
     assert failed.stdout.startswith("slow vs control: worse\n")

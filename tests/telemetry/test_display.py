@@ -103,7 +103,7 @@ def test_a_percentile_in_the_open_bucket_has_its_one_bound(slower_buckets):
 def test_a_faster_arm_is_faster_although_the_control_is_in_the_open_bucket():
     faster = ROWS.assign(ms=ROWS.ms * np.where(IS_TREATED, 1, 8))
     found = analyze(histogram(faster, EDGES), **BUCKETS, primary={"quantile": 0.9})
-    assert re.search(r"10%\): faster .* a change of at most (-[\d.]+%).* interval: \1 or less", flat(found))
+    assert re.search(r"10%\): faster.* a change of at most (-[\d.]+%).* interval: \1 or less", flat(found))
 
 
 def test_nothing_is_claimed_where_both_arms_are_in_the_open_bucket():
