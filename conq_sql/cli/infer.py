@@ -47,7 +47,7 @@ def infer(file: str | None, read: Any, **flags: Any) -> None:
         for name in options.given(flags).keys() - _BESIDE_A_PROJECT:
             route = "a database URL" if "url" in project else "--project-dir"
             raise click.UsageError(
-                f"With {route} this setting comes from the project's own tables and vars. Remove {flag_of(name)}."
+                f"With {route} this comes from the project's tables and vars. Remove {flag_of(name)}."
             )
     told: list[str] = []
     with warnings_as_notes(), progress_bar() as progress:

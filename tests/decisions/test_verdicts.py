@@ -194,7 +194,7 @@ def test_the_gate_fails_on_worse_and_on_a_broken_test(gate):
         r"significantly worse than its margin of 10% allows: the change is \+\d+\.\d%\.",
         failed.stderr.splitlines()[-1],
     )
-    assert failed.stdout.startswith("slow vs control: worse\n")
+    assert failed.stdout.startswith("slow vs control: Do not ship (worse)\n")
     [row] = pd.read_json("d.json").to_dict("records")
     assert len(json.loads(row["decision_rules"])["rules"]) == 2
     assert gate("slow", *flags).exit_code == gate("same", *flags, "--fail-on-worse").exit_code == 0

@@ -42,7 +42,7 @@ def test_every_view_has_the_answer_the_warning_the_scorecard_and_the_facts_in_th
     health = [health_row("warn", "The split is uneven."), health_row("note", "Some rows were empty."), *units]
     result = dataclasses.replace(three_by_three(), health=health, notes=["Read as UTF-16."])
     expected = [
-        "aster in load_ms",
+        "orse in bytes",
         "The split is uneven.",
         "Metric",
         "10 units: 50.0% old",

@@ -7,6 +7,7 @@ import jsonschema
 import numpy as np
 import pytest
 
+from conq_sql.tables.columns import rows_where
 from tests.decisions.cases import analyze, experiment
 from tests.display.made_up import awkward, health_row, hostile, three_by_three
 from tests.support.dbt_project import ROOT
@@ -47,7 +48,9 @@ def test_each_verdict_has_its_advice_and_says_whether_to_stop(running):
         "mixed": ("worse", "Do not ship"),
         "same": ("keep_running", "Keep running until 6 May"),
     }
-    assert running.summary().count("You may end the experiment now") == 2
+    assert running.summary().count("You may act on this arm now") == 2
+    settled = rows_where(running.decision_table, running.decision_table["treatment"] != "same")
+    assert dataclasses.replace(running, decision_table=settled).summary().count("may end the experiment") == 2
 
 
 def test_a_failed_guardrail_does_not_hide_that_the_primary_improved(running):

@@ -35,13 +35,6 @@ def _environment() -> jinja2.Environment:
     )
     environment.globals["palette"] = palette
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    for function in (
-        values.label,
-        values.printable,
-        values.probability,
-        values.confidence,
-        values.sentence,
-        values.date_words,
-    ):
+    for function in (values.label, values.printable, values.probability, values.confidence, values.sentence):
         environment.filters[function.__name__] = function
     return environment

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from conq_sql.display.text.finding import Phrase
 from conq_sql.display.text.values import printable
 
-_TEXT_COLUMNS = {"Statistic", "Status", "Segment", "Finding", "Metric", "Experiment", "Arm", "Result", "Of"}
+_TEXT_COLUMNS = {"Statistic", "Status", "Segment", "Finding", "Metric", "Experiment", "Arm", "Result"}
 
 
 class Entry(NamedTuple):

@@ -91,12 +91,13 @@ class SearchWords:
 
     @property
     def gist(self) -> str:
-        """One sentence, for an experiment's opening."""
-        first = self.search.found[:1]
-        details = "".join(f". It is {text_of(self.contrast(one))}" for one in first)
-        return (
-            f"{label(self.search.metric)}, {label(self.search.treatment)}: {text_of(self.headline)}{details}."
-        )
+        """For an experiment's opening."""
+        sentences = [
+            f"{text_of(self.headline)} ({label(self.search.metric)}, {label(self.search.treatment)})"
+        ]
+        sentences += [f"It is {text_of(self.contrast(one))}" for one in self.search.found[:1]]
+        sentences += [self.mix_block(shifted).heading for shifted in self.search.shifted]
+        return ". ".join(sentences) + "."
 
     def contrast(self, found: FoundSegment) -> Phrase:
         """Its change beside that of everyone else, at the middle or in the mean."""

@@ -18,21 +18,16 @@ _MOST_LINES, _FEW_LINES = 20, 2
 def opening(story: Story, warnings: Sequence[Remark], *, is_brief: bool) -> Iterator[Block]:
     """`is_brief` says that no tables of its metrics follow."""
     prefix = f"{story.title}: " if story.title else ""
-    texts = at_most([one.text for one in warnings])
-    for number, one in enumerate(story.headlines, start=1):
-        is_last = number == len(story.headlines)
+    lacking = (printable(story.without_verdict),) if story.without_verdict else ()
+    for number, one in enumerate(story.headlines):
         yield Block(
             finding=[*plain(f"{prefix}{label(one.treatment)} vs {label(story.control)}: "), *_answer(one)],
-            sentences=one.sentences
-            or (printable(story.without_verdict),) * (is_last and bool(story.without_verdict)),
-            warnings=texts if is_last else (),
-            is_attached=number > 1 and not one.advice,
+            sentences=one.sentences or lacking,
+            warnings=() if number else at_most([warning.text for warning in warnings]),
         )
-    for treatment in story.treatments:
-        own = story.scores_of(treatment)
+        own = story.scores_of(one.treatment)
         rows = [_cells(score) for score in own if not score.rules]
         yield Block(
-            sentences=(f"{label(treatment)}:",) if story.treatments[1:] else (),
             entries=tuple(entry(score) for score in own if score.rules),
             rows=tuple(rows[:_MOST_LISTED]),
             notes=_more(len(rows) - _MOST_LISTED, "rows"),
@@ -69,7 +64,7 @@ def index(found: list[Story], most: int = _MOST_LISTED) -> Block:
             "Experiment": plain(story.title or label(story.name)),
             "Arm": plain(label(one.treatment)),
             "Result": one.phrase + [("; warning", "doubt")] * bool(story.warnings),
-            "Of": plain(one.score.name if one.score else ""),
+            "Metric": plain(one.score.name if one.score else ""),
             "Change": _change(one.score) if one.score and one.score.is_tested else plain(""),
         }
         for story in found

@@ -8,7 +8,7 @@ from conq_sql.display.text.remarks import Remark, remark_list
 from conq_sql.display.text.story import Story
 from conq_sql.display.text.summary import families, findings
 from conq_sql.display.text.values import counted
-from conq_sql.display.text.verdicts import VERDICTS, dates_of_days
+from conq_sql.display.text.verdicts import VERDICTS, advice_by_arm
 from conq_sql.tables.columns import Row
 from conq_sql.tables.keys import EVERYONE
 from conq_sql.tables.plans import rules_of
@@ -26,7 +26,7 @@ def stories(result: ResultTables) -> list[Story]:
     for row in result.health:
         health.setdefault(row["experiment"], []).append(row)
     all_rules, decisions, found = rules_of(result.decision_table), result.decisions, []
-    dates = dates_of_days(result)
+    advice = advice_by_arm(result)
     for name, group in groups.items():
         rules = all_rules[name].rules if name in all_rules else ()
         own = _named_first(group, [rule.metric for rule in rules])
@@ -36,7 +36,7 @@ def stories(result: ResultTables) -> list[Story]:
             result.without_verdict.get(name, ""),
         )
         days = (result.lagging.get((name, family[0].comparison.metric), result.as_of) for family in own)
-        found.append(Story(name, own, by_treatment, rules, checks, dates, max(days), lacking))
+        found.append(Story(name, own, by_treatment, rules, checks, advice, max(days), lacking))
     return sorted(found, key=_urgency)
 
 

@@ -14,7 +14,7 @@ from conq_sql.display.text.remarks import Remark, remark_list
 from conq_sql.display.text.scores import Score, scores
 from conq_sql.display.text.segments import contrasts
 from conq_sql.display.text.values import counted, label, printable, sentence
-from conq_sql.display.text.verdicts import Advice, advice
+from conq_sql.display.text.verdicts import Advice
 from conq_sql.display.text.vocabulary import with_noun
 from conq_sql.tables.columns import Row
 from conq_sql.tables.keys import DEFAULT_EXPERIMENT
@@ -70,8 +70,8 @@ class Story:
     rules: tuple[Rule, ...]
     # Its own rows of the health table, and those of all experiments.
     health: list[Row]
-    # From `dates_of_days`, and the last day that was counted.
-    dates: dict[tuple[str, float], str]
+    # From `advice_by_arm`, and the last day that was counted.
+    advice: dict[tuple[str, str], Advice]
     as_of: str
     # Why it has no verdict although it should; usually empty.
     without_verdict: str
@@ -159,7 +159,7 @@ class Story:
         for treatment in self.treatments:
             own = self.scores_of(treatment)
             if decision := self.decisions.get(treatment):
-                told = advice(decision, self.dates)
+                told = self.advice[self.name, treatment]
                 own = [score for score in own if score.rules]
                 harms = [score for score in own if "broken" in score.rules.values()]
                 harms += [score for score in own if score.reading[1] == "worse"]

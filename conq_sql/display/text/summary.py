@@ -8,7 +8,7 @@ from conq_sql.display.text.mix import mix_notes, unstratified_words
 from conq_sql.display.text.remarks import warning_lines
 from conq_sql.display.text.segments import contrasts, discoveries, with_chance_muted
 from conq_sql.display.text.values import printable
-from conq_sql.display.text.verdicts import advice, arms_title, dates_of_days
+from conq_sql.display.text.verdicts import advice_by_arm, arms_title
 from conq_sql.tables.keys import DAY_SPANS, OTHER
 from conq_sql.tables.results import ResultTables
 
@@ -24,9 +24,9 @@ def findings(result: ResultTables) -> list[Finding]:
 
 def summary(result: ResultTables) -> str:
     """A line per verdict and comparison, with indented ones for the means and segments; then warnings."""
-    dates, lines = dates_of_days(result), []
+    advice, lines = advice_by_arm(result), []
     for row in result.decisions:
-        verdict, action, timing = advice(row, dates)
+        verdict, action, timing = advice[row["experiment"], row["treatment"]]
         lines.append(
             f"{arms_title(row)}: {verdict.words}. {action}. {printable(row['reason'])} {timing}".rstrip()
         )

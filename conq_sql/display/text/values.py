@@ -128,10 +128,9 @@ def listed(texts: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def date_words(date: str, *, with_year: bool = True) -> str:
-    """As in "18 March 2026", whatever the locale."""
-    day = datetime.date.fromisoformat(date[:10])
-    return f"{day.day} {_MONTHS[day.month - 1]}" + (f" {day.year}" if with_year else "")
+def day_and_month(date: datetime.date) -> str:
+    """As in "18 March", whatever the locale."""
+    return f"{date.day} {_MONTHS[date.month - 1]}"
 
 
 def sentence(text: str) -> str:

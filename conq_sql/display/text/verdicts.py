@@ -3,7 +3,7 @@
 import datetime
 from typing import NamedTuple
 
-from conq_sql.display.text.values import counted, date_words, label
+from conq_sql.display.text.values import counted, day_and_month, label
 from conq_sql.display.text.vocabulary import Tone
 from conq_sql.tables.columns import Row
 from conq_sql.tables.keys import DEFAULT_EXPERIMENT
@@ -27,6 +27,7 @@ VERDICTS = {
     "inconclusive": Verdict("inconclusive", "none", "No clear answer", "with no clear answer"),
     "keep_running": Verdict("keep running", "none", "Keep running", "to keep running"),
 }
+_SETTLED = ("better", "no_harm", "worse")
 
 
 class Advice(NamedTuple):
@@ -36,33 +37,45 @@ class Advice(NamedTuple):
     timing: str
 
 
-def advice(decision: Row, dates: dict[tuple[str, float], str]) -> Advice:
-    """`dates` is from `dates_of_days`."""
-    name, day, planned = decision["verdict"], decision["day_number"] or 0, decision["planned_days"] or 0
-    verdict, left = VERDICTS[name], int(planned - day)
-    action, timing = verdict.action, ""
-    if name == "keep_running":
-        action += f" for {counted(left, 'more day')}"
-        if today := dates.get((decision["experiment"], day)):
-            last_day = datetime.date.fromisoformat(today) + datetime.timedelta(days=left)
-            action = f"{verdict.action} until {date_words(str(last_day), with_year=False)}"
-    elif left > 0 and name in ("better", "no_harm", "worse"):
-        timing = (
-            f"You may end the experiment now: its plan allows a decision on any of its {planned:.0f} days."
+def advice_by_arm(result: ResultTables) -> dict[tuple[str, str], Advice]:
+    """By experiment and treatment."""
+    timeline, decisions = result.timeline_table, result.decisions
+    days = zip(timeline["experiment"], timeline["day_number"].tolist(), strict=True)
+    dates = dict(zip(days, timeline["day"], strict=True))
+    unsettled = {row["experiment"] for row in decisions if row["verdict"] not in _SETTLED}
+    return {
+        (row["experiment"], row["treatment"]): Advice(
+            VERDICTS[row["verdict"]],
+            _action(row, dates.get((row["experiment"], row["day_number"]))),
+            _timing(row, is_all_settled=row["experiment"] not in unsettled),
         )
-    elif left < 0:
-        timing = (
-            f"The verdict is that of the plan's {planned:.0f} days. The figures include the later days too."
-        )
-    return Advice(verdict, action, timing)
+        for row in decisions
+    }
 
 
-def dates_of_days(result: ResultTables) -> dict[tuple[str, float], str]:
-    """By experiment and the number of the day."""
-    table = result.timeline_table
-    return dict(
-        zip(zip(table["experiment"], table["day_number"].tolist(), strict=True), table["day"], strict=True)
+def _days_left(decision: Row) -> int:
+    return int(decision["planned_days"] - decision["day_number"]) if decision["planned_days"] else 0
+
+
+def _action(decision: Row, today: str | None) -> str:
+    action, left = VERDICTS[decision["verdict"]].action, _days_left(decision)
+    if decision["verdict"] != "keep_running":
+        return action
+    if not today:
+        return f"{action} for {counted(left, 'more day')}"
+    return (
+        f"{action} until {day_and_month(datetime.date.fromisoformat(today) + datetime.timedelta(days=left))}"
     )
+
+
+def _timing(decision: Row, *, is_all_settled: bool) -> str:
+    left, planned = _days_left(decision), decision["planned_days"]
+    if left < 0:
+        return f"The verdict is that of the plan's {planned:.0f} days. The figures include later days too."
+    if not left or decision["verdict"] not in _SETTLED:
+        return ""
+    lead = "You may end the experiment now: its" if is_all_settled else "You may act on this arm now: the"
+    return f"{lead} plan allows a decision on any of its {planned:.0f} days."
 
 
 def arms_title(decision: Row) -> str:
