@@ -14,7 +14,8 @@ from conq_sql.display.text.remarks import Remark, remark_list
 from conq_sql.display.text.scores import Score, scores
 from conq_sql.display.text.segments import contrasts
 from conq_sql.display.text.values import counted, label, printable, sentence
-from conq_sql.display.text.verdicts import Advice, advice
+from conq_sql.display.text.verdicts import Advice
+from conq_sql.display.text.vocabulary import with_noun
 from conq_sql.tables.columns import Row
 from conq_sql.tables.keys import DEFAULT_EXPERIMENT
 from conq_sql.tables.plans import Rule
@@ -69,8 +70,8 @@ class Story:
     rules: tuple[Rule, ...]
     # Its own rows of the health table, and those of all experiments.
     health: list[Row]
-    # From `dates_of_days`, and the last day that was counted.
-    dates: dict[tuple[str, float], str]
+    # From `advice_by_arm`, and the last day that was counted.
+    advice: dict[tuple[str, str], Advice]
     as_of: str
     # Why it has no verdict although it should; usually empty.
     without_verdict: str
@@ -142,6 +143,12 @@ class Story:
             rows.values(), key=lambda row: min(map(self.rules.index, row.first.rules), default=last)
         )
 
+    def reason(self, treatment: str) -> str:
+        """The stored one with "users" or "hosts" for "units", unless a name in it has that word itself."""
+        names = " ".join(f"{rule.metric} {rule.by}" for rule in self.rules)
+        stored = str(self.decisions[treatment]["reason"])
+        return with_noun(stored, self.noun) if with_noun(names, self.noun) == names else stored
+
     def scores_of(self, treatment: str) -> list[Score]:
         index = self.treatments.index(treatment)
         return [score for row in self.scorecard if (score := row.scores[index])]
@@ -152,13 +159,13 @@ class Story:
         for treatment in self.treatments:
             own = self.scores_of(treatment)
             if decision := self.decisions.get(treatment):
-                told = advice(decision, self.dates)
+                told = self.advice[self.name, treatment]
                 own = [score for score in own if score.rules]
                 harms = [score for score in own if "broken" in score.rules.values()]
                 harms += [score for score in own if score.reading[1] == "worse"]
                 own = harms + own if decision["verdict"] == "worse" else own
                 phrase: Phrase = [(told.action, told.verdict.tone)]
-                reason = printable(decision["reason"])
+                reason = printable(self.reason(treatment))
                 found.append(Headline(treatment, phrase, told, reason, next(iter(own), None)))
             else:
                 heads = [head for head in self.heads if head.comparison.treatment == treatment]
