@@ -93,7 +93,7 @@ class Reader:
         for program, *arguments in commands(text):
             if program == "dbt":
                 assert self.project.dbt(*arguments)
-            elif program != "pip":
+            elif program not in ("python3", "pip"):
                 assert program == "conq"
                 if "cdf.csv" in arguments:
                     pd.DataFrame(analyze(self.models["events"], value="load_ms").cdf).to_csv(
