@@ -180,7 +180,7 @@ def test_help_loads_no_heavy_library_and_states_the_limits():
 @pytest.mark.parametrize("cuped_days", [None, 7])
 def test_the_demos_band_holds_its_truth(cuped_days):
     result = demo_result(cuped_days=cuped_days)
-    assert ("with CUPED, as precise as" in result.summary()) == bool(cuped_days)
+    assert ("the result is as precise as" in result.summary()) == bool(cuped_days)
     for row in result.to_dicts():
         assert row["pct_band_low"] < true_pct_diff(row["quantile"], row["segment"]) < row["pct_band_high"]
     assert true_pct_diff(0.5, "slow") == pytest.approx(-15, abs=0.01)

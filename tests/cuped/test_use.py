@@ -72,7 +72,7 @@ def test_each_batch_has_its_own_experiments_earlier_events(monkeypatch):
 @pytest.mark.slow
 def test_the_gain_is_in_words(result, tmp_path):
     times = [1 / (1 - row["variance_reduction"]) for row in (effect(result, quantile=0.5), mean(result))]
-    words = f"ith CUPED, as precise as {times[0]:.1f} times the users at P50, "
+    words = f"he result is as precise as {times[0]:.1f} times the users at P50, "
     assert times[0] > 2
     assert f"{times[1]:.1f} for the mean" in result.summary()
     result.plot().save(tmp_path / "effect.svg")
@@ -157,7 +157,7 @@ def test_an_aa_check_gives_the_gain_and_the_false_positives():
         narrower = row["detectable_pct"] / plain_row["detectable_pct"]
         assert row["variance_reduction"] == pytest.approx(1 - narrower**2, abs=0.08)
         assert (row["variance_reduction"] > 0.5, row["verdict"]) == (True, "ok")
-    assert "With CUPED, as precise as" in repr(found)
+    assert "the result is as precise as" in " ".join(repr(found).split())
     with pytest.raises(conq_sql.ConqError, match="Give that day as start"):
         conq_sql.aa(events, **options, cuped_days=7)
     with pytest.raises(conq_sql.ConqError, match="time has no effect without a start"):

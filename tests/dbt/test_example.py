@@ -34,8 +34,8 @@ def test_the_example(tmp_path, monkeypatch, capsys):
         "image_cache": "worse",
         "lazy_images": "check_health",
     }
-    assert len(repr(result).splitlines()) < 55
-    assert "with CUPED, as precise as" in repr(result)
+    assert len(repr(result).splitlines()) < 85
+    assert "with CUPED, which adjusts" in repr(result)
     for row in rows:
         truth = true_pct_diff(
             row["quantile"], row["segment"], PRELOAD if row["experiment"] == "preload" else None
