@@ -57,6 +57,7 @@ def test_the_example(tmp_path, monkeypatch, capsys):
     command, shown = re.search(
         r"conq (explain --project-dir .*?)\n```\n\n```text\n(.*?)```", guide, re.DOTALL
     ).groups()
+    assert f"conq {command}\n" in (ROOT / "README.md").read_text()
     explained = conq(*command.replace("examples/shop", ".").split()).stdout
     assert "One segment stands out: os = android and network = 3g" in explained
     assert set(shown.splitlines()) <= set(explained.splitlines())

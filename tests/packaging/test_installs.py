@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 import yaml
 
+from conq_sql.cli.examples import DEMO_STEPS
+
 ROOT = Path(__file__).parents[2]
 PINS = ["--quiet", "--constraint", ROOT / "constraints.txt"]
 
@@ -39,6 +41,9 @@ def test_the_wheel_and_a_git_install_run_the_demo_without_dbt(clone, tmp_path):
         assert "pandas" not in installed
         assert "slower at P20" in run("env/bin/conq", "demo", "--report", "demo.html", cwd=tmp_path)
         assert (tmp_path / "demo.html").stat().st_size > 100_000
+        run("env/bin/conq", "demo", "--write", ".", cwd=tmp_path)
+        for step, answer in zip(DEMO_STEPS, ("To detect 5% at P90", "Ship (better)"), strict=False):
+            assert answer in run("sh", "-c", f"PATH=env/bin\n{step}", cwd=tmp_path)
         run(*pip, "uninstall", "--yes", "conq-sql", cwd=tmp_path)
 
 

@@ -52,8 +52,10 @@ from (
 group by {{ arm }}, label, bucket
     {%- endset -%}
     {%- set of_arm = "over (partition by " ~ arm ~ ")" -%}
+    {#- The first window is as wide as those of the checks, so that they move no rows between workers. -#}
     {%- set parts = conq.in_steps(rows, [
         {
+            "kind_size": "sum(bucket_size) over (partition by experiment, metric, mix_kind)",
             "own_part": "bucket_size / sum(bucket_size) " ~ of_arm,
             "whole_part": "sum(bucket_size) over (partition by " ~ arm ~ ", bucket) / sum(bucket_size) " ~ of_arm,
         },
@@ -66,7 +68,8 @@ select
     {{ conq.cast_as("floor(sum(own_part) * 1e9 + 0.5)", "integer") }} as share,
     {#- With fewer than about 10 buckets, the error is too poorly known for a normal test. #}
     {{ conq.cast_as(
-        "case when max(whole_squares) < 0.101 then floor(sqrt(greatest(" ~ variance ~ ", 0) / (1 - max(whole_squares))) * 1e9 + 0.5) else 1e9 end", "integer"
+        "case when max(whole_squares) < 0.101 and max(kind_size) > 0"
+        ~ " then floor(sqrt(greatest(" ~ variance ~ ", 0) / (1 - max(whole_squares))) * 1e9 + 0.5) else 1e9 end", "integer"
     ) }} as share_se
 from {{ conq.from_item(parts) }} as parts
 group by {{ arm }}, label
