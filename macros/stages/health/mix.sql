@@ -52,10 +52,13 @@ from (
 group by {{ arm }}, label, bucket
     {%- endset -%}
     {%- set of_arm = "over (partition by " ~ arm ~ ")" -%}
-    {#- The first window is as wide as those of the checks, so that they move no rows between workers. -#}
+    {#- Where each exchange between workers is a stage of a long query, one wide window spares the later ones theirs. -#}
+    {%- if conq.inlines_ctes() -%}
+        {%- set sized = conq.in_steps(rows, [{"kind_size": "sum(bucket_size) over (partition by experiment, metric, mix_kind)"}]) -%}
+        {%- set rows = "select * from " ~ conq.from_item(sized) ~ " as sized where kind_size > 0" -%}
+    {%- endif -%}
     {%- set parts = conq.in_steps(rows, [
         {
-            "kind_size": "sum(bucket_size) over (partition by experiment, metric, mix_kind)",
             "own_part": "bucket_size / sum(bucket_size) " ~ of_arm,
             "whole_part": "sum(bucket_size) over (partition by " ~ arm ~ ", bucket) / sum(bucket_size) " ~ of_arm,
         },
@@ -68,8 +71,7 @@ select
     {{ conq.cast_as("floor(sum(own_part) * 1e9 + 0.5)", "integer") }} as share,
     {#- With fewer than about 10 buckets, the error is too poorly known for a normal test. #}
     {{ conq.cast_as(
-        "case when max(whole_squares) < 0.101 and max(kind_size) > 0"
-        ~ " then floor(sqrt(greatest(" ~ variance ~ ", 0) / (1 - max(whole_squares))) * 1e9 + 0.5) else 1e9 end", "integer"
+        "case when max(whole_squares) < 0.101 then floor(sqrt(greatest(" ~ variance ~ ", 0) / (1 - max(whole_squares))) * 1e9 + 0.5) else 1e9 end", "integer"
     ) }} as share_se
 from {{ conq.from_item(parts) }} as parts
 group by {{ arm }}, label
