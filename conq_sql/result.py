@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from conq_sql.errors import ConqError
 from conq_sql.tables.columns import Row
-from conq_sql.tables.explanation import ExplanationTables
 from conq_sql.tables.results import AATables, ResultTables
 
 if TYPE_CHECKING:
     from conq_sql.display.charts.figure import Figure
+    from conq_sql.tables.explanation import ExplanationTables
 
 
 class Result(ResultTables):
@@ -35,7 +35,7 @@ class Result(ResultTables):
             raise ConqError(f"plot has no {name!r}. Choose with {choices}; a `by` column is a dimension.")
         return figure(self, **which)
 
-    def report(self, path: str | PathLike[str], *, explanations: Sequence[ExplanationTables] = ()) -> Path:
+    def report(self, path: str | PathLike[str], *, explanations: Sequence["ExplanationTables"] = ()) -> Path:
         """Write the report: one HTML file that works offline, or Markdown if the name ends in .md.
 
         `explanations` are results of `explain` on the same experiments, whose segments it then shows too.

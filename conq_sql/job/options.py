@@ -5,6 +5,7 @@ import inspect
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Annotated, Any, Literal, TypedDict, TypeVar, get_args, get_type_hints
 
 from conq_sql.job.macros import macros_for
@@ -29,13 +30,18 @@ class Option:
 
     def help_with_default(self, name: str) -> str:
         """A setting's default and limits stay in the macros, and are looked up only to show help."""
-        defaults, limits = macros_for().defaults(), macros_for().limits()
+        defaults, limits = _defaults_and_limits()
         if name not in defaults:
             return self.help
         allowed = " to ".join(map(str, limits["ranges"].get(name, [])))
         if isinstance(defaults[name], str) and name in limits["choices"]:
             allowed = " or ".join(limits["choices"][name])
         return f"{self.help}  [{allowed}{'; ' if allowed else ''}default: {defaults[name]}]"
+
+
+@cache
+def _defaults_and_limits() -> tuple[Mapping[str, Any], Mapping[str, Any]]:
+    return macros_for().defaults(), macros_for().limits()
 
 
 class MetricOptions(TypedDict, total=False):

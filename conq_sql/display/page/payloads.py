@@ -27,17 +27,17 @@ def panel_payload(panel: Panel, alerts: Sequence[str]) -> dict[str, Any]:
         "as_of": story.as_of,
         "warnings": each.shared("warnings"),
     }
-    charts = {}
+    charts, tables = {}, {}
     for name, chart in panel.charts.items():
         cells = context | ({"statistic": chart.statistic} if chart.statistic else {})
+        # The charts of the percentiles share one table.
+        table = name if chart.statistic else "percentiles"
+        headings, lead = csv_line([*cells, *chart.saved]), csv_line(cells.values())
+        tables[table] = {"headings": headings, "lead": lead, "fields": chart.saved}
         charts[name] = {
             "spec": chart.spec,
             "key": textwrap.wrap(f"{chart.title}. {chart.key}", LINE),
-            "csv": {
-                "headings": csv_line([*cells, *chart.saved]),
-                "lead": csv_line(cells.values()),
-                "fields": chart.saved,
-            },
+            "table": table,
             "file": _file_name(each.experiment, each.metric, each.treatment, each.segment, chart.title),
         }
     warnings = warnings_beside(each, story.warnings)
@@ -49,6 +49,7 @@ def panel_payload(panel: Panel, alerts: Sequence[str]) -> dict[str, Any]:
         "columns": {"x": []} if each.is_ratio else points(finding, finding.alpha),
         "headings": [] if each.is_ratio else list(full_cells(each, 0, finding.alpha)),
         "charts": charts,
+        "tables": tables,
         "title": finding_title(finding, warnings, [story.facts, *alerts]),
         "message": as_message([told]),
     }

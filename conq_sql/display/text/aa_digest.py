@@ -106,7 +106,9 @@ def _whole_curve(levels: list[Row]) -> tuple[str, ...]:
     if len(levels) < 2 or levels[0]["curve_false_positive_rate"] is None:
         return ()
     rate, se = levels[0]["curve_false_positive_rate"], levels[0]["curve_false_positive_se"]
-    return (f"The band over all {len(levels)} percentiles found a difference in {_rate(rate, se)} of splits.",)
+    return (
+        f"The band over all {len(levels)} percentiles found a difference in {_rate(rate, se)} of splits.",
+    )
 
 
 def _gain(rows: list[Row]) -> tuple[str, ...]:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from conq_sql.display.text.blocks import Block
 from conq_sql.display.text.details import levels_block, segments_block, shown_rows, unadjusted
-from conq_sql.display.text.explanation import SearchWords
 from conq_sql.display.text.opening import index, opening, terms
 from conq_sql.display.text.overview import chance_remark
 from conq_sql.display.text.remarks import at_most
@@ -16,6 +16,9 @@ from conq_sql.display.text.values import printable
 from conq_sql.display.text.vocabulary import with_noun
 from conq_sql.inference import STATUSES
 from conq_sql.tables.results import ResultTables
+
+if TYPE_CHECKING:
+    from conq_sql.display.text.explanation import SearchWords
 
 _MOST_TABLES = 6
 _MOST_STORIES = 6
@@ -51,7 +54,7 @@ def digest(result: ResultTables, *, all_levels: bool = False) -> Iterator[Block]
         yield Block(notes=tuple(notes))
 
 
-def digest_to_share(result: ResultTables, searches: Sequence[SearchWords] = ()) -> Iterator[Block]:
+def digest_to_share(result: ResultTables, searches: Sequence["SearchWords"] = ()) -> Iterator[Block]:
     """The verdicts and the scorecards, with all that a reader needs who has seen nothing else."""
     found = stories(result)
     told = {story.name for story in found}

@@ -6,9 +6,8 @@ from conq_sql.display.text.comparison import Comparison
 from conq_sql.display.text.finding import Finding
 from conq_sql.display.text.gain import gain
 from conq_sql.display.text.mix import share_words, unstratified_words
-from conq_sql.display.text.power_words import size
 from conq_sql.display.text.scores import scores
-from conq_sql.display.text.values import listed
+from conq_sql.display.text.values import listed, size
 from conq_sql.inference.false_positives import POWER
 from conq_sql.inference.outlook import detectable_rise
 

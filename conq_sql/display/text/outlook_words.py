@@ -4,8 +4,7 @@ import math
 from collections.abc import Sequence
 
 from conq_sql.display.text.evidence_words import margin_words, place
-from conq_sql.display.text.power_words import size, times
-from conq_sql.display.text.values import amount, counted
+from conq_sql.display.text.values import amount, counted, size, times
 from conq_sql.inference.false_positives import POWER
 from conq_sql.inference.outlook import Outlook
 from conq_sql.tables.plans import Schedule

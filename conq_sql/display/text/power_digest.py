@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 
 from conq_sql.display.text.blocks import Block, plain
 from conq_sql.display.text.finding import Phrase
-from conq_sql.display.text.power_words import about, answer, obstacle, size, target_name, written_value
+from conq_sql.display.text.power_words import answer, obstacle, target_name, written_value
 from conq_sql.display.text.remarks import remarks
-from conq_sql.display.text.values import WITHHELD, counted, label, printable, sentence
+from conq_sql.display.text.values import WITHHELD, about, counted, label, printable, sentence, size
 from conq_sql.tables.power import Curve, Need, PowerTables
 
 _FIRST_DAYS = (1, 2, 3, 5)

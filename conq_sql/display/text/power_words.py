@@ -3,29 +3,23 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from conq_sql.display.text.values import WITHHELD, amount, counted, label, level_name, sentence, with_unit
+from conq_sql.display.text.values import (
+    about,
+    amount,
+    counted,
+    label,
+    level_name,
+    sentence,
+    size,
+    times,
+    with_unit,
+)
 from conq_sql.inference.power import FEWEST_DAYS
 from conq_sql.tables.power import Curve, Need, PowerTables, Target
 
 # CUPED is suggested where at least this part of the noise lies between units.
 _WORTH_CUPED = 0.2
 _USUAL_LENGTH = 14
-
-
-def size(percent: float) -> str:
-    """An effect without its sign, with no more digits than a forecast can have."""
-    if not math.isfinite(percent):
-        return WITHHELD
-    return f"{percent:.1f}%" if 1 <= percent < 9.95 else f"{amount(percent, digits=2)}%"
-
-
-def about(count: float) -> str:
-    """To two significant digits."""
-    return f"{float(f'{count:.2g}'):,.0f}"
-
-
-def times(factor: float) -> str:
-    return f"{factor:.1f} times" if factor < 9.95 else f"{about(factor)} times"
 
 
 def target_name(target: Target) -> str:

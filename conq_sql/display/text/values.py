@@ -93,6 +93,22 @@ def percent(value: float) -> str:
     return amount(value, digits=2, signed=True) + "%"
 
 
+def size(percent: float) -> str:
+    """An effect without its sign, with no more digits than a forecast can have."""
+    if not math.isfinite(percent):
+        return WITHHELD
+    return f"{percent:.1f}%" if 1 <= percent < 9.95 else f"{amount(percent, digits=2)}%"
+
+
+def about(count: float) -> str:
+    """To two significant digits."""
+    return f"{float(f'{count:.2g}'):,.0f}"
+
+
+def times(factor: float) -> str:
+    return f"{factor:.1f} times" if factor < 9.95 else f"{about(factor)} times"
+
+
 def probability(value: float, *, smallest: float = 1e-4) -> str:
     if not math.isfinite(value):
         return WITHHELD

@@ -18,11 +18,15 @@ function rowsOf(columns) {
 function chartOf(element) {
   const payload = payloadOf(element.dataset.of);
   const chart = payload.charts[element.dataset.chart];
-  return { ...chart, title: payload.title, rows: chart.spec.data?.values ?? rowsOf(payload.columns) };
+  const rows = chart.spec.data?.values ?? rowsOf(payload.columns);
+  return { ...chart, title: payload.title, csv: payload.tables[chart.table], rows };
 }
 
 async function embed(holder, { spec, rows }, more) {
-  if (!window.vegaEmbed) (0, eval)(document.getElementById("chart-library").textContent);
+  if (!window.vegaEmbed) {
+    const { textContent } = document.getElementById("chart-library");
+    document.body.append(Object.assign(document.createElement("script"), { textContent }));
+  }
   const whole = { ...payloadOf("charts"), ...spec, data: { values: structuredClone(rows) }, ...more };
   return (await vegaEmbed(holder, whole, { mode: "vega-lite", renderer: "svg", actions: false })).view;
 }
