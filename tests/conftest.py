@@ -10,6 +10,9 @@ import pytest
 for _outermost in (pytest.Function.setup, pytest.Function.runtest, threading.Thread.run):
     _outermost.__code__ = _outermost.__code__.replace(co_stacksize=2**17)
 
+# Importing readline sets this for the workers, and warnings would then wrap in some runs and not in others.
+os.environ.pop("COLUMNS", None)
+
 # The other workers have the other cores. A file is left alone, as all its connections need the same config.
 if "PYTEST_XDIST_WORKER" in os.environ:
     import duckdb

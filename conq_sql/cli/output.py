@@ -237,13 +237,14 @@ def write_table(table: "Columns", file: str | None) -> None:
 
 
 def say(text: str, label: str = "", colour: str | None = None) -> None:
-    whole = wrapped(label + printable(text))
+    # Scripts look for a failed gate's line, so only a real terminal wraps that.
+    whole = wrapped(label + printable(text), heeds_columns=colour != "red")
     click.echo(click.style(label, fg=colour, bold=bool(colour)) + whole[len(label) :], err=True)
 
 
-def wrapped(text: str) -> str:
+def wrapped(text: str, *, heeds_columns: bool = False) -> str:
     """At the terminal's width. In a log or a pipe each message stays one line, to be searched for."""
-    if not sys.stderr.isatty() and "COLUMNS" not in os.environ:
+    if not (sys.stderr.isatty() or (heeds_columns and "COLUMNS" in os.environ)):
         return text
     width = max(shutil.get_terminal_size().columns, _NARROWEST)
     wrapper = textwrap.TextWrapper(
