@@ -40,8 +40,9 @@ def test_the_keyboard_reaches_a_charts_values(show):
     page = show(three_by_three())
     page.locator(".scorecard a").first.focus()
     page.keyboard.press("Enter")
-    chart = effect_chart(page.locator(".panel").first)
-    expect(page.locator(".panel").first).to_be_focused()
+    panel = page.locator(".panel[data-title='load_ms: prefetch vs old']")
+    expect(panel).to_be_focused()
+    chart = effect_chart(panel)
     for _ in range(4):
         page.keyboard.press("Tab")
     expect(chart).to_be_focused()

@@ -56,7 +56,7 @@ def test_a_link_opens_the_same_thing_after_the_ranking_changes(show, tmp_path):
     page = show(three())
     expect(page.locator(".index .name a")).to_have_text(NAMES)
     page.get_by_role("link", name=NAMES[1]).click()
-    page.get_by_role("link", name="i os").click()
+    page.locator(".shown").get_by_role("link", name="i os").click()
     link = copied(page, page.locator(".segment:visible").get_by_text("Copy link"))
     write_report(three((0, 8, -8)), tmp_path / "report.html")
     page.goto("about:blank")
@@ -144,6 +144,7 @@ def test_the_browsers_own_print_has_every_chart_of_all_or_of_one(show):
     assert page.locator(".chart svg").count() == 0
     assert printed(page).count("P40") == 9
     page.get_by_role("link", name=NAMES[2], exact=True).click()
+    expect(page.locator(".overview")).to_be_hidden()
     text = printed(page)
     assert (text.count("P40"), NAMES[0] in text, "Copy" in text) == (3, False, False)
     page.emulate_media(media="print")
