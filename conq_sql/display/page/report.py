@@ -57,7 +57,7 @@ def write_report(
 
 def _page(result: ResultTables, explanations: Sequence[ExplanationTables]) -> str:
     told = stories(result)
-    found = [finding for story in told for family in story.families for finding in family]
+    found = [finding for story in told for finding in story.findings]
     panels = _panels(told, by_evidence(found))
     days: dict[tuple[str, ...], list[Row]] = {}
     for row in records(as_read_daily(result.timeline_table, result.alpha)):

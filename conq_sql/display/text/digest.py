@@ -48,7 +48,7 @@ def digest(result: ResultTables, *, all_levels: bool = False) -> Iterator[Block]
         f"{status}: {with_noun(STATUSES[status], found[0].noun)}" for status in statuses if status != "ok"
     ]
     if is_brief:
-        every = [finding for story in found for family in story.families for finding in family]
+        every = [finding for story in found for finding in story.findings]
         notes += [*unadjusted(every), "The report and --all-levels show every percentile and segment."]
     if notes := notes + _chance(found, result.alpha):
         yield Block(notes=tuple(notes))
@@ -103,6 +103,6 @@ def _own_warnings(found: list[Story]) -> tuple[str, ...]:
 
 
 def _chance(found: list[Story], alpha: float) -> list[str]:
-    every = [finding for story in found for family in story.families for finding in family]
+    every = [finding for story in found for finding in story.findings]
     remark = "" if all(story.decisions for story in found) else chance_remark(every, alpha)
     return [remark] if remark else []

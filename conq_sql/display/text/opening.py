@@ -75,11 +75,10 @@ def index(found: list[Story], most: int = _MOST_LISTED) -> Block:
 
 def terms(found: list[Story]) -> tuple[str, ...]:
     """What the openings' terms mean."""
-    has_guardrails = any(not rule.is_primary for story in found for rule in story.rules)
-    guardrail = "A guardrail is a metric that must not get worse by more than its margin."
-    return "A confidence interval is the range of true changes that fit the data.", *[
-        guardrail
-    ] * has_guardrails
+    interval = "A confidence interval is the range of true changes that fit the data."
+    if all(rule.is_primary for story in found for rule in story.rules):
+        return (interval,)
+    return interval, "A guardrail is a metric that must not get worse by more than its margin."
 
 
 def _answer(headline: Headline) -> Phrase:

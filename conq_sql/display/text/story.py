@@ -98,6 +98,10 @@ class Story:
         return [family[0] for family in self.families]
 
     @property
+    def findings(self) -> list[Finding]:
+        return [finding for family in self.families for finding in family]
+
+    @property
     def control(self) -> str:
         return self.heads[0].comparison.control
 

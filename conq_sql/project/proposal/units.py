@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from conq_sql.display.text.values import listed
 from conq_sql.project.proposal import names
 from conq_sql.project.proposal.choice import Choice, cannot_tell, guess
 from conq_sql.project.proposal.columns import Column
@@ -142,7 +143,7 @@ def _reason(best: _Candidate, moving_people: list[_Candidate], experiment: Colum
     facts = ["repeats in the events" if best.of_events.repeats else "has one row of events each"]
     facts += ["is in the exposures too"] if best.shared_ids else []
     facts += ["stays in one arm"] if best.share_in_one_arm is not None and best.is_steady else []
-    sentences = ["it " + " and ".join(filter(None, [", ".join(facts[:-1]), facts[-1]]))]
+    sentences = [f"it {listed(facts)}"]
     if best.shared_ids == 0:
         sentences.append("But the samples of the events and the exposures have no value of it in common")
     for one in moving_people[:1] if best.is_steady else [best]:
