@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from conq_sql.display.text.power_words import listed, subject
-from conq_sql.display.text.values import counted, label, sentence
+from conq_sql.display.text.power_words import subject
+from conq_sql.display.text.values import counted, label, listed, sentence
 from conq_sql.inference.cuped import UNADJUSTED
 from conq_sql.inference.power import FEWEST_DAYS, Forecast
 from conq_sql.job.types import Job

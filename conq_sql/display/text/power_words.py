@@ -1,7 +1,7 @@
 """The answer of a power analysis in sentences."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from conq_sql.display.text.values import (
     about,
@@ -9,6 +9,7 @@ from conq_sql.display.text.values import (
     counted,
     label,
     level_name,
+    listed,
     sentence,
     size,
     times,
@@ -126,10 +127,6 @@ def _alternatives(result: PowerTables, need: Need) -> list[str]:
         return [f"Another percentile or statistic would do: the same effect shows {listed(places)}."]
     has_others = need.status == "out_of_reach" and len(own) > 1
     return ["No other usual percentile or statistic gets there either."] if has_others else []
-
-
-def listed(parts: Sequence[str]) -> str:
-    return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"
 
 
 def obstacle(result: PowerTables, curve: Curve, status: str) -> str:
