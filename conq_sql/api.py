@@ -177,7 +177,8 @@ def sql(
 ) -> str:
     """The whole job as one query or as a script, to paste into a warehouse.
 
-    No table is looked at, so give the exposures' dimensions as `exposure_by`.
+    No table is looked at, so give the exposures' dimensions as `exposure_by`, and give a crossing as a
+    nested list, such as `by=[["os", "network"]]`.
 
     Arguments:
         events: The name of the table of events, or a SELECT.

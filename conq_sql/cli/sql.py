@@ -1,5 +1,6 @@
 """`conq sql`."""
 
+import re
 import sys
 from typing import Any
 
@@ -7,9 +8,13 @@ import click
 
 import conq_sql
 from conq_sql.cli import options
-from conq_sql.cli.output import warnings_as_notes
+from conq_sql.cli.output import say, warnings_as_notes
+from conq_sql.cli.place import flag_of
 from conq_sql.cli.repeats import Command
 from conq_sql.escapes import printable_lines
+
+# A name such as "age 18+1" is taken for one column.
+_PART_OF_A_CROSSING = re.compile(r"[^\W\d][\w.]*|\(.*\)", re.DOTALL)
 
 
 @click.command(cls=Command)
@@ -37,7 +42,30 @@ def sql(name: str | None, table: str | None, **flags: Any) -> None:
     """
     if name and table and name != table:
         raise click.UsageError(f"The table is given as {name!r} and as --table {table!r}. Give it once.")
+    notes = []
+    for key in ("by", "exposure_by"):
+        entries = {text: _crossing(text) for text in flags[key]}
+        notes += [_crossing_note(flag_of(key), text) for text, parts in entries.items() if parts]
+        flags[key] = tuple(parts or text for text, parts in entries.items())
     with warnings_as_notes():
         query = conq_sql.sql(name or table or "events", **options.given(flags))
+        query = "".join(f"-- {note}\n" for note in notes) + query
         # Without color, click would strip escape sequences from the query's own literals.
         click.echo(printable_lines(query) if sys.stdout.isatty() else query, color=True)
+    for note in notes:
+        say(note, "Note: ")
+
+
+def _crossing(text: str) -> list[str] | None:
+    """A flag cannot hold the nested list by which Python asks for a crossing, so a + stands for it."""
+    from conq_sql.job.macros import macros_for
+
+    parts = macros_for().split_at_plus(text)
+    return parts if parts[1:] and all(map(_PART_OF_A_CROSSING.fullmatch, parts)) else None
+
+
+def _crossing_note(flag: str, text: str) -> str:
+    return (
+        f"This query reads {flag} {text!r} as a crossing of several columns. If that is the name of one "
+        f"""column, give it as SQL with your warehouse's quotes, as in {flag} '("a+b")'."""
+    )

@@ -159,8 +159,17 @@ class Macros:
     def dimension_names_in(self, by: Any) -> list[str]:
         return list(self._find("dimension_names_in")(by))
 
-    def crossed_names(self, table: InputTable, name: str) -> list[str]:
-        return list(self._find("crossed_names")(table, name))
+    def by_entries(self, by: Any) -> dict[str, str | list[str]]:
+        return dict(self._find("by_entries")(by))
+
+    def crossed_names(self, table: InputTable, entry: str | list[str], exposures: InputTable) -> list[str]:
+        return list(self._find("crossed_names")(table, entry, exposures))
+
+    def has_days_since_exposure(self, scan: Scan) -> bool:
+        return bool(self._find("has_days_since_exposure")(scan))
+
+    def split_at_plus(self, text: str) -> list[str]:
+        return list(self._find("split_at_plus")(text))
 
     def check_size(self, limit: str, count: int, owner: str) -> None:
         self._find("check_size")(limit, count, owner)
@@ -363,7 +372,7 @@ class Macros:
     # Writing through dbt, whose relations have no type of conq's
 
     def project_search(
-        self, metric: str | None, experiment: object, by: Sequence[str], settings: Config
+        self, metric: str | None, experiment: object, by: Sequence[str | list[str]], settings: Config
     ) -> Config:
         return dict(self._find("project_search")(metric, experiment, by, settings))
 

@@ -171,11 +171,11 @@ class Request:
         """The exposures give a dimension that only they have, and a time column named as the events' is."""
         config = dict(self.exposures or {})
         for of_metrics, own in {"by": "by", "stratify_by": "attributes"}.items():
-            wanted = [name for one in self.metrics for name in macros.dimension_names_in(one.get(of_metrics))]
-            for name in wanted:
-                parts = macros.crossed_names(events, name) if of_metrics == "by" else [name]
+            wanted = [pair for one in self.metrics for pair in macros.by_entries(one.get(of_metrics)).items()]
+            for name, entry in wanted:
+                parts = macros.crossed_names(events, entry, exposures) if of_metrics == "by" else [name]
                 theirs = [one for one in parts if _is_only_in(macros, one, exposures, events)]
-                key, names = (own, [name]) if theirs == parts else ("attributes", theirs)
+                key, names = (own, [entry]) if theirs == parts else ("attributes", theirs)
                 config[key] = [*macros.as_list(config.get(key)), *names]
         column = self.metrics[0].get("time") if self.metrics else None
         # A struct's field goes by the column that holds it.

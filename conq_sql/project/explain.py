@@ -35,7 +35,7 @@ def explain_project(
     **settings: Any,
 ) -> Explanation:
     """`place` has dbt's own flags."""
-    columns = macros_for().dimension_names_in(by)
+    columns = list(macros_for().by_entries(by).values())
     # dbt takes seconds to start.
     macros_for().resolve_settings(settings)
     if columns:
@@ -46,7 +46,7 @@ def explain_project(
 
 def _explained(
     project: Project,
-    wanted: tuple[str | None, Any, list[str], Config],
+    wanted: tuple[str | None, Any, list[str | list[str]], Config],
     schema: str | None,
     progress: Progress,
 ) -> Explanation:

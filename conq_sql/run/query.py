@@ -11,6 +11,11 @@ from conq_sql.job.table_names import table_sql
 from conq_sql.job.types import InputTable
 from conq_sql.run.script import script_of
 
+_WORKS_OUT_DAYS = (
+    "This query works out days_since_exposure from the times. If the events have a column of that name, and "
+    "you mean that column, give it as SQL: (days_since_exposure)."
+)
+
 
 def query_to_paste(
     macros: Macros,
@@ -49,12 +54,14 @@ def query_to_paste(
     assumed = (
         request.metrics[0].get("time") if request.exposures and "time" not in request.exposures else None
     )
+    remarks = [_WORKS_OUT_DAYS] if any(map(macros.has_days_since_exposure, job.scans)) else []
     if assumed:
-        remark = (
+        remarks.append(
             f"This query assumes that the exposures have the column {assumed!r} too. Name the exposures' "
             "time column with exposure_time (--exposure-time), or set exposure_time to '' if they have "
             "none."
         )
+    for remark in remarks:
         warnings.warn(remark, ConqWarning, stacklevel=3)
         advice += f"-- {remark}\n"
     if script:

@@ -4,29 +4,45 @@
       a crossing            of the dimensions in `parts`, with no `sql`. A part that the exposures give has none either
 #}
 
-{# The names in a `by`. A list within it stands for a crossing, as in "os+network". #}
-{% macro dimension_names_in(by) %}
-    {% set names = [] %}
-    {% for given in conq.as_list(by) %}{% do names.append(conq.as_list(given) | map("string") | join("+")) %}{% endfor %}
-    {% do return(names | unique | list) %}
+{# The entries of a `by`, by name. A list within it stands for a crossing, whose name is such as "os+network". #}
+{% macro by_entries(by) %}
+    {% set entries = {} %}
+    {% for given in conq.as_list(by) %}
+        {% set names = conq.as_list(given) | map("string") | list %}
+        {% do entries.setdefault(names | join("+"), names if names[1:] else names | join) %}
+    {% endfor %}
+    {% do return(entries) %}
 {% endmacro %}
 
 
-{# The names that a dimension crosses; only its own if it is one column or some SQL. #}
-{% macro crossed_names(table, name) %}
-    {% if "+" not in name or (table.columns and conq.find_column(table, name)) %}
-        {% do return([name]) %}
+{% macro dimension_names_in(by) %}
+    {% do return(conq.by_entries(by) | list) %}
+{% endmacro %}
+
+
+{#
+    The names that one of those entries crosses; only its own if it is one column or some SQL. Text with a + is a crossing only
+    where it can be nothing else, so never if the table's columns are unknown. It may also be a column of the `other_table`.
+#}
+{% macro crossed_names(table, entry, other_table=none) %}
+    {% if entry is not string %}
+        {% do return(entry | list) %}
+    {% elif "+" not in entry or conq.find_column(table, entry) or (entry.startswith("(") and conq.reaches_inside(table, entry))
+        or (other_table and other_table.columns and conq.find_column(other_table, entry)) %}
+        {% do return([entry]) %}
     {% endif %}
+    {% do return(conq.split_at_plus(entry)) %}
+{% endmacro %}
+
+
+{# The parts between each + that is outside brackets; the whole text if a part would be empty, as in "c++". #}
+{% macro split_at_plus(text) %}
     {% set parts = [] %}
-    {% for piece in name.split("+") %}
+    {% for piece in text.split("+") %}
         {% set is_in_brackets = parts and parts[-1].count("(") > parts[-1].count(")") %}
         {% do parts.append(parts.pop() ~ "+" ~ piece if is_in_brackets else piece) %}
     {% endfor %}
-    {# Where the table's columns are unknown, as in `conq sql`, a name such as "age 18+1" is still one column. #}
-    {% for part in parts if not part or not (table.columns or modules.re.fullmatch("\\s*([^\\W\\d][\\w.]*|\\((?s:.*)\\))\\s*", part)) %}
-        {% do return([name]) %}
-    {% endfor %}
-    {% do return(parts | map("trim") | list) %}
+    {% do return([text] if "" in parts else parts | map("trim") | list) %}
 {% endmacro %}
 
 
@@ -56,10 +72,10 @@
 
 
 {# The exposures' dimensions. A crossing's parts are all of that table. #}
-{% macro exposure_dimension_list(table, names, unit) %}
+{% macro exposure_dimension_list(table, by, unit) %}
     {% set dimensions = [] %}
-    {% for name in names %}
-        {% set parts = conq.dimension_list(table, conq.crossed_names(table, name), unit) %}
+    {% for name, entry in conq.by_entries(by).items() %}
+        {% set parts = conq.dimension_list(table, conq.crossed_names(table, entry), unit) %}
         {% do dimensions.append({"name": name, "sql": none, "parts": parts} if parts[1:] else parts[0]) %}
     {% endfor %}
     {% do return(dimensions) %}
@@ -69,9 +85,9 @@
 {# A metric's own dimensions. `kept` names those of its exposures, which a crossing can have among its parts. #}
 {% macro metric_dimensions(names, spec, scan, kept, has_units, owner) %}
     {% set dimensions = [] %}
-    {% for name in names %}
+    {% for name, entry in conq.by_entries(spec.by).items() if name in names %}
         {% set parts = [] %}
-        {% for part in conq.crossed_names(scan.table, name) %}
+        {% for part in conq.crossed_names(scan.table, entry) %}
             {% if part in kept %}
                 {% do conq.refuse(
                     "With per_unit, " ~ owner ~ " cannot cross the exposures' '" ~ part ~ "' with a column of the events, because each "

@@ -35,7 +35,7 @@
     {% set unit = conq.column_sql(table, spec.unit) %}
     {% set by = conq.dimension_names_in(spec.by) if spec.get("by") is not none else [] %}
     {% set attributes = conq.as_list(spec.get("attributes")) | map("string") | reject("in", by) | unique | list %}
-    {% set dimensions = conq.exposure_dimension_list(table, by + attributes, unit) if by + attributes else [] %}
+    {% set dimensions = conq.exposure_dimension_list(table, conq.as_list(spec.get("by")) + attributes, unit) if by + attributes else [] %}
     {% set read = (dimensions + dimensions | map(attribute="parts") | sum(start=[])) | selectattr("sql") | map(attribute="name") | list %}
     {% do return(dict(
         conq.resolve_days(spec, table, owner),

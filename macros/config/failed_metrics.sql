@@ -21,8 +21,9 @@
     {% for key in ["value", "value_high"] + conq.row_keys() | list if spec.get(key) is string and spec[key] not in table.columns %}
         {% do names.append(spec[key]) if conq.names_a_column(table, spec[key]) %}
     {% endfor %}
-    {% for name in (conq.dimension_names_in(spec.by) if spec.get("by") else []) + conq.as_list(spec.get("stratify_by")) if name not in table.columns %}
-        {% do names.extend(conq.crossed_names(table, name | string) | reject("in", exposures + ["days_since_exposure"]) | list) if name not in exposures %}
+    {% set by = conq.as_list(spec.get("by") or none) + conq.as_list(spec.get("stratify_by")) %}
+    {% for name, entry in (conq.by_entries(by) if by else {}).items() if entry not in table.columns %}
+        {% do names.extend(conq.crossed_names(table, entry) | reject("in", exposures + ["days_since_exposure"]) | list) if name not in exposures %}
     {% endfor %}
     {% for name in names if name not in table.columns and conq.find_column(table, name) is none and not conq.reaches_inside(table, name) %}
         {% do return("Metric '" ~ conq.metric_name(spec) ~ "' cannot be read. " ~ conq.missing_column_words(table, name)) %}
