@@ -63,7 +63,7 @@ arms as (
 {% macro arm_measures(contents) %}
     {% set measures = {
         "effective_buckets": "arm_events * arm_events / size_squares",
-        "variance_buckets": "floor(size_squares * size_squares / size_fourth_powers * 1e6 + 0.5) / "
+        "variance_buckets": conq.rounded("size_squares * size_squares / size_fourth_powers * 1e6") ~ " / "
             ~ conq.cast_as("1e6", "float"),
     } %}
     {% for name in conq.mean_columns(contents) %}

@@ -118,7 +118,7 @@ arm_products as (
 #}
 {% macro covariate_columns(covariates, contents, linearized="", of_arm="", of_sums="") %}
     {% set anchors = conq.anchor_numbers() %}
-    {% set earlier = "case when " ~ covariates.adjusted ~ " then floor(" ~ of_sums ~ "earlier_events + 0.5) end" %}
+    {% set earlier = "case when " ~ covariates.adjusted ~ " then " ~ conq.rounded(of_sums ~ "earlier_events") ~ " end" %}
     {% set columns = {
         "pre_events": conq.cast_as(earlier, "integer"),
         "pre_buckets": conq.cast_as(of_sums ~ "earlier_buckets", "integer"),

@@ -151,6 +151,7 @@ inner join (
             "all_doubt": "sum(abs(bin_doubt)) over (partition by " ~ partition ~ ")",
         },
         "column": "case when bins.strata_doubt > bins.all_doubt * " ~ conq.float_literal("1e-9")
-            ~ " then floor(least(bins.strata_variance * bins.strata_variance / bins.strata_doubt, 1000) * 10 + 0.5) / " ~ conq.cast_as(10, "float") ~ " end",
+            ~ " then " ~ conq.rounded("least(bins.strata_variance * bins.strata_variance / bins.strata_doubt, 1000) * 10")
+            ~ " / " ~ conq.cast_as(10, "float") ~ " end",
     }) %}
 {% endmacro %}

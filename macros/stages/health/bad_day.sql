@@ -20,7 +20,7 @@
                 ) as usual_days,
                 row_number() over (
                     partition by {{ pair }}
-                    order by is_flagged desc, floor(half_statistic * 1e3 + 0.5e0) desc, floor(distance * 1e6 + 0.5e0) desc, event_day
+                    order by is_flagged desc, {{ conq.rounded("half_statistic * 1e3") }} desc, {{ conq.rounded("distance * 1e6") }} desc, event_day
                 ) as place
             from (
                 select shares.*, case when {{ conq.day_is_bad(limits) }} then 1 else 0 end as is_flagged
@@ -159,7 +159,7 @@
         select
             shifted.*,
             ln((own_events + 0.5e0) * control_units / ((control_events + 0.5e0) * own_units)) as log_ratio,
-            {{ conq.cast_as("floor(sqrt((own_events + control_events) / day_dispersion))", "float") }} as day_weight
+            {{ conq.cast_as(conq.rounded_down("sqrt((own_events + control_events) / day_dispersion)"), "float") }} as day_weight
         from (
             {{- conq.pooled_days(job, shifted, pair) if phases else shifted }}
         ) as shifted

@@ -22,7 +22,7 @@
         sum(day_squares) over (partition by {{ arm }}) / in_arm as usual_weight,
         greatest({{ dispersion }}, 1e3 * day_squares / on_day) as dispersion
         {%- else %}
-        floor({{ dispersion }} + 0.5e0) as dispersion
+        {{ conq.rounded(dispersion) }} as dispersion
         {%- endif %}
     from (
         select

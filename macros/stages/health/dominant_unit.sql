@@ -44,7 +44,7 @@
         {% do buckets.append("case when " ~ held ~ "_lead > 0 then " ~ bucket ~ " || ' ' else '' end") %}
     {% endfor %}
     {% set most = "greatest(" ~ leads | join(", ") ~ ")" %}
-    {% set rounded, is_capped = "floor(" ~ most ~ " + 0.5e0)", conq.is_capped_total(job) %}
+    {% set rounded, is_capped = conq.rounded(most), conq.is_capped_total(job) %}
     {% do return({
         "rates": {"dominant_unit": ["counted", "counted"]},
         "ranks": ranks,

@@ -67,11 +67,12 @@ group by {{ arm }}, label, bucket
     {%- set variance = "sum(own_part * own_part) - 2 * sum(own_part) * sum(own_part * whole_part) + sum(own_part) * sum(own_part) * max(whole_squares)" -%}
 select
     experiment, metric, variant, label, mix_kind, count(*) as buckets, max(most_strata) as strata,
-    {{ conq.cast_as("floor(sum(bucket_size) + 0.5)", "integer") }} as event_count,
-    {{ conq.cast_as("floor(sum(own_part) * 1e9 + 0.5)", "integer") }} as share,
+    {{ conq.cast_as(conq.rounded("sum(bucket_size)"), "integer") }} as event_count,
+    {{ conq.cast_as(conq.rounded("sum(own_part) * 1e9"), "integer") }} as share,
     {#- With fewer than about 10 buckets, the error is too poorly known for a normal test. #}
     {{ conq.cast_as(
-        "case when max(whole_squares) < 0.101 then floor(sqrt(greatest(" ~ variance ~ ", 0) / (1 - max(whole_squares))) * 1e9 + 0.5) else 1e9 end", "integer"
+        "case when max(whole_squares) < 0.101 then " ~ conq.rounded("sqrt(greatest(" ~ variance ~ ", 0) / (1 - max(whole_squares))) * 1e9")
+        ~ " else 1e9 end", "integer"
     ) }} as share_se
 from {{ conq.from_item(parts) }} as parts
 group by {{ arm }}, label
@@ -147,7 +148,7 @@ from mix_counts
                 "when": "mix_kind = 3 and variant = control and gain_rank = 1 and strata > " ~ conq.limits().strata,
                 "measure": "'too_many_strata'", "variant": conq.text_literal(conq.all_label()),
             },
-            {"when": is_first, "measure": "'mix_shift'", "amount": "floor(moved_share * arm_events + 0.5)", "out_of": "arm_events", "compared_with": "control"},
+            {"when": is_first, "measure": "'mix_shift'", "amount": conq.rounded("moved_share * arm_events"), "out_of": "arm_events", "compared_with": "control"},
             dict(conq.label_finding("largest_mix_shift"), when=is_first ~ " and share_gap >= 0.001"),
             dict(conq.label_finding("missing_stratum"), when="is_missed = 1 and missed_rank = 1", compared_with="''", gap="null"),
         ],

@@ -81,7 +81,7 @@
             row_number() over (
                 partition by {{ pair }}
                 order by case when {{ has_moved }} then 0 when span_kind < 3 then 1 else 2 end,
-                    floor(half_statistic * 1000 + 0.5) desc, span_kind, exposed_on
+                    {{ conq.rounded("half_statistic * 1000") }} desc, span_kind, exposed_on
             ) as place,
             max(case when {{ has_moved }} then 1 else 0 end) over (partition by assigned_by, experiment) as warns
         from tested_spans
