@@ -3,7 +3,7 @@
 import pytest
 
 from tests.history.pipelines import HISTORY, VIEWS, DbtPipeline, QuickPipeline, Refused
-from tests.history.story import EVENTS, EXPOSED, OWN_ARMS, VARS, expired_story
+from tests.history.story import EVENTS, EXPOSED, OWN_ARMS, VARS, Story, expired_story
 from tests.support.dbt_project import DbtFailure
 
 pytestmark = pytest.mark.slow
@@ -70,3 +70,21 @@ def test_the_operations_through_dbt(tmp_path):
     for arguments in ("{}", "{query: 'select 1, 2'}"):
         with pytest.raises(DbtFailure, match="erase_units"):
             dbt("run-operation", "conq.erase_units", "--args", arguments)
+
+
+@pytest.mark.parametrize("variables", [VARS, OWN_ARMS], ids=["exposures", "own arms"])
+def test_a_run_says_that_it_replaces_only_days_that_are_stored(variables):
+    story = Story(QuickPipeline(), variables).arrive(5)
+
+    def said():
+        story.pipeline.runner.log.clear()
+        story.run(only="history")
+        lines = [line.removeprefix("conq: ") for line in story.pipeline.runner.log]
+        return [line for line in lines if line.startswith(("loads ", "replaces "))]
+
+    first = said()
+    assert first
+    assert all(line.startswith("loads ") and "changed" not in line for line in first)
+    metrics = story.variables["conq_metrics"]
+    story.change(conq_metrics=[*metrics, metrics[0] | {"name": "added", "where": "ms > 9"}])
+    assert {(line.split()[0], "'added'" in line) for line in said()} == {("replaces", False), ("loads", True)}

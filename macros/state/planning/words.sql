@@ -31,15 +31,7 @@
         {% do lines.append(conq.names_words("metric", names) ~ " in " ~ conq.names_words("experiment", experiments)
             ~ ": finished, with no more days to load") %}
     {% endfor %}
-    {% for day_set in plan.events %}
-        {% set experiments = day_set.only | reject("eq", conq.all_label()) | list
-            if day_set.only is not none else none %}
-        {% do lines.append(
-            "replaces " ~ conq.range_words(day_set.days) ~ " of " ~ conq.names_words("metric", day_set.metrics) ~ " in "
-            ~ (conq.names_words("experiment", experiments) if experiments else "every " ~ ("other " if day_set.but else "") ~ "experiment")
-            ~ ("" if run.rebuild or run.full_refresh else ", if their data has changed")
-        ) if experiments != [] %}
-    {% endfor %}
+    {% for day_set in plan.events %}{% do lines.extend(conq.day_set_lines(run, plan.stored, day_set)) %}{% endfor %}
     {% for metric_name, by_experiment in plan.sealed.items() %}
         {% do lines.append(
             "the source no longer has all the rows of " ~ conq.metric_words(metric_name)
@@ -54,6 +46,47 @@
             if experiments %}
     {% endfor %}
     {% do return(lines) %}
+{% endmacro %}
+
+
+{# A run "replaces" the days of a set where some of them are stored, and "loads" them where none is. #}
+{% macro day_set_lines(run, stored, day_set) %}
+    {% set everyone = conq.all_label() %}
+    {% set by_verb = {"replaces": {}, "loads": {}} %}
+    {% for name in day_set.metrics %}
+        {% set held = conq.experiments_with_days(stored.date_ranges.get(name, {}), day_set.days) %}
+        {% if day_set.only is none %}
+            {% do by_verb["replaces" if held | reject("in", day_set.but) | list else "loads"].update({name: []}) %}
+        {% endif %}
+        {% for experiment in day_set.only or [] if experiment != everyone %}
+            {% do by_verb["replaces" if experiment in held else "loads"].setdefault(name, []).append(experiment) %}
+        {% endfor %}
+    {% endfor %}
+    {% set lines = [] %}
+    {% for verb, by_metric in by_verb.items() %}
+        {% for names, experiments in conq.alike_metrics(by_metric) %}
+            {% do lines.append(
+                verb ~ " " ~ conq.range_words(day_set.days) ~ " of " ~ conq.names_words("metric", names) ~ " in "
+                ~ (conq.names_words("experiment", experiments) if experiments else "every " ~ ("other " if day_set.but else "") ~ "experiment")
+                ~ ("" if verb == "loads" or run.rebuild or run.full_refresh else ", if their data has changed")
+            ) %}
+        {% endfor %}
+    {% endfor %}
+    {% do return(lines) %}
+{% endmacro %}
+
+
+{# From one metric's `date_ranges`, the experiments that have stored rows within some ranges of `days`. #}
+{% macro experiments_with_days(date_ranges, days) %}
+    {% set held = {} %}
+    {% for experiment, ranges in date_ranges.items() %}
+        {% for own in ranges if own.has_rows %}
+            {% for first_day, last_day in days if own.last_day >= first_day and (last_day is none or own.first_day <= last_day) %}
+                {% do held.update({experiment: true}) %}
+            {% endfor %}
+        {% endfor %}
+    {% endfor %}
+    {% do return(held) %}
 {% endmacro %}
 
 
