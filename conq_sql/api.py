@@ -245,9 +245,9 @@ def aa(
     uses_cuped = any(one.get("cuped_days") for one in [request.settings, *request.metrics])
     if uses_cuped and options.get("start") is None:
         raise ConqError(_NO_START)
-    if options.get("time") is not None and options.get("start") is None:
+    if options.get("time") is not None and options.get("start") is None and options.get("end") is None:
         raise ConqError(
-            "In an A/A check, time has no effect without a start. Give start too, or remove time."
+            "In an A/A check, time has no effect without a start or an end. Give one, or remove time."
         )
     needs_units = uses_cuped or any(metric.get("per_unit") for metric in request.metrics)
     request = replace(request, settings={**request.settings, "unit_checks": needs_units}, has_arms=False)

@@ -15,6 +15,7 @@ from conq_sql.cli.repeats import Command
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @options.unit_or_rows_options
 @options.metric_options
+@options.end_option
 @click.option("--splits", type=int, metavar="N", help="How many random splits to try.  [default: 200]")
 @click.option("--treatment-share", type=float, metavar="S", help="The second arm's share.  [default: 0.5]")
 @options.inference_options

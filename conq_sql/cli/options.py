@@ -160,6 +160,7 @@ experiment_options = group(
     _flags(options.ExperimentOptions),
 )
 decision_options = _flags(options.DecisionOptions)
+end_option = _flags(options.EndOptions)
 control_option = _flags(options.ControlOptions)
 sketch_options = _flags(options.SketchOptions)
 inference_options = _flags(options.InferenceOptions)

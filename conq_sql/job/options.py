@@ -103,6 +103,10 @@ class TimeOptions(TypedDict, total=False):
     ]
 
 
+class EndOptions(TypedDict, total=False):
+    end: Annotated[str | datetime.date | None, Option("experiments", "DATE", "The last day that counts.")]
+
+
 class ControlOptions(TypedDict, total=False):
     control: Annotated[Any, Option("experiments", "LABEL", "The control's label.")]
 
@@ -120,7 +124,7 @@ class DecisionOptions(TypedDict, total=False):
     accept: Annotated[Names, Option("experiments", "WARNING", "Give a verdict despite this warning.")]
 
 
-class ExperimentOptions(ControlOptions, DecisionOptions, total=False):
+class ExperimentOptions(ControlOptions, DecisionOptions, EndOptions, total=False):
     timeline: Annotated[bool | None, Option("experiments", "", "Also give the result as of each day.")]
     experiment: Annotated[str | None, Option("metrics", "COLUMN", "The experiment, where there are several.")]
     better: Annotated[str | None, Option("metrics", "WAY", "Whether lower or higher values are better.")]
@@ -133,7 +137,6 @@ class ExperimentOptions(ControlOptions, DecisionOptions, total=False):
         Phases,
         Option("experiments", "DATE:A=70,B=30", "A day on which the split changed, with any new split."),
     ]
-    end: Annotated[str | datetime.date | None, Option("experiments", "DATE", "The last day that counts.")]
     window_days: Annotated[
         float | datetime.timedelta | None,
         Option("experiments", "N", "Count events for this long after exposure."),
@@ -187,7 +190,9 @@ class InferenceOptions(TypedDict, total=False):
     method: Annotated[str | None, Option("settings", "NAME", "How confidence intervals are made.")]
 
 
-class AAOptions(MetricOptions, RowOptions, TimeOptions, InferenceOptions, SketchOptions, total=False):
+class AAOptions(
+    MetricOptions, RowOptions, TimeOptions, EndOptions, InferenceOptions, SketchOptions, total=False
+):
     pass
 
 
