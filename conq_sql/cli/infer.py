@@ -46,8 +46,9 @@ def infer(file: str | None, read: Any, **flags: Any) -> None:
         read.refuse_unused(())
         for name in options.given(flags).keys() - _BESIDE_A_PROJECT:
             route = "a database URL" if "url" in project else "--project-dir"
+            flag = flag_of(name)
             raise click.UsageError(
-                f"With {route} this comes from the project's tables and vars. Remove {flag_of(name)}."
+                f"With {route}, the value of {flag} comes from the project's tables and vars. Remove {flag}."
             )
     told: list[str] = []
     with warnings_as_notes(), progress_bar() as progress:

@@ -69,7 +69,7 @@ def test_the_environment_gives_way_to_another_route_and_stays_out_of_the_help(mo
     assert "Could not connect" in refusal("infer")
     assert "no dbt_project.yml" in refusal("infer", "--project-dir", tmp_path)
     assert "cdf.csv" in refusal("infer", tmp_path / "cdf.csv")
-    assert "With a database URL this comes from the project's" in refusal("infer", "--better", "lower")
+    assert "With a database URL, the value of --better comes from" in refusal("infer", "--better", "lower")
     assert "hunter2" not in conq("infer", "--help").output
 
 

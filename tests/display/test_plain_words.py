@@ -1,11 +1,14 @@
 """What a newcomer reads: their own word for a unit, counts that lead with the mean, and even decimals."""
 
+import re
+
 import numpy as np
 import pytest
 
 from conq_sql.display.text.values import Decimals
 from conq_sql.display.text.vocabulary import with_noun
 from conq_sql.job.macros import macros_for
+from conq_sql.job.renderer import renderer_for
 from tests.decisions.cases import loads
 from tests.support.command import conq
 from tests.support.events import analyze
@@ -86,3 +89,8 @@ def test_a_warning_wraps_in_a_terminal_and_not_in_a_log(tmp_path, monkeypatch):
     shown = conq(*command).stderr
     assert max(map(len, shown.splitlines())) <= 80 < 200 < max(map(len, logged.splitlines()))
     assert shown.split() == logged.split()
+
+
+def test_no_sentence_of_a_health_check_opens_with_a_pronoun():
+    for measure in renderer_for().health_measures().values():
+        assert not re.search(r"\. (It|Its|They|Their) ", f"{measure['warning']}. {measure['note']}")

@@ -67,18 +67,18 @@
             "usual_status": "warn",
             "title": "an unseen experiment",
             "finding": "this experiment is configured but is not in the data",
-            "why": "It has no results, and its settings are not applied to any other experiment",
-            "advice": "If it has begun, check its name",
+            "why": "The experiment has no results, and its settings are not applied to any other experiment",
+            "advice": "If the experiment has begun, check its name",
         },
         "stopped_experiment": {
             "usual_status": "warn",
             "title": "a stopped experiment",
-            "finding": "this experiment is stopped, and has no results until its settings are fixed. Its stored days are kept",
+            "finding": "this experiment is stopped, and has no results until its settings are fixed. The experiment's stored days are kept",
         },
         "failed_metric": {
             "usual_status": "warn",
             "title": "a metric that failed",
-            "finding": "this metric failed in the last dbt run, and has no results until that is fixed. Its stored days are kept",
+            "finding": "this metric failed in the last dbt run, and has no results until that is fixed. The metric's stored days are kept",
         },
         "unused_metric": {"finding": "no experiment has this metric"},
         "zero_totals": {"counts": "unit", "left_out": true, "finding": "left out: a total of zero, as the metric asks"},
@@ -103,7 +103,7 @@
         "dominant_unit": {
             "title": "one unit dominates",
             "finding": "one unit holds enough of the events to decide the result",
-            "why": "It is often a bot, a test account or a placeholder id, and says little about real traffic",
+            "why": "That unit is often a bot, a test account or a placeholder id, and says little about real traffic",
             "advice": "Count the events by unit to find it, and leave it out with where",
             "note": "one unit holds far more events than the others",
         },
@@ -120,7 +120,7 @@
             "finding": "at a fixed time of day that looks like midnight in another time zone, so whole days may fall on the "
                 ~ "wrong side of an exposure, a start or an end",
             "advice": "Set time_zone to the zone whose midnights they are, and match_by_day if the exposures have times. "
-                ~ "If they are dates stored as 00:00 UTC, cast them to dates. If they are true times, add local_midnights to accept",
+                ~ "If the times are dates stored as 00:00 UTC, cast them to dates. If they are true times, add local_midnights to accept",
         },
         "no_exposures": {"finding": "without exposures, only units with events could be counted"},
         "no_unit_checks": {"finding": "with unit_checks off, units were not counted, so units in two arms or an uneven split would go unseen"},
@@ -159,7 +159,7 @@
             "usual_status": "ok",
             "title": "unequal loss of events",
             "finding": "unequal loss: one arm has more events that have no usable value or are filtered out",
-            "why": "If those were the slow or failed events, an improvement is not real",
+            "why": "If the lost events were the slow or failed ones, an improvement is not real",
             "advice": "Check the logging, and give failed events a value, such as the timeout. "
                 ~ "Do not filter on anything that the treatment can change",
         },
@@ -168,7 +168,7 @@
             "title": "unequal activity",
             "finding": "unequal activity: the arms differ in events per unit",
             "why": "The percentiles then describe different sets of events, so part of the change may not be real",
-            "advice": "Look for events that one arm fails to log, or logs twice. It can also be a true effect, which per_unit: count measures",
+            "advice": "Look for events that one arm fails to log, or logs twice. The difference can also be a true effect, which per_unit: count measures",
             "note": "the arms differ in events per unit, which is part of this metric's effect. Check that neither arm lost rows or has copies",
         },
         "unequal_participation": {
@@ -198,7 +198,7 @@
             "usual_status": "ok",
             "title": "negative placeholders",
             "finding": "one arm has more negative values than the other",
-            "why": "They may stand for failures, which now count as the best results",
+            "why": "The negative values may stand for failures, which now count as the best results",
             "advice": "Look for timeouts or errors that are logged as a code such as -1, and give them a real value, such as the timeout. "
                 ~ "If the values are real, name negative_placeholders in accept",
         },
@@ -206,7 +206,7 @@
             "usual_status": "ok",
             "title": "zeros as placeholders",
             "finding": "one arm has many zeros that the other arm lacks",
-            "why": "They may stand for failures, which now count as the best results",
+            "why": "The zeros may stand for failures, which now count as the best results",
             "advice": "Look for timeouts or errors that are logged as 0, and give them a real value, such as the timeout. "
                 ~ "If the zeros are real, as from a new cache, name zero_placeholders in accept",
         },
@@ -214,7 +214,7 @@
             "usual_status": "ok",
             "title": "huge placeholders",
             "finding": "one arm has values of over 100 times the median that the other arm lacks",
-            "why": "They may stand for missing values, which now count as the best results",
+            "why": "The huge values may stand for missing values, which now count as the best results",
             "advice": "Look for missing values that are logged as a code such as 999999, and for values on another scale, such as bytes among megabytes. "
                 ~ "If the values are real, name huge_placeholders in accept",
         },
@@ -234,7 +234,7 @@
         },
         "no_verdict": {
             "finding": "this experiment has a primary or guardrails but no verdict, because none of its events could be counted",
-            "advice": "If it has begun, check its name, its start and end, and the rows that were left out",
+            "advice": "If the experiment has begun, check its name, its start and end, and the rows that were left out",
         },
     }) %}
 {% endmacro %}
@@ -246,7 +246,7 @@
         "stale_units": {
             "title": "stale units",
             "finding": "or more units changed arm, first exposure or segment after their days were stored, and those days still count them as before",
-            "why": "Their earlier events may be in the wrong arm or segment",
+            "why": "The earlier events of those units may be in the wrong arm or segment",
             "advice": "The var conq_run: {experiments: [NAME], rebuild: true} " ~ reload ~ "If the units entered a second arm, two_arms: first fixes every day. "
                 ~ "If an arm was renamed, give the experiment renamed_variants: {OLD: NEW}",
         },
@@ -263,7 +263,7 @@
             "counts": "day",
             "finding": "lost most of their events after they were stored",
             "why": "The results lack those events for now",
-            "advice": "Every run looks for those events, and counts them when they are back. If they were deleted on purpose, "
+            "advice": "Every run looks for those events, and counts them when they are back. If the events were deleted on purpose, "
                 ~ "run once with the var conq_run: {rebuild: true}",
         },
         "days_missing": {"counts": "day", "finding": "missing from these results: any events had left the source before they could be counted"},
@@ -285,7 +285,7 @@
         "units_in_two_arms": {
             "beside": "stale_units",
             "same": "experiment",
-            "words": "units seen in more than one arm. Their events still count in the first arm on the days that were stored before this was known, "
+            "words": "units seen in more than one arm. The events of those units still count in the first arm on the days that were stored before this was known, "
                 ~ "and not on later ones. Set two_arms: first to count them on every day. "
                 ~ "If an arm was only renamed, give the experiment renamed_variants: {OLD: NEW}",
         },

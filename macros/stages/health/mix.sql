@@ -186,7 +186,7 @@ from mix_counts
             "usual_status": "warn",
             "title": "a stratum that an arm lacks",
             "finding": "a stratum is missing from another arm, and is too large for that to be chance",
-            "advice": "Its events are left out of the result, which could hide a regression. Check whether the treatment added, "
+            "advice": "The stratum's events are left out of the result, which could hide a regression. Check whether the treatment added, "
                 ~ "removed or renamed it. If so, remove stratify_by, or stratify by a coarser column",
         },
     }) %}
