@@ -155,7 +155,7 @@ class Output:
             raise ConqError("There is no timeline to write. Set timeline or planned_days.")
         failed = failures(result.decisions, is_strict=bool(self.fail_on_inconclusive)) if self.is_gate else []
         for _, words in failed:
-            say(words, "Failed: ", "red")
+            say(words, "Failed: ", "red", is_for_scripts=True)
         if failed:
             sys.exit(failed[0][0])
         if self.is_gate and lacking:
@@ -236,9 +236,9 @@ def write_table(table: "Columns", file: str | None) -> None:
         Output(output=file).write(table, ())
 
 
-def say(text: str, label: str = "", colour: str | None = None) -> None:
-    # Scripts look for a failed gate's line, so only a real terminal wraps that.
-    whole = wrapped(label + printable(text), heeds_columns=colour != "red")
+def say(text: str, label: str = "", colour: str | None = None, *, is_for_scripts: bool = False) -> None:
+    """Only a real terminal wraps a line that scripts look for."""
+    whole = wrapped(label + printable(text), heeds_columns=not is_for_scripts)
     click.echo(click.style(label, fg=colour, bold=bool(colour)) + whole[len(label) :], err=True)
 
 

@@ -17,15 +17,20 @@ Keep = Callable[[str, str], str]
 Read = TypeVar("Read", Scan, Exposures)
 
 
-class Macros:
-    def __init__(self, dialect: str, find: Callable[[str], Macro]) -> None:
+class Facade:
+    def __init__(self, find: Callable[[str], Macro]) -> None:
         """`find` gives a macro by its name, from conq's own renderer or from a running dbt."""
-        self.dialect = dialect
         self._find = find
-        self.health_measures = cache(self._health_measures)
 
     def _sql(self, name: str, *arguments: object) -> str:
         return str(self._find(name)(*arguments))
+
+
+class Macros(Facade):
+    def __init__(self, dialect: str, find: Callable[[str], Macro]) -> None:
+        super().__init__(find)
+        self.dialect = dialect
+        self.health_measures = cache(self._health_measures)
 
     # Configuration
 
@@ -69,6 +74,12 @@ class Macros:
     ) -> Job:
         given = metrics, tables, exposures, exposures_table, experiments, settings
         return Job.of(self._find("resolve_job")(*given, same_id_type=same_id_type))
+
+    def yaml_text(self, text: str) -> str:
+        return str(self._find("yaml_text")(text))
+
+    def unit_nouns(self) -> dict[str, list[str]]:
+        return dict(self._find("unit_nouns")())
 
     def unit_noun(self, column: str) -> str:
         return str(self._find("unit_noun")(column))

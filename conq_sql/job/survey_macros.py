@@ -1,10 +1,9 @@
 """The macros that `conq init` calls in a running dbt, with their types."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TypedDict
 
-from conq_sql.job.macros import Config
-from conq_sql.job.renderer import Macro
+from conq_sql.job.macros import Config, Facade
 
 
 class Sample(TypedDict):
@@ -13,13 +12,7 @@ class Sample(TypedDict):
     rows: int
 
 
-class SurveyMacros:
-    def __init__(self, find: Callable[[str], Macro]) -> None:
-        self._find = find
-
-    def _sql(self, name: str, *arguments: object) -> str:
-        return str(self._find(name)(*arguments))
-
+class SurveyMacros(Facade):
     def table(self, spec: Config, flag: str) -> Config:
         return dict(self._find("surveyed_table")(spec, flag))
 

@@ -1,8 +1,15 @@
+{# The nouns for a unit, by its kind, which `conq init` goes by too. Where a name has several, the first counts. #}
+{% macro unit_nouns() %}
+    {% do return({
+        "thing": ["device", "host"], "session": ["session"], "person": ["account", "visitor", "customer", "member", "player", "user"],
+    }) %}
+{% endmacro %}
+
+
 {# What people call a unit, from the name of its column or its unit_type. It is empty if the name does not tell. #}
 {% macro unit_noun(name) %}
     {% set words = modules.re.findall("[a-z]+", modules.re.sub("(?<=[a-z])(?=[A-Z])|(?i:ids?|names?)(?![a-z])", " ", name) | lower) %}
-    {% for noun in ["device", "host", "session", "account", "visitor", "customer", "member", "player", "user"]
-        if noun in words or noun ~ "s" in words %}
+    {% for noun in conq.unit_nouns().values() | sum(start=[]) if noun in words or noun ~ "s" in words %}
         {% do return(noun) %}
     {% endfor %}
     {% do return("row" if "(row)" in name else "") %}

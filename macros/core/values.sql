@@ -46,3 +46,13 @@
 {% macro json_text(value) %}
     {% do return("" ~ value | tojson) %}
 {% endmacro %}
+
+
+{# Text as YAML reads it back. The quotes are double, since only those allow the escapes that a terminal is shown. #}
+{% macro yaml_text(text) %}
+    {% set keywords = ["y", "n", "yes", "no", "on", "off", "true", "false", "null"] %}
+    {% if modules.re.fullmatch("[A-Za-z_][-A-Za-z0-9_.]*", text) and text | lower not in keywords %}
+        {% do return(text) %}
+    {% endif %}
+    {% do return('"' ~ text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n").replace("\r", "\\r") ~ '"') %}
+{% endmacro %}

@@ -14,7 +14,7 @@ from conq_sql.display.page.searches import SearchPart
 from conq_sql.display.page.templates import render
 from conq_sql.display.text.anchors import anchor, comparison_anchor
 from conq_sql.display.text.daily_view import as_read_daily
-from conq_sql.display.text.explanation import search_words
+from conq_sql.display.text.explanation import SearchWords, search_words
 from conq_sql.display.text.finding import Finding
 from conq_sql.display.text.markdown import as_markdown
 from conq_sql.display.text.opening import terms
@@ -32,6 +32,8 @@ from conq_sql.tables.results import ResultTables
 
 # Charts are nearly all of the file's size. Past this many comparisons, the rest are listed only.
 MOST_CHARTED = 300
+# Each with the notes of its explanation.
+_Searches = Sequence[tuple[SearchWords, Sequence[str]]]
 
 
 def write_report(
@@ -41,21 +43,21 @@ def write_report(
     form: str | None = None,
 ) -> Path:
     """Write the report, replacing any earlier one only once it is complete."""
-    searches = [words for one in explanations for words in search_words(one)]
+    searches = [(words, one.overall.notes) for one in explanations for words in search_words(one)]
     known = {*result.effects["experiment"], *result.mean_table.get("experiment", ())}
-    for name in sorted({words.search.experiment for words in searches} - known):
+    for name in sorted({words.search.experiment for words, _ in searches} - known):
         raise ConqError(
             f"An explanation is of the experiment {name!r}, and this result has {listing(sorted(known))}. "
             "Give explanations of the same experiments."
         )
     is_text = form == "markdown" if form else is_markdown(path)
-    text = as_markdown(result, searches) if is_text else _page(result, explanations)
+    text = as_markdown(result, [words for words, _ in searches]) if is_text else _page(result, searches)
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8")
     return Path(path).expanduser()
 
 
-def _page(result: ResultTables, explanations: Sequence[ExplanationTables]) -> str:
+def _page(result: ResultTables, searches: _Searches) -> str:
     told = stories(result)
     found = [finding for story in told for finding in story.findings]
     panels = _panels(told, by_evidence(found))
@@ -65,7 +67,7 @@ def _page(result: ResultTables, explanations: Sequence[ExplanationTables]) -> st
     for story in told:
         for head in filter(panels.__contains__, story.heads):
             panels[head].days = days.get((story.name, head.comparison.metric, head.comparison.treatment), [])
-    parts = {story: _search_parts(story, explanations, result) for story in told}
+    parts = {story: _search_parts(story, searches, result) for story in told}
     alerts = [*result.alerts, *result.assumptions]
     drawn = [*panels.values(), *(panel for own in parts.values() for part in own for panel in part.panels)]
     payloads = {panel.anchor: panel_payload(panel, alerts) for panel in drawn}
@@ -98,13 +100,10 @@ def _page(result: ResultTables, explanations: Sequence[ExplanationTables]) -> st
     )
 
 
-def _search_parts(
-    story: Story, explanations: Sequence[ExplanationTables], result: ResultTables
-) -> list[SearchPart]:
+def _search_parts(story: Story, searches: _Searches, result: ResultTables) -> list[SearchPart]:
     return [
-        SearchPart(words, story, [text for text in one.overall.notes if text not in result.notes])
-        for one in explanations
-        for words in search_words(one)
+        SearchPart(words, story, [text for text in notes if text not in result.notes])
+        for words, notes in searches
         if words.search.experiment == story.name
     ]
 

@@ -43,7 +43,7 @@ def digest(result: ResultTables, *, all_levels: bool = False) -> Iterator[Block]
     else:
         notes += terms(found) if any(story.rules for story in found) else ()
         for story in found:
-            yield from _story(story, found, is_brief, all_levels, statuses)
+            yield from _story(story, is_brief, all_levels, statuses)
     notes += [
         f"{status}: {with_noun(STATUSES[status], found[0].noun)}" for status in statuses if status != "ok"
     ]
@@ -67,16 +67,14 @@ def digest_to_share(result: ResultTables, searches: Sequence["SearchWords"] = ()
         left_out = _own_warnings(found[_MOST_SHARED_STORIES:])
         yield replace(index(found, _MOST_SHARED_ROWS), warnings=left_out) if found else Block(NO_RESULTS)
     for story in found[:_MOST_SHARED_STORIES]:
-        yield from opening(story, story.own_warnings if found[1:] else story.warnings, is_brief=True)
+        yield from opening(story, story.own_warnings, is_brief=True)
         yield from (words.opening() for words in searches if words.search.experiment == story.name)
     yield Block(notes=(*terms(found), *_chance(found, result.alpha), *result.assumptions))
 
 
-def _story(
-    story: Story, found: list[Story], is_brief: bool, all_levels: bool, statuses: dict[str, None]
-) -> Iterator[Block]:
+def _story(story: Story, is_brief: bool, all_levels: bool, statuses: dict[str, None]) -> Iterator[Block]:
     """It notes the statuses that it shows in `statuses`."""
-    warnings = story.own_warnings if found[1:] else story.warnings
+    warnings = story.own_warnings
     is_told_once = story.is_one_finding and not is_brief
     if not is_told_once:
         yield from opening(story, warnings, is_brief=is_brief)

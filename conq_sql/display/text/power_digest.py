@@ -1,8 +1,6 @@
 """What to show of a power analysis: the answer, the tables behind it, and the plan to paste."""
 
-import json
 import math
-import re
 from collections.abc import Iterator, Sequence
 
 from conq_sql.display.text.blocks import Block, plain
@@ -10,13 +8,13 @@ from conq_sql.display.text.finding import Phrase
 from conq_sql.display.text.power_words import answer, obstacle, target_name, written_value
 from conq_sql.display.text.remarks import remarks
 from conq_sql.display.text.values import WITHHELD, about, counted, label, printable, sentence, size
+from conq_sql.display.text.yaml_text import yaml_text
 from conq_sql.tables.power import Curve, Need, PowerTables
 
 _FIRST_DAYS = (1, 2, 3, 5)
 _MOST_ROWS = 12
 # More columns than these do not fit in a terminal.
 _MOST_COLUMNS = 5
-_YAML_WORDS = ("y", "n", "yes", "no", "on", "off", "true", "false", "null")
 
 
 def power_digest(result: PowerTables, *, all_days: bool = False) -> list[Block]:
@@ -144,7 +142,4 @@ def _configuration(result: PowerTables, days: int) -> tuple[str, ...]:
 
 
 def _yaml(value: str | float) -> str:
-    if not isinstance(value, str):
-        return f"{value:.12f}".rstrip("0").rstrip(".")
-    is_plain = re.fullmatch(r"[A-Za-z_]\w*", value, re.ASCII) and value.lower() not in _YAML_WORDS
-    return value if is_plain else json.dumps(value, ensure_ascii=printable(value) != value)
+    return yaml_text(value) if isinstance(value, str) else f"{value:.12f}".rstrip("0").rstrip(".")

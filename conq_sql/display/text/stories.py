@@ -36,7 +36,9 @@ def stories(result: ResultTables) -> list[Story]:
             result.without_verdict.get(name, ""),
         )
         days = (result.lagging.get((name, family[0].comparison.metric), result.as_of) for family in own)
-        found.append(Story(name, own, by_treatment, rules, checks, advice, max(days), lacking))
+        found.append(
+            Story(name, own, by_treatment, rules, checks, advice, max(days), lacking, len(groups) == 1)
+        )
     return sorted(found, key=_urgency)
 
 
@@ -57,7 +59,7 @@ def _urgency(story: Story) -> tuple[int, bool, bool, bool]:
 
 def shared_warnings(result: ResultTables, found: list[Story]) -> list[Remark]:
     """Those that stand above the experiments: of all of them, or of one that has no comparison."""
-    told = {story.name for story in found} | ({EVERYONE} if len(found) == 1 else set())
+    told = {story.name for story in found} | {EVERYONE for story in found if story.is_alone}
     return remark_list(result.health, "warn", lambda row: row["experiment"] not in told)
 
 

@@ -75,6 +75,8 @@ class Story:
     as_of: str
     # Why it has no verdict although it should; usually empty.
     without_verdict: str
+    # Whether the result has no other experiment.
+    is_alone: bool
 
     @property
     def title(self) -> str:
@@ -124,8 +126,8 @@ class Story:
 
     @property
     def own_warnings(self) -> list[Remark]:
-        """Without those of all experiments."""
-        return [one for one in self.warnings if one.experiment == self.name]
+        """Those that it shows. Beside other stories, the warnings of all experiments stand above them."""
+        return [one for one in self.warnings if self.is_alone or one.experiment == self.name]
 
     def rule_states(self, treatment: str) -> dict[Rule, str]:
         states = (self.decisions.get(treatment, {}).get("rule_states") or "").split()

@@ -13,10 +13,14 @@ class Direction(NamedTuple):
     tone: Tone
 
 
-_DURATION = re.compile(
-    r"\b(ms|millis|milliseconds|secs?|seconds|minutes|latency|time|duration|load|delay|wait|elapsed"
-    r"|ttfb|tti|fcp|lcp|inp|rtt|runtime|loadtime)\b"
-)
+_TIME_UNITS = {
+    "ms": "ms|msec|millis|milliseconds|lcp|fcp|inp|fid|ttfb|tti|tbt",
+    "µs": "µs|micros|microseconds|usec|[a-z]*(?:time|duration|latency) us$",
+    "ns": "ns|nanos|nanoseconds",
+    "s": "secs?|seconds|[a-z]*(?:time|duration|latency) s$",
+    "min": "mins|minutes",
+}
+_DURATION = re.compile(r"\b(latency|time|duration|load|delay|wait|elapsed|rtt|runtime|loadtime)\b")
 _OTHER_QUANTITY = re.compile(r"\b(bytes|kb|mb|size|count|errors?|failures?|rate|cost|cpu|memory|per)\b")
 
 _STATUS_WORDS = {
@@ -35,10 +39,20 @@ _STATUS_WORDS = {
 }
 
 
+def _words(name: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_\d]+", " ", name).lower()
+
+
+def time_unit(name: str) -> str | None:
+    """The unit of time that a name tells, such as "ms" for load_millis."""
+    words = _words(name)
+    return next((unit for unit, signs in _TIME_UNITS.items() if re.search(rf"\b(?:{signs})\b", words)), None)
+
+
 def is_duration(metric: str) -> bool:
     """From its name, with any unit after it."""
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_\d]+", " ", metric).lower()
-    return bool(_DURATION.search(words)) and not _OTHER_QUANTITY.search(words)
+    words = _words(metric)
+    return bool(time_unit(metric) or _DURATION.search(words)) and not _OTHER_QUANTITY.search(words)
 
 
 def directions(better: str | None, *, is_time: bool) -> dict[int, Direction]:

@@ -1,19 +1,15 @@
 """Writes a proposal as YAML with comments, in which every name and label stays text."""
 
 import json
-import re
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from conq_sql.escapes import printable
+from conq_sql.display.text.yaml_text import escaped, yaml_text
 from conq_sql.project.proposal.choice import PLACEHOLDER, Keys, Value
 from conq_sql.project.proposal.proposal import Proposal
 
 _WIDTH = 100
-_PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_.]*")
-# YAML reads these as truth values or as nothing.
-_KEYWORDS = {"true", "false", "yes", "no", "on", "off", "y", "n", "null"}
 
 
 @dataclass(frozen=True)
@@ -72,14 +68,14 @@ def _entries(keys: Keys, indent: str, said: set[str] | None = None) -> Iterator[
     for key, choice in keys.items():
         line = f"{indent}{'# ' if choice.is_optional else ''}{key}: {_yaml(choice.value)}"
         comment = "" if choice.comment in (said or ()) else choice.comment
-        beside = f"{line}  # {_escaped(comment)}" if comment else line
+        beside = f"{line}  # {escaped(comment)}" if comment else line
         yield from [beside] if len(beside) <= _WIDTH else [*_comment(comment, indent), line]
 
 
 def _comment(text: str, indent: str) -> list[str]:
     opening = f"{indent}# "
     return textwrap.wrap(
-        _escaped(text), _WIDTH, initial_indent=opening, subsequent_indent=opening, break_long_words=False
+        escaped(text), _WIDTH, initial_indent=opening, subsequent_indent=opening, break_long_words=False
     )
 
 
@@ -88,11 +84,4 @@ def _yaml(value: Value | int) -> str:
         return f"[{', '.join(map(_yaml, value))}]"
     if isinstance(value, dict):
         return f"{{{', '.join(f'{_yaml(key)}: {number}' for key, number in value.items())}}}"
-    if isinstance(value, str) and _PLAIN.fullmatch(value) and value.lower() not in _KEYWORDS:
-        return value
-    return _escaped(json.dumps(value, ensure_ascii=False))
-
-
-def _escaped(text: str) -> str:
-    """Within double quotes, YAML reads these escapes back. It allows none of their characters in a file."""
-    return re.sub("[\ufeff\ufffe\uffff]", lambda match: f"\\u{ord(match[0]):04x}", printable(text))
+    return yaml_text(value) if isinstance(value, str) else json.dumps(value)

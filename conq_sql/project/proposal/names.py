@@ -3,6 +3,8 @@
 import re
 from collections.abc import Collection
 
+from conq_sql.display.text.vocabulary import time_unit
+from conq_sql.job.macros import macros_for
 from conq_sql.project.proposal.columns import words_of
 
 
@@ -17,15 +19,19 @@ def _whole(choices: str, endings: str = "") -> re.Pattern[str]:
 
 
 _LABEL_ENDINGS = "id key name label slug"
-_PEOPLE = "user visitor customer member account subscriber player client anonymous anon distinct person buyer"
-_THINGS = "device host instance server org organization tenant team company workspace store install cookie"
+# The nouns that results use for a unit, and further words for the same kinds.
+_NOUNS = {kind: " ".join(nouns) for kind, nouns in macros_for().unit_nouns().items()}
+_PEOPLE = f"{_NOUNS['person']} subscriber client anonymous anon distinct person buyer"
+_THINGS = (
+    f"{_NOUNS['thing']} instance server org organization tenant team company workspace store install cookie"
+)
 
 ID = re.compile(r"(?:^|_)(?:ids?|uid|uuid|guid|key|sk|pk|hash)$|(?:user|session|visitor|device|event)id|^id_")
 PERSON = re.compile(f"{'|'.join(_PEOPLE.split())}|^uid$")
 THING = _word(_THINGS)
-SESSION = re.compile("session|visit(?!or)")
+SESSION = re.compile("|".join([*_NOUNS["session"].split(), "visit(?!or)"]))
 # A unit's name can also come without "id".
-BARE_UNIT = _whole(f"{_PEOPLE} {_THINGS} unit session", "name number")
+BARE_UNIT = _whole(f"{_PEOPLE} {_THINGS} {_NOUNS['session']} unit", "name number")
 EVENT_ID = re.compile(
     r"^(?:id|uuid)$|(?:^|_)(?:event|request|message|insert|row|trace|span|view|pageview|load|hit|log|order|"
     r"transaction|exposure|impression|click|bundle_sequence|batch)_?(?:id|uuid|key)$"
@@ -68,14 +74,7 @@ _HIGHER = _word(
     "converted conversions? purchased? purchases clicked clicks? success succeeded retained orders "
     "throughput fps engagement engaged watch watched"
 )
-_VALUE_UNITS = {
-    "ms": _word("ms msec millis milliseconds lcp fcp inp fid ttfb tti tbt"),
-    "µs": re.compile("(?:^|_)(?:micros|microseconds|usec)(?:_|$)|(?:time|duration|latency)_us$"),
-    "ns": _word("ns nanos nanoseconds"),
-    "s": re.compile("(?:^|_)(?:secs?|seconds)(?:_|$)|(?:time|duration|latency)_s$"),
-    "min": re.compile("(?:^|_)(?:mins|minutes)(?:_|$)"),
-    **{unit: _word(unit.lower()) for unit in ("bytes", "KB", "MB", "USD", "EUR", "GBP", "cents")},
-}
+_OTHER_UNITS = {unit: _word(unit.lower()) for unit in ("bytes", "KB", "MB", "USD", "EUR", "GBP", "cents")}
 # More time spent may be good or bad.
 _TIME_SPENT = _word("session visit dwell spent play read view")
 SEGMENT = _word(
@@ -93,12 +92,13 @@ def better(words: str) -> str | None:
     is_lower, is_higher = bool(_LOWER.search(words)), bool(_HIGHER.search(words) or MONEY.search(words))
     if is_lower != is_higher:
         return "lower" if is_lower else "higher"
-    is_a_wait = value_unit(words) in ("ms", "µs", "ns") and not _TIME_SPENT.search(words)
+    is_a_wait = time_unit(words) in ("ms", "µs", "ns") and not _TIME_SPENT.search(words)
     return "lower" if is_a_wait and not is_higher else None
 
 
 def value_unit(words: str) -> str | None:
-    return next((unit for unit, pattern in _VALUE_UNITS.items() if pattern.search(words)), None)
+    others = (unit for unit, pattern in _OTHER_UNITS.items() if pattern.search(words))
+    return time_unit(words) or next(others, None)
 
 
 def control_among(labels: Collection[str]) -> str | None:

@@ -169,11 +169,7 @@
 
 {% macro split_yaml(split) %}
     {% set pairs = [] %}
-    {% for arm, share in split.items() %}
-        {% set is_plain = modules.re.fullmatch("[A-Za-z][-A-Za-z0-9_]*", arm)
-            and arm | lower not in ["y", "n", "yes", "no", "on", "off", "true", "false", "null"] %}
-        {% do pairs.append((arm if is_plain else "'" ~ arm.replace("'", "''") ~ "'") ~ ": " ~ share) %}
-    {% endfor %}
+    {% for arm, share in split.items() %}{% do pairs.append(conq.yaml_text(arm) ~ ": " ~ share) %}{% endfor %}
     {% do return("{" ~ pairs | join(", ") ~ "}") %}
 {% endmacro %}
 
