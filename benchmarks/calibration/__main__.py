@@ -21,6 +21,7 @@ from benchmarks.calibration import (
     paper_evaluation,
     plots,
     power,
+    ramp_health,
     rare_failures,
     scores,
     strata,
@@ -53,6 +54,7 @@ def main(root, workers):
         decisions.publish(pool)
         power.publish(pool)
         health_checks.publish(pool)
+        ramp_health.publish(pool)
         explain.publish(pool)
 
 

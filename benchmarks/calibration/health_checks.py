@@ -1,6 +1,6 @@
 """How often the health checks warn of sound experiments, and how small a breakage they catch.
 
-`make calibration` runs this last. Alone: python -m benchmarks.calibration.health_checks
+`make calibration` runs this too. Alone: python -m benchmarks.calibration.health_checks
 """
 
 import os

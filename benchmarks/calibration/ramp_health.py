@@ -1,6 +1,12 @@
-"""How often the health checks warn of sound ramps and rollouts. It rewrites a table in the docs."""
+"""How often the health checks warn of sound ramps and rollouts.
 
+`make calibration` runs this too. Alone: python -m benchmarks.calibration.ramp_health
+"""
+
+import os
 import zlib
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import duckdb
@@ -53,6 +59,11 @@ def row(name):
     }
 
 
-if __name__ == "__main__":
-    table = pd.DataFrame(map(row, track(SCENARIOS, "Ramps")))
+def publish(pool):
+    table = pd.DataFrame(track(pool.map(row, SCENARIOS), "Ramps", len(SCENARIOS)))
     tables.rewrite(Path(__file__).parents[2] / "docs/background/health-calibration.md", {"ramps": table})
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(min(os.cpu_count(), 8), get_context("spawn")) as workers:
+        publish(workers)
