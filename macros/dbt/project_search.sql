@@ -74,16 +74,16 @@
 {% macro search_sources(by, spec, table, exposures_spec, exposures_table) %}
     {% set of_exposures = conq.dimension_names_in((exposures_spec or {}).get("by")) %}
     {% set kept = of_exposures + conq.as_list((exposures_spec or {}).get("attributes")) %}
-    {% set names = conq.dimension_names_in(by or conq.dimension_names_in(spec.get("by")) + of_exposures) %}
-    {% do conq.check_search_width(names | length) %}
+    {% set entries = conq.by_entries(by or conq.as_list(spec.get("by")) + conq.as_list((exposures_spec or {}).get("by"))) %}
+    {% do conq.check_search_width(entries | length) %}
     {% set sources = {"events": [], "exposures": [], "attributes": conq.as_list(spec.get("stratify_by")) | select("in", kept) | list} %}
-    {% for name in names %}
-        {% set parts, theirs = conq.crossed_names(table, name), [] %}
+    {% for name, entry in entries.items() %}
+        {% set parts, theirs = conq.crossed_names(table, entry, exposures_table), [] %}
         {% for part in parts if exposures_spec %}
             {% do theirs.append(part) if part in kept or (conq.find_column(exposures_table, part) and not conq.find_column(table, part)) %}
         {% endfor %}
         {% set is_theirs = name in kept or theirs == parts %}
-        {% do sources["exposures" if is_theirs else "events"].append(name) %}
+        {% do sources["exposures" if is_theirs else "events"].append(entry) %}
         {% do sources.attributes.extend(theirs) if not is_theirs %}
     {% endfor %}
     {% do return(sources) %}
