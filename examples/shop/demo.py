@@ -4,6 +4,7 @@ Each step prints the command that does the same from a shell. Here they share on
 and parses the project only once.
 """
 
+import atexit
 import gc
 import os
 import shlex
@@ -70,8 +71,9 @@ def link_without_a_loop(package):
 
 
 def main():
-    # dbt makes many objects, and collecting them would take a second of this short run.
+    # dbt makes many objects, and collecting them would take seconds of this short run.
     gc.disable()
+    atexit.register(gc.freeze)
     (PROJECT / "shop.duckdb").unlink(missing_ok=True)
     try:
         with chdir(PROJECT):
