@@ -27,9 +27,8 @@ def name_of(path):
 
 
 def blocks(text):
-    return [
-        Block(*found) for found in re.findall(r"(.*?)^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
-    ]
+    parts = re.split(r"^```(\w+)\n(.*?)^```", text, flags=re.DOTALL | re.MULTILINE)
+    return [Block(*parts[start : start + 3]) for start in range(0, len(parts) - 1, 3)]
 
 
 def commands(text):
