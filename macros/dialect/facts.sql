@@ -11,6 +11,7 @@
       replicates_per_row      how many of the bootstrap's replicates are columns of one row
       sums_sorted_rows        whether sorting rows pays, before they are summed into many columns
       numbers_labels          whether events are joined and grouped quicker with one number for their units' labels
+      small_integers          by their bytes, the types that make its joins quicker than "integer" does
       skips_sorted_rows       whether a table keeps its rows in the order of their insert, and a filter skips blocks of them
       overwrite_settings      the statements after which INSERT OVERWRITE leaves the other partitions alone
       add_columns             how one ALTER TABLE adds two columns, each a {}; none if it takes one at a time
@@ -46,8 +47,8 @@
 {% macro default__engine_facts() %}
     {% do return({
         "inlines_ctes": true, "not_materialized": "", "evaluated_once": "", "replicates_per_row": 50,
-        "sums_sorted_rows": false, "numbers_labels": false, "skips_sorted_rows": false, "overwrite_settings": [],
-        "add_columns": none, "text_bytes": none, "long_text": none,
+        "sums_sorted_rows": false, "numbers_labels": false, "small_integers": {}, "skips_sorted_rows": false,
+        "overwrite_settings": [], "add_columns": none, "text_bytes": none, "long_text": none,
         "too_large": {}, "table_format": "",
         "list_tables": "select table_name from information_schema.tables where lower(table_name) like 'conq%'",
         "scratch_table": "create table {}", "after_staging": none, "array_items": none,

@@ -5,6 +5,13 @@
 {%- endmacro %}
 
 
+{# An integer that fits into 1 or 4 bytes, as such where that pays. #}
+{% macro small_integer(expression, bytes) %}
+    {% set type = conq.engine_facts().small_integers.get(bytes) %}
+    {% do return("cast(" ~ expression ~ " as " ~ type ~ ")" if type else expression) %}
+{% endmacro %}
+
+
 {# The engine's name for "text", "integer", "float" or "date"; or for "long_text", which on most is "text". #}
 {% macro type_name(type) %}
     {% if type == "long_text" %}

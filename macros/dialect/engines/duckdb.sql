@@ -8,6 +8,7 @@
         "replicates_per_row": 25,
         "sums_sorted_rows": true,
         "numbers_labels": true,
+        "small_integers": {1: "tinyint", 4: "integer"},
         "skips_sorted_rows": true,
         "array_items": "unnest({}) as items (p)",
         "describes_queries": true,

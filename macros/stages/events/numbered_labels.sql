@@ -1,5 +1,5 @@
 {#
-    The labels that a sketch's events take from their units alone, each with its column there; none unless numbering them pays.
+    The labels that a scan's events take from their units alone, each with its column there; none unless numbering them pays.
     One number in their place makes the join's table and the groups far smaller. It costs a pass over the units, which a
     run that adds a few days would not earn back.
 #}
@@ -18,6 +18,12 @@
         {% do labels.update({name: columns[name]}) %}
     {% endfor %}
     {% do return(labels) %}
+{% endmacro %}
+
+
+{# Some keys to group by, with `label_number` in place of the numbered `labels`. #}
+{% macro numbered_keys(keys, labels) %}
+    {% do return(keys | reject("in", labels) | list + (["label_number"] if labels else [])) %}
 {% endmacro %}
 
 

@@ -71,7 +71,9 @@ placed_events as (
 {# The units that a scan's events are joined to, with the bounds on their events worked out once each. #}
 {% macro units_to_join(job, scan, units, columns) -%}
     select
-        {{ (columns + ["experiment", "unit", "bucket", "arms"]) | join(",\n        ") }}
+        {{ (columns + ["experiment", "unit"]) | join(",\n        ") }},
+        {{ conq.small_integer("bucket", 4) }} as bucket,
+        {{ conq.small_integer("arms", 1) }} as arms
     from {{ conq.from_item(units) }} as all_units
     where assigned_by = {{ conq.text_literal(scan.assigned_by) }}
     {%- if conq.joins_few_units(job) %}

@@ -56,7 +56,7 @@
     {%- set breakdowns = conq.breakdowns(job, scan, "cells") -%}
     {%- set grouping = conq.sketch_grouping(job, scan, joined) -%}
     {%- set numbered = conq.labels_to_number(job, scan) if units and not shared else {} -%}
-    {%- set key_names = (grouping.labels + ["bucket"]) | reject("in", numbered) | list + (["label_number"] if numbered else []) -%}
+    {%- set key_names = conq.numbered_keys(grouping.labels + ["bucket"], numbered) -%}
     {%- set keys = key_names | join(", ") -%}
     {%- set cell_side = conq.side_of(scan.metrics, "metric", "cell_high") -%}
     {%- set by_cohort = conq.keeps_cohorts(job, scan) -%}

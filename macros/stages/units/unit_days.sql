@@ -57,19 +57,15 @@
 {% macro scan_unit_days(job, scan, units, cells=none) -%}
     {%- set joined = job.exposures is not none -%}
     {%- set breakdowns = conq.unit_breakdowns(scan) -%}
-    {%- set keys = conq.unit_day_keys(job, scan, joined) + (["dimension_number", "segment"] if breakdowns.rows else []) -%}
+    {%- set numbered = conq.labels_to_number(job, scan) if not cells else {} -%}
+    {%- set keys = conq.numbered_keys(conq.unit_day_keys(job, scan, joined), numbered)
+        + (["dimension_number", "segment"] if breakdowns.rows else []) -%}
     {%- set sums = conq.unit_day_sums(job, scan) -%}
     {%- for name in (sums | list if cells else []) -%}
         {%- do sums.update({name: {"usable_max": "max", "earliest_us": "min", "latest_us": "max"}.get(name, "sum")
             ~ "(placed." ~ name ~ ")"}) -%}
     {%- endfor -%}
-with {% if cells -%}
-placed_events as (
-{{ conq.cells_of([conq.unit_days_pass(job, scan, joined)], cells) }}
-)
-{%- else %}{{ conq.placed_events(job, scan, units, binned=false) }}{% endif %},
-{{ conq.segmented_events(scan, breakdowns) if breakdowns.rows }}
-unit_activity as (
+    {%- set activity -%}
     select
         {{ keys | join(", ") }},
         {{- conq.named_columns(sums) }}
@@ -78,6 +74,15 @@ unit_activity as (
     where {{ conq.unit_days_filter(job, scan) }}
     {%- endif %}
     group by {{ keys | join(", ") }}
+    {%- endset -%}
+with {% if cells -%}
+placed_events as (
+{{ conq.cells_of([conq.unit_days_pass(job, scan, joined)], cells) }}
+)
+{%- else %}{{ conq.placed_events(job, scan, units, false, numbered) }}{% endif %},
+{{ conq.segmented_events(scan, breakdowns) if breakdowns.rows }}
+unit_activity as (
+    {{ conq.with_labels_of_numbers(job, scan, activity, numbered) if numbered else activity }}
 )
 
 select
