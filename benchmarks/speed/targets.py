@@ -110,8 +110,9 @@ def test():
     return _against_release("`make test`", 0.65, against_release.make, "test")
 
 
-# The second takes as long as the commands that it times.
+# The last takes as long as the commands that it times.
 SECTIONS = {
-    "targets": (day, first_run, analysis, finished, timeline, weights, strata, explain, power, start),
+    "targets": (day, first_run, analysis, finished, timeline, start),
+    "features": (weights, strata, explain, power),
     "make": (demo, test),
 }
