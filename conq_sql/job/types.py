@@ -56,6 +56,8 @@ class InputTable(Record):
     name: str | None = None
     # The engine's name for each column's type, if it is in a database.
     types: Mapping[str, str] | None = None
+    # If the columns are unknown: whether a built-in dimension's name is taken for one of them.
+    assumes_columns: bool = False
 
 
 @dataclass(frozen=True)

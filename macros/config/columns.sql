@@ -1,9 +1,11 @@
 {#
     A table to read: what goes after FROM, its label in messages, its column names if they are known, its name in definitions,
-    and the engine's names for its columns' `types` if it is in a database.
+    and the engine's names for its columns' `types` if it is in a database. With `assumes_columns`, a table whose columns are unknown is
+    taken to have any that is named, even if a built-in dimension has that name too.
 #}
 {% macro input_table(relation, label=none, columns=none, name=none, types=none) %}
-    {% do return({"relation": relation, "label": label or relation | string, "columns": columns or none, "name": name, "types": types or none}) %}
+    {% do return({"relation": relation, "label": label or relation | string, "columns": columns or none, "name": name, "types": types or none,
+        "assumes_columns": false}) %}
 {% endmacro %}
 
 

@@ -1,7 +1,8 @@
 {# The built-in dimension that shows whether an effect fades. A column of the same name takes its place. #}
 {% macro means_days_since_exposure(scan, name) %}
     {% set table = scan.table %}
-    {% do return(name == "days_since_exposure" and (not conq.find_column(table, name) if table.columns else scan.timed)) %}
+    {% set is_likely = scan.timed and not table.assumes_columns %}
+    {% do return(name == "days_since_exposure" and (not conq.find_column(table, name) if table.columns else is_likely)) %}
 {% endmacro %}
 
 

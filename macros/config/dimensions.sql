@@ -66,8 +66,17 @@
 {% endmacro %}
 
 
+{#
+    Text in brackets is SQL unless a column has that name. If the columns are unknown, one word in brackets is a column, since as
+    SQL it would silently read another column or a constant. The exception is how users avoid the built-in of the same name.
+#}
 {% macro is_dimension_sql(table, name) %}
-    {% do return(name.startswith("(") and name.endswith(")") and (table.columns is none or conq.find_column(table, name) is none)) %}
+    {% if not (name.startswith("(") and name.endswith(")")) %}
+        {% do return(false) %}
+    {% elif table.columns is none %}
+        {% do return(name == "(days_since_exposure)" or not modules.re.fullmatch("\\(\\s*\\w+\\s*\\)", name)) %}
+    {% endif %}
+    {% do return(conq.find_column(table, name) is none) %}
 {% endmacro %}
 
 

@@ -18,7 +18,7 @@
         {%- set settings = {
             "digits": digits, "buckets": buckets, "seed": seed, "hash": hash, "unit_checks": unit_checks, "time_zone": time_zone,
         } -%}
-        {%- set table = conq.described_table(relation) -%}
+        {%- set table = conq.replaced(conq.described_table(relation), {"assumes_columns": true}) -%}
         {%- set job = conq.typed_job(conq.resolve_job([metric], [table], experiments={"*": {"start": start, "phases": phases}}, settings=settings)) -%}
         {%- do conq.check_choice("totals", totals, [true, false]) -%}
         {{ conq.whole_query(conq.standalone(conq.replaced(job, {"scans": conq.numeric_scans(job.scans)}), "sketch", totals)) }}

@@ -1,4 +1,4 @@
-"""A name with a + keeps the meaning that it had in release 0.2.0, before there were crossings."""
+"""A name in `by` keeps the meaning that it had in release 0.2.0, before crossings, SQL and built-ins."""
 
 import duckdb
 import pytest
@@ -12,11 +12,12 @@ from tests.support.events import analyze
 
 EVENTS, EXPOSURES = ramp(60)
 EVENTS = EVENTS.assign(a=1, b=2, **{"user_id+b": "own"})
-WHOLE = EVENTS.merge(EXPOSURES).assign(**{"a+b": "own"})
+WHOLE = EVENTS.merge(EXPOSURES).assign(**dict.fromkeys(["a+b", "(a)", "days_since_exposure"], "own"))
 COLUMNS = {"unit": "user_id", "variant": "variant", "value": "ms", "variance": "linearized"}
 FLAGS = ["--unit", "user_id", "--variant", "variant", "--value", "ms", "--stage", "sketch"]
 MEANINGS = pytest.mark.parametrize(
-    ("by", "segment"), [("a+b", "own"), ([["a", "b"]], "1+2"), ("(a)+(b)", "3")]
+    ("by", "segment"),
+    [("a+b", "own"), ([["a", "b"]], "1+2"), ("(a)+(b)", "3"), ("(a)", "own"), ("(a + b)", "3")],
 )
 
 
@@ -69,9 +70,17 @@ def test_the_command_says_so_of_the_exposures_too():
     assert '"age 18+1"' in ran.stdout
 
 
-def test_a_query_says_that_it_works_out_the_days_since_exposure():
-    with pytest.warns(conq_sql.ConqWarning, match="works out days_since_exposure"):
-        conq_sql.sql("events", by="days_since_exposure", time="seen", stage="sketch", **COLUMNS)
+def test_a_query_says_that_it_works_out_the_days_since_exposure(warehouse):
+    options = {"time": "seen", "stage": "sketch", **COLUMNS}
+    with pytest.warns(conq_sql.ConqWarning, match="works out days_since_exposure") as caught:
+        conq_sql.sql("events", by="days_since_exposure", **options)
+    advised = str(caught[0].message).rpartition(": ")[2].removesuffix(".")
+    assert segments(warehouse.sql(conq_sql.sql("events", by=advised, **options)).df()) == {"own"}
+
+
+def test_the_macro_takes_days_since_exposure_for_a_column_of_a_table_that_cannot_be_looked_at(warehouse):
+    query = renderer_for().sketch("events", "user_id", "variant", "ms", by="days_since_exposure", time="seen")
+    assert segments(warehouse.sql(str(query)).df()) == {"own"}
 
 
 @pytest.mark.slow
