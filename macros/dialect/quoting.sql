@@ -1,9 +1,6 @@
 {# Any text as a string constant. #}
 {% macro text_literal(text) %}
-    {# Most texts are short names with nothing to escape, and dbt is slow to dispatch. #}
-    {% set text = text | string %}
-    {% set is_plain = text | length < 1000 and modules.re.fullmatch("[-a-zA-Z0-9_ ().,:]*", text) %}
-    {% do return("'" ~ text ~ "'" if is_plain else adapter.dispatch("text_literal", "conq")(text)) %}
+    {% do return(adapter.dispatch("text_literal", "conq")(text | string)) %}
 {% endmacro %}
 
 {% macro default__text_literal(text) -%}

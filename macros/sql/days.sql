@@ -1,6 +1,6 @@
 {# A day number as a SQL date. Day 0 is where rows without a day are kept. #}
 {% macro day_constant(day) -%}
-    {{ conq.cast_as("'" ~ conq.day_text(day) ~ "'", "date") }}
+    {{ conq.cast_as(conq.text_literal(conq.day_text(day)), "date") }}
 {%- endmacro %}
 
 
