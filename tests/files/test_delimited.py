@@ -96,6 +96,14 @@ def test_a_value_that_equals_its_column_name_is_kept(convert):
     assert convert("label", ["x", "y"]) == ["x", "y"]
 
 
+@pytest.mark.parametrize("title", ["", "Exported,by me\n"])
+@pytest.mark.parametrize("agent", ["plain", "Mozilla (X11; Linux)", "a\tb", "a|b"])
+def test_a_column_named_like_one_of_its_values_does_not_hide_the_header(save, title, agent):
+    text = f"{title}user,treatment,ms,agent\n1,control,2,{agent}\n" + "2,treatment,3,plain\n" * 9
+    roles = {"user": "id", "treatment": "variant", "ms": "number"}
+    assert read(save(text), roles) == [("1", "control", 2)] + [("2", "treatment", 3)] * 9
+
+
 def test_a_code_page_byte_far_into_a_utf8_file_gives_the_same_label(save):
     rows = read(save(CLEAN.encode() + b"1,control,1\n" * 20_000 + "2,contrôle b,2\n".encode("cp1252")))
     assert len(rows) == 20_004

@@ -54,10 +54,14 @@ def likely_header(rows: Rows) -> int | None:
     """The first row that is as wide as the data and reads as names rather than values."""
     widths = Counter(width for width in map(span, rows) if width > 1)
     usual = max(widths, key=lambda width: (widths[width], width), default=2)
-    candidates = (index for index, row in enumerate(rows) if span(row) >= usual and _are_names(row, rows))
+    wide = [index for index, row in enumerate(rows) if span(row) >= usual]
+    candidates = (index for index in wide if _are_names(rows[index], rows))
     chosen = next(candidates, None)
+    if chosen is None:
+        # A column can be named like one of its values, as 'treatment' often is.
+        return next((index for index in wide[:1] if _are_names(rows[index], rows, repeats=1)), None)
     for later in candidates:
-        if chosen is None or not _is_title(rows, chosen, later):
+        if not _is_title(rows, chosen, later):
             break
         chosen = later
     return chosen
@@ -110,15 +114,20 @@ def _filled(row: Sequence[str]) -> list[str]:
     return [text for cell in row if (text := cell.strip(SPACES))]
 
 
-def _are_names(row: Sequence[str], rows: Rows) -> bool:
+def _are_names(row: Sequence[str], rows: Rows, repeats: int = 0) -> bool:
+    """Up to `repeats` of the cells may occur again in their columns."""
     cells = _filled(row)
     if len(cells) < 2 or any(map(_NUMBER.fullmatch, cells)):
         return False
     # A value such as 'control' comes again further down its column; a name does not.
     others = (other for other in rows if _filled(other) != cells and len(_filled(other)) > 1)
-    return not any(
-        cell.strip() and cell == below for other in others for cell, below in zip(row, other, strict=False)
-    )
+    repeated: set[int] = set()
+    for other in others:
+        pairs = enumerate(zip(row, other, strict=False))
+        repeated |= {column for column, (cell, below) in pairs if cell.strip() and cell == below}
+        if len(repeated) > repeats:
+            return False
+    return True
 
 
 def _is_title(rows: Rows, index: int, later: int) -> bool:
