@@ -1,5 +1,6 @@
 """Files without a header, without a variant or without ids."""
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -122,6 +123,16 @@ def test_a_row_that_the_filter_leaves_out_is_no_unit():
     for arm, rows in EVENTS.groupby("variant"):
         assert amount(result.health, "units", variant=arm) == (rows.device == "phone").sum()
         assert amount(result.health, "filtered_out", variant=arm) == (rows.device != "phone").sum()
+
+
+def test_a_filter_that_drops_one_arms_slowest_rows_is_no_win_without_ids():
+    ms = np.tile(np.arange(1.0, 2001), 2)
+    events = pd.DataFrame({"variant": np.repeat(["control", "treatment"], 2000), "ms": ms})
+    options = {"unit": None, "independent_rows": True, "better": "lower"}
+    kept = "variant = 'control' or ms <= 1840"
+    result = analyze(events, where=kept, primary={"quantile": 0.95}, **options)
+    assert result.decisions[0]["verdict"] == "check_health"
+    assert amount(result.health, "unequal_loss", variant="treatment") == 160
 
 
 @pytest.mark.slow

@@ -44,7 +44,7 @@ placed_events as (
 {% macro placed_columns(job, scan, joined) %}
     {% set columns = conq.present([
         ["unit", "events.conq_unit"],
-        ["bucket", "units.bucket" if joined and not conq.joins_few_units(job) else conq.unit_bucket("events.conq_unit", job.settings)],
+        ["bucket", conq.event_bucket(job, scan, joined)],
         ["time_us", scan.time and "events.conq_time"],
         ["day_number", (scan.daily or conq.adds_day_counts(job, scan)) and conq.day_of("events.conq_time", job.settings.time_zone)],
         ["second_arm_day", joined and job.stored and "coalesce(units.second_arm_day, 0)"],
@@ -58,6 +58,17 @@ placed_events as (
     {% endfor %}
     {% do columns.append(["covariate_bin", conq.covariate_bin(job, scan)]) if conq.having(scan.metrics, "covariate") %}
     {% do return(columns) %}
+{% endmacro %}
+
+
+{# SQL for an event's bucket. Where rows are units, a filtered row joins no unit, yet `unequal_loss` needs its bucket. #}
+{% macro event_bucket(job, scan, joined) %}
+    {% if not joined or conq.joins_few_units(job) %}
+        {% do return(conq.unit_bucket("events.conq_unit", job.settings)) %}
+    {% elif scan.rows_are_units %}
+        {% do return("case when units.arms > 0 then units.bucket else " ~ conq.unit_bucket("events.conq_unit", job.settings) ~ " end") %}
+    {% endif %}
+    {% do return("units.bucket") %}
 {% endmacro %}
 
 
