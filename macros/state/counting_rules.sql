@@ -14,7 +14,7 @@
         "definition": metric.definition,
         "layout": conq.row_layout(sketch_settings, metric.per_unit, metric.daily, job.exposures, job.settings.unit_checks)
             ~ (conq.input_words(metric) if metric.inputs else "") ~ conq.time_zone_word(job),
-        "features": conq.dimension_words("event", metric.dimensions) + conq.dimension_words("unit", [] if metric.per_unit else conq.unit_dimensions_of(job, metric))
+        "features": conq.event_dimension_words(job, metric) + conq.dimension_words("unit", [] if metric.per_unit else conq.unit_dimensions_of(job, metric))
             + conq.threshold_words(metric) + (conq.stratum_words(metric) if metric.stratify_by and not metric.per_unit else []),
         "rules": "",
     } %}
@@ -37,7 +37,7 @@
             "definition": metric.cuped_days ~ ":" ~ conq.digest([definition, metric.per_unit, metric.drop_zeros]),
             "layout": "pre_exposure " ~ conq.row_layout(sketch_settings, false, true, job.exposures, false)
                 ~ conq.time_zone_word(job),
-            "features": conq.dimension_words("event", metric.dimensions) + conq.dimension_words("unit", conq.unit_dimensions_of(job, metric))
+            "features": conq.event_dimension_words(job, metric) + conq.dimension_words("unit", conq.unit_dimensions_of(job, metric))
                 + conq.stratum_words(metric),
             "rules": "",
         }) %}
@@ -155,15 +155,32 @@
 {% endmacro %}
 
 
-{% macro dimension_words(kind, dimensions) %}
+{% macro dimension_words(kind, dimensions, of_exposures=[]) %}
     {% set words = [] %}
-    {% for dimension in dimensions %}{% do words.append(kind ~ ":" ~ conq.digest([dimension.name])[:8]) %}{% endfor %}
+    {% for dimension in dimensions %}
+        {# The name is split here, as a job that has not looked at the tables does not know a crossing's parts. #}
+        {% set parts = conq.split_at_plus(dimension.name) | select("in", of_exposures) | list if of_exposures and "+" in dimension.name else [] %}
+        {% do words.append(kind ~ ":" ~ conq.digest([dimension.name] + parts)[:8]) %}
+    {% endfor %}
     {% do return(words) %}
 {% endmacro %}
 
 
+{# The words of a metric's own dimensions. Both tables may have a column of one name, so they say which parts are the exposures'. #}
+{% macro event_dimension_words(job, metric) %}
+    {% set names = [] %}
+    {% for exposures in (conq.exposure_tables(job) if "+" in metric.dimensions | map(attribute="name") | join else [])
+        if exposures.unit_type == metric.unit_type %}
+        {% do names.extend(exposures.dimensions | map(attribute="name") | list) %}
+    {% endfor %}
+    {% do return(conq.dimension_words("event", metric.dimensions, names)) %}
+{% endmacro %}
+
+
+{# This word also says which of the names are the exposures'. #}
 {% macro stratum_words(metric) %}
-    {% do return(["strata:" ~ conq.digest(metric.stratify_by | list)[:8]] if metric.stratify_by else []) %}
+    {% set of_exposures = metric.stratify_by | reject("in", metric.stratum_dimensions | map(attribute="name") | list) | list %}
+    {% do return(["strata:" ~ conq.digest(metric.stratify_by | list + ([none] + of_exposures if of_exposures else []))[:8]] if metric.stratify_by else []) %}
 {% endmacro %}
 
 

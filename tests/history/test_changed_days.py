@@ -52,6 +52,17 @@ def test_a_run_in_which_nothing_changed_only_commits(variables):
     assert "4 days unchanged, 0 days loaded" in " ".join(story.pipeline.runner.log[-4:])
 
 
+def test_the_days_before_an_experiments_first_exposure_are_not_loaded_on_its_second_day():
+    story = Story(QuickPipeline(), CUPED)
+    story.exposures = EXPOSED[(EXPOSED.test == "a") & (EXPOSED.since > day(6))]
+    story.arrive(7).run(only="history").pipeline.runner.log.clear()
+    assert days_written(story.arrive(8)) == {"(all)": [7], "a": [7]}
+    outcomes = [line.split(": ")[-1] for line in story.pipeline.runner.log if "unchanged" in line]
+    assert outcomes == ["1 day unchanged, 1 day loaded"]
+    story.exposures = pd.concat([story.exposures, story.exposures.head(5).assign(since=day(5))])
+    assert days_written(story.arrive(8))["a"] == [5, 6, 7]
+
+
 def test_a_new_day_and_a_restated_one_are_all_that_is_read():
     story = stored_story()
     story.events = restated(9)

@@ -168,7 +168,11 @@
     {% elif conq.has_exposure_times(job) %}
         {% do return([[first - window.cuped_days, 1] | max, last]) %}
     {% endif %}
-    {% set start = conq.experiment_named(job, experiment).first_day or 1 %}
+    {% do return(conq.days_before_start(window, conq.experiment_named(job, experiment).first_day or 1)) %}
+{% endmacro %}
+
+
+{% macro days_before_start(window, start) %}
     {% do return([[start - window.cuped_days, 1] | max, start - 1]) %}
 {% endmacro %}
 
@@ -190,9 +194,10 @@
         {% do changed.append(day) if now.days.get(day, ["0", ""])[:compared] != before.get(day, [])[:compared] %}
     {% endfor %}
     {% set retried = before.items() | selectattr("1", "eq", ["?"]) | map("first") | list %}
-    {% do return(
-        dict(now, cause=none, known_from=[words[1] | int, now.first_day] | max, changed=changed, retried=retried)
-    ) %}
+    {% set known_from = [words[1] | int, now.first_day] | max %}
+    {# The days before an experiment's own ranges must not make others load them. #}
+    {% set has_unknown_days = now.ranges | selectattr("1", "ne", 0) | selectattr("0", "lt", known_from) | list %}
+    {% do return(dict(now, cause=none, known_from=known_from if has_unknown_days else 1, changed=changed, retried=retried)) %}
 {% endmacro %}
 
 
@@ -245,7 +250,7 @@
     {% endfor %}
     {# Without exposures, an experiment that is not known yet may have come with any change in the units. #}
     {% if own.and_others and (read or not experiments) %}
-        {% do read.append(conq.source_days_of(plan.job, window, everyone, 1, none)) %}
+        {% for start in own.new_starts %}{% do read.append(conq.days_before_start(window, start)) %}{% endfor %}
     {% elif not experiments.values() | selectattr("cause") | list %}
         {% set had, has = plan.stored.source_rows.get(name, {}), window.source.has %}
         {% set recounted = [] %}

@@ -90,11 +90,25 @@
 {% macro first_day_to_load(job, need, exposures_are_back) %}
     {% if need.is_current %}
         {% set earlier = [need.progress.reload_from] if exposures_are_back else [] %}
-        {% do return(conq.lookback_start(job, need.progress, need.outdated, earlier)) %}
-    {% elif need.first_exposed %}
-        {% do return(([need.first_exposed] + need.stored_ranges | map(attribute="first_day") | select | list) | min) %}
+        {% set start = conq.lookback_start(job, need.progress, need.outdated, earlier) %}
+        {% do return(conq.without_days_before_units(start, need.progress, need.first_exposed, need.stored_ranges)) %}
     {% endif %}
-    {% do return(none) %}
+    {% do return(conq.first_day_with_units(need.first_exposed, need.stored_ranges) if need.first_exposed else none) %}
+{% endmacro %}
+
+
+{# The day of an experiment's first exposure, or an earlier one that is stored. #}
+{% macro first_day_with_units(first_exposed, stored_ranges) %}
+    {% do return(([first_exposed] + stored_ranges | map(attribute="first_day") | select | list) | min) %}
+{% endmacro %}
+
+
+{# A `start` that does not lie before that day, since earlier days have no rows to load and no checksums. #}
+{% macro without_days_before_units(start, progress, first_exposed, stored_ranges) %}
+    {% if not first_exposed or first_exposed <= start %}
+        {% do return(start) %}
+    {% endif %}
+    {% do return([start, [conq.first_day_with_units(first_exposed, stored_ranges), progress.watermark] | min] | max) %}
 {% endmacro %}
 
 

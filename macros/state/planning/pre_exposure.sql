@@ -71,23 +71,44 @@
             or conq.stored_progress(job, stored, metric.name, experiment_name) or planned.get(everyone) %}
         {% set is_due = is_running or not is_current or outdated
             or progress.watermark < (counted and counted.watermark or 0) %}
-        {% set can_be_loaded = (conq.has_exposure_times(job) or experiment.first_day)
+        {% set starts = conq.starts_of_new_experiments(plan, scan, names, counted) if experiment_name == everyone
+            else [experiment.first_day] | select | list %}
+        {% set can_be_loaded = (conq.has_exposure_times(job) or starts)
             and (experiment_name != everyone or scan.experiment) %}
         {% if is_due and (can_be_loaded or outdated) %}
             {% set start = conq.first_pre_day_to_load(job, stored, scan, progress, outdated, experiment_name,
                 exposed) if is_current else none %}
+            {% set first_exposed = exposed.first_days.get(experiment_name) if exposed else none %}
+            {% set start = start and conq.without_days_before_units(start, progress, first_exposed, stored_ranges) %}
             {% set returned_from = plan.returned_from.get(metric.name, {}) %}
             {% set start = start and [start, returned_from.get(experiment_name) or start] | min %}
             {% set first_anchor = [start or 0, exposed.first_days[experiment_name], experiment.first_day or 0]
                 | reject("none") | max
-                if conq.has_exposure_times(job) else experiment.first_day or 0 %}
+                if conq.has_exposure_times(job) else starts | min | default(0) %}
             {% do needs.append({
                 "experiment": experiment_name, "wanted": wanted, "progress": progress, "stored_ranges": stored_ranges, "outdated": outdated, "start": start,
-                "read_from": [first_anchor - metric.cuped_days, 1] | max, "watermark": counted.watermark if counted else none,
+                "starts": starts, "read_from": [first_anchor - metric.cuped_days, 1] | max, "watermark": counted.watermark if counted else none,
             }) %}
         {% endif %}
     {% endfor %}
     {% do return(needs) %}
+{% endmacro %}
+
+
+{#
+    Without exposures, the starts of the experiments that are not `known` yet and may appear in the days that a run reads.
+    `progress` is the metric's after the run.
+#}
+{% macro starts_of_new_experiments(plan, scan, known, progress) %}
+    {% set job = plan.job %}
+    {% set starts = [job.experiments["*"].first_day] | select | list %}
+    {% set read_from = plan.windows[scan.key].scan.first_day or 0 if scan.key in plan.windows else none %}
+    {% set known_names = job.experiments.items() | selectattr("0", "in", known) | map(attribute="1.name") | list %}
+    {% for experiment in job.experiments.values() if experiment.first_day and read_from is not none and experiment.name not in known_names %}
+        {% set is_read = experiment.first_day <= (progress and progress.watermark or 0) and (experiment.last_day or read_from) >= read_from %}
+        {% do starts.append(experiment.first_day) if is_read %}
+    {% endfor %}
+    {% do return(starts | unique | list) %}
 {% endmacro %}
 
 
@@ -135,7 +156,7 @@
     {% for known in conq.stored_experiments(plan.stored, name) + job.stopped | list if has_new_ones %}
         {% do ranges.setdefault(known, []) %}
     {% endfor %}
-    {% do return({"ranges": ranges, "and_others": has_new_ones | length > 0}) %}
+    {% do return({"ranges": ranges, "and_others": has_new_ones | length > 0, "new_starts": has_new_ones[0].starts if has_new_ones else []}) %}
 {% endmacro %}
 
 
