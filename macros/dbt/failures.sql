@@ -1,5 +1,5 @@
 {#
-    What went wrong in the last run is noted in small tables that exist only then, so a sound run spends no query on them:
+    What went wrong in the last run is noted in small tables that a sound run does not leave behind:
       conq_manifest__failed  the metrics that the last load left out
       conq_cdf__outdated     why conq_cdf is older than the last run
 #}
@@ -71,7 +71,19 @@
     {% set broken = statuses.items() | selectattr("1", "eq", "error") | map("first") | list %}
     {% set cause = "failed in " ~ broken[0] if broken else "skipped conq_cdf" if "conq_cdf" in statuses
         else "loaded new data without building conq_cdf" %}
-    {% set is_outdated = statuses.get("conq_cdf") != "success" and load_relation(conq.named_relation("conq_cdf")) %}
+    {% do conq.note_outdated_cdf(none if statuses.get("conq_cdf") == "success" else cause) %}
+{% endmacro %}
+
+
+{# A run that is killed never reaches its hook, so this is noted before new days are committed. The hook takes it back. #}
+{% macro note_unfinished_run() %}
+    {% do conq.note_outdated_cdf("loaded new data, and was stopped or is still running") %}
+{% endmacro %}
+
+
+{# Notes what this run did to leave conq_cdf out of date, or with none that it is up to date. #}
+{% macro note_outdated_cdf(cause) %}
+    {% set is_outdated = cause and load_relation(conq.named_relation("conq_cdf")) %}
     {% set words = "The dbt run of " ~ run_started_at.strftime("%Y-%m-%d %H:%M") ~ " UTC " ~ cause ~ "." %}
     {% do conq.note_faults(conq.table_beside("conq_cdf", "outdated"), {"conq_cdf": words} if is_outdated else {}) %}
 {% endmacro %}

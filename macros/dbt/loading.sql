@@ -33,6 +33,7 @@
             ~ " during this run. Nothing was changed. Run dbt again.") %}
     {% endfor %}
     {% set is_clean = not (load.events or load.exposures or load.dropped.values() | select | list or stored.untidy) %}
+    {% do conq.note_unfinished_run() if load.events or load.exposures %}
     {% do conq.commit_run(own, conq.commit_rows(load, own, run_id, is_clean), run_id) %}
     {% do conq.note_faults(conq.table_beside("conq_manifest", "failed"), job.failed) %}
     {% do conq.clean_up(own, stored, run_id, exact=plan.pruned | length > 0) if not is_clean %}

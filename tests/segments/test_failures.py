@@ -4,6 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from conq_sql.project.connection import Project
+from conq_sql.project.outdated import outdated_notes
+from conq_sql.project.table_name import TableName
+from conq_sql.project.url_warehouse import UrlWarehouse
 from tests.history.pipelines import QuickPipeline
 from tests.history.story import Story
 from tests.support.command import conq
@@ -58,6 +62,18 @@ def test_a_column_that_vanishes_fails_the_run_last_and_its_metric_catches_up(tmp
     assert counted(project.table("conq_cdf")) == {"ms": len(EVENTS), "size": len(EVENTS)}
     ran = conq("infer", "--project-dir", tmp_path, "--fail-on-inconclusive")
     assert (ran.exit_code, "out of date" in ran.stderr, "failed" in ran.stderr) == (0, False, False)
+
+
+def test_a_run_that_dies_after_loading_leaves_the_results_marked_as_out_of_date():
+    story = Story(QuickPipeline()).arrive(3).run(only="history")
+    story.pipeline.warehouse.write("create table conq_cdf as select 1 as of_an_earlier_run")
+    warehouse = UrlWarehouse(story.pipeline.warehouse.connection, "duckdb")
+    project = Project(warehouse, {"conq_cdf": TableName(("conq_cdf",))}, {})
+    story.run(only="history")
+    assert not outdated_notes(project)
+    story.arrive(4).run(only="history")
+    [note] = outdated_notes(project)
+    assert "UTC loaded new data, and was stopped or is still running." in note
 
 
 def story_of(**keys):
