@@ -106,9 +106,10 @@
     {% set units = conq.from_item(
         conq.stored_units(storing, store.rows.exposures if job.exposures else store.rows.unit_days)
     ) %}
+    {% set arrivals = conq.from_item(conq.entries_and_moves(storing, units)) if conq.enrolls_moves(job) else units %}
     {% set by_experiment = {} %}
     {% for name, day, bucket in conq.fetch_rows(
-        "select distinct experiment, " ~ conq.day_of_date("exposed_on") ~ " as day_number, bucket from " ~ units ~ " as units where " ~ is_listed
+        "select distinct experiment, " ~ conq.day_of_date("exposed_on") ~ " as day_number, bucket from " ~ arrivals ~ " as units where " ~ is_listed
     ) %}
         {% do by_experiment.setdefault(name, {}).setdefault(day | int, []).append(bucket | int) %}
     {% endfor %}

@@ -110,6 +110,25 @@ def test_a_late_exposure_moves_the_stored_events_that_follow_it():
 
 
 @pytest.mark.slow
+def test_a_move_that_is_logged_later_than_the_lookback_warns_until_a_rebuild():
+    """Neither a unit that changes arms all the time nor an erased one that had moved is stale."""
+    events, exposures = rollout_with("a0.5 b5.5", "a0.5 b5.5", "a0.1 b0.2 a0.3 b0.4 a0.5 b0.6")
+    pipeline, keys = QuickPipeline(), ROLLOUT.keys()
+    pipeline.unchecked = ("conq_cdf",)
+    is_late = exposures["unit"].eq(1000) & exposures["time"].eq(moments(5.5))
+    arrive(pipeline, (events, exposures[~is_late]), 0, 8)
+    pipeline.run(variables(keys | {"phases": keys["phases"][:1]}), only="history")
+    arrive(pipeline, (events, exposures[~is_late]), 0, 12)
+    pipeline.run(variables(keys), only="history")
+    pipeline.operation("erase_units", variables(keys), units=[1001])
+    arrive(pipeline, [rows[rows["unit"] != 1001] for rows in (events, exposures)], 0, 12)
+    for is_rebuilt in (False, True):
+        pipeline.run(variables(keys), rebuild=is_rebuilt)
+        assert amount(pipeline.table("conq_health"), "stale_units") == (not is_rebuilt)
+    assert not pipeline.rows("from conq_sketch where kind = 'census' and tally = 0")
+
+
+@pytest.mark.slow
 def test_the_setting_in_conq_health_removes_its_warning_under_renamed_arms():
     pipeline, ramp = QuickPipeline(), Ramp()
     arrive(pipeline, [rows.replace({"arm": {"treatment": "b"}}) for rows in drawn(ramp, 2000)], 0, 12)

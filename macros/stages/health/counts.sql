@@ -26,7 +26,8 @@
             "text": ["experiment", "metric"], "integer": ["unit_count", "within_count"],
         },
         "changed_units": conq.has_enrollment(job) and staged.history.progress and {
-            "text": ["experiment", "metric"], "integer": ["gained", "lost", "altered"], "date": ["event_day"],
+            "text": ["experiment", "metric"], "date": ["event_day"],
+            "integer": ["gained", "lost", "altered"] + (["moved"] if conq.enrolls_moves(job) else []),
         },
     } %}
     {% set phase_columns = {

@@ -5,13 +5,14 @@
         select experiment, metric, 1 as is_known, open_from as opens_on
         from {{ conq.from_item(progress) }} as progress
     )
+    {%- set changed = "greatest(sum(cells.gained), sum(cells.lost)) + sum(cells.altered)" %}
 
     select {{ conq.finding_row({
         "experiment": "cells.experiment",
         "metric": "cells.metric",
         "variant": everyone,
         "measure": "'stale_units'",
-        "amount": "greatest(sum(cells.gained), sum(cells.lost)) + sum(cells.altered)",
+        "amount": "greatest(" ~ changed ~ ", max(coalesce(cells.moved, 0)))" if conq.enrolls_moves(job) else changed,
     }) }}
     from changed_units as cells
     left join windows as own on own.metric = cells.metric and own.experiment = cells.experiment
@@ -31,10 +32,13 @@
 
 {#
     By day, the units that differ from the enrollment that was stored with it. One that moved is missing from one cell and
-    extra in another, and changes can cancel within a cell, so the counts are lower bounds.
+    extra in another, and changes can cancel within a cell, so the counts are lower bounds. The cells whose moves differ
+    are counted apart as `moved`, since they may hold the same units.
 #}
 {% macro changed_units(job, staged, last_day) -%}
     {%- set keys = "experiment, metric, variant, bucket, event_day" -%}
+    {%- set has_moves = conq.enrolls_moves(job) -%}
+    {%- set is_move = "case when tally = 0 then 1 else 0 end" -%}
     with enrollment_rows as (
         select {{ keys }}, tally, checksum, definition, 1 as direction
         from {{ conq.from_item(conq.enrollment(job, staged.units, stored=false)) }} as current_enrollment
@@ -45,9 +49,9 @@
     ),
 
     changed_cells as (
-        select {{ keys }}, sum(direction * tally) as difference
+        select {{ keys }}, sum(direction * tally) as difference{{ ", " ~ is_move ~ " as is_move" if has_moves }}
         from enrollment_rows
-        group by {{ keys }}
+        group by {{ keys }}{{ ", " ~ is_move if has_moves }}
         -- Checksums over different dimensions cannot be compared.
         having case when min(definition) = max(definition) then sum(direction * checksum) else sum(direction * tally) end <> 0
     )
@@ -56,7 +60,10 @@
         experiment, metric, event_day,
         sum(greatest(difference, 0)) as gained,
         sum(greatest(-difference, 0)) as lost,
-        sum(case when difference = 0 then 1 else 0 end) as altered
+        {%- if has_moves %}
+        sum(is_move) as moved,
+        {%- endif %}
+        sum(case when difference = 0{{ " and is_move = 0" if has_moves }} then 1 else 0 end) as altered
     from changed_cells
     group by experiment, metric, event_day
 {%- endmacro %}

@@ -16,7 +16,7 @@ from (
         all_cells.*, case when kind in ('events', 'census', 'pre_exposure') then bucket end as shown_bucket,
         case when kind <> 'in_unit_totals' then bin end as shown_bin, {{ conq.shown_kind("kind") }} as shown_kind
     from {{ conq.from_item(sketch) }} as all_cells
-    where kind <> 'covariate'
+    where kind <> 'covariate'{{ " and not (kind = 'census' and tally = 0)" if conq.enrolls_moves(job) }}
 ) as cells
 group by {{ keys.values() | join(", ") }}{{ ", " ~ side if side }}
 {%- endmacro %}

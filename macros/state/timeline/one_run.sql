@@ -34,7 +34,7 @@
         {% set load = dict(conq.empty_plan(), job=job, exposures=[conq.every_day_of([conq.all_label()])]) %}
         {% do return(conq.fresh_exposures(load, conq.no_rows("exposures"), "first")) %}
     {% elif stage == "enrollment" %}
-        {% do return(conq.enrollment(job, inputs.units, stored=true)) %}
+        {% do return(conq.enrollment(job, inputs.units, stored=true, with_moves=false)) %}
     {% elif stage == "units" and job.stored %}
         {% do return(conq.stored_units(job, inputs.values() | first)) %}
     {% elif stage == "pre_sketch" and "exposures" in inputs %}
