@@ -56,6 +56,9 @@ class DelimitedFile:
 
     def _unmended(self) -> Iterator[tuple[Path, list[str]]]:
         """Files for DuckDB to try, the cheaper first, with the quote escapes to try on each."""
+        # DuckDB would keep the space after a delimiter, and exact labels are not trimmed later.
+        if self._layout.is_spaced and self._workspace.options.labels == "exact":
+            return
         if self._layout.starts_with_names and encoding_of(self._file, self._workspace) == "utf-8":
             yield self._file.unpacked(self._workspace), ['"']
         yield write_utf8(self._data_lines(), self._workspace), ['"', "\\"]  # Spark writes a backslash

@@ -29,6 +29,7 @@ class Layout:
     header_lines: int  # the lines before the first row of data
     starts_with_names: bool
     conventions: Conventions
+    is_spaced: bool  # whether a space follows each delimiter of the header
 
 
 def detect_layout(file: InputFile, workspace: Workspace) -> Layout:
@@ -52,7 +53,10 @@ def detect_layout(file: InputFile, workspace: Workspace) -> Layout:
     all_quoted = re.compile(rf"{_QUOTED}(?:{re.escape(delimiter)}{_QUOTED})*")
     is_quoted = all(all_quoted.fullmatch(text) for line in lines[header_lines:] if (text := line.strip()))
     starts_with_names = options.has_header and header_lines == 1
-    return Layout(delimiter, columns, header_lines, starts_with_names, Conventions(has_commas, is_quoted))
+    later_names = lines[header_lines - 1].split(delimiter)[1:] if header_lines else []
+    is_spaced = bool(later_names) and all(name.startswith(" ") for name in later_names)
+    conventions = Conventions(has_commas, is_quoted)
+    return Layout(delimiter, columns, header_lines, starts_with_names, conventions, is_spaced)
 
 
 def _without_header(lines: list[str], columns: Sequence[str] | None, name: str) -> str:
