@@ -97,8 +97,9 @@ class Checker:
         return [row for row in found if row["measure"] not in self._rules.accept]
 
     def _is_bounded(self, row: Row) -> bool:
-        """An event without a value leaves its unit's total wrong, rather than missing."""
-        spoils_totals = row["measure"] in gaps.LOST_VALUES and row["metric"] in self._looks.unit_level
+        """An event without a value or a time leaves its unit's total wrong, rather than missing."""
+        is_of_events = row["measure"] in (*gaps.LOST_VALUES, gaps.NO_TIME)
+        spoils_totals = is_of_events and row["metric"] in self._looks.unit_level
         return gaps.size_of(row) is not None and not spoils_totals
 
     def _worst_case(

@@ -84,7 +84,7 @@ where copies.phase_copy = 0
         "control_rate": "sum(phase_share * weighed.control_rate)",
         "gap_variance": "sum(phase_share * sqrt(weighed.gap_variance) * entry_error)",
         "freedom": "least(max(case when phases = '' then weighed.freedom else 0e0 end),"
-            ~ " sum(case when phase_weight > 0e0 then least(weighed.occupied, control_occupied) - 1e0 else 0e0 end))",
+            ~ " sum(case when phase_weight > 0e0 then " ~ conq.rate_freedom("weighed.occupied") ~ " else 0e0 end))",
     } -%}
     {%- do sums.update(conq.undiluted_sums(sums)) if follows -%}
     {%- do sums.update({"gap_variance": "greatest(" ~ sums.gap_variance ~ ", 1e-24)"}) -%}

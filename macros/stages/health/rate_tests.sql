@@ -78,10 +78,22 @@ having sum(whole) > 0
             "gap_variance": "greatest(spread / (wholes * wholes) + control_spread / (control_wholes * control_wholes), "
                 ~ "(spread + control_spread) / (wholes * control_wholes), 1e-24)",
             "freedom": "case when variant <> compared_with and rate + control_rate > 0e0"
-                ~ " then least(occupied, control_occupied) - 1e0 else 0e0 end",
+                ~ " then " ~ conq.rate_freedom("occupied") ~ " else 0e0 end",
         },
     ]) %}
 {% endmacro %}
+
+
+{#
+    SQL for the degrees of freedom of a rate's test, from that for the arm's `occupied` buckets. They are the smaller arm's. But a
+    few hosts could then hide any share of their events, so for those shares the arms pool them, as a canary's interval does.
+#}
+{% macro rate_freedom(occupied) -%}
+    {%- set own = "least(" ~ occupied ~ ", control_occupied) - 1e0" -%}
+    {%- set shares = ["unequal_loss", "negative_placeholders", "zero_placeholders", "huge_placeholders"] -%}
+    case when measure in {{ conq.text_list(shares) }} and {{ own }} between 1e0 and 8e0
+    {#- #} then least({{ occupied }} + control_occupied - 2e0, 9e0) else {{ own }} end
+{%- endmacro %}
 
 
 {# The finding of a tested rate, with what is `given` in place of the usual. #}

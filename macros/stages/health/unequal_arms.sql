@@ -12,7 +12,7 @@
         "per_unit": ["unequal_activity"],
         "steps": [kept],
         "findings": [conq.rate_finding({
-            "when": "measure in ('unequal_loss', 'unequal_activity') and freedom >= 9",
+            "when": "((measure = 'unequal_loss' and freedom >= 1) or (measure = 'unequal_activity' and freedom >= 9))",
             "amount": is_loss ~ "parts else rate end",
             "out_of": is_loss ~ "wholes else 0e0 end",
             "gap": is_loss ~ "rate - control_rate else rate / nullif(control_rate, 0e0) - 1e0 end",

@@ -12,7 +12,7 @@
 {% macro weighted_bucket_sums(filters) %}
     {% set sums = {
         "counted_rows": "sum(case when " ~ filters.counted ~ " then cell_rows else 0 end)",
-        "unweighed_rows": "sum(case when kind = 'invalid_weight' then cell_rows else 0 end)",
+        "unweighed_rows": "sum(case when kind in ('invalid_weight', 'zero_weight') then cell_rows else 0 end)",
     } %}
     {% for name, filter in filters.items() %}
         {% do sums.update({name ~ "_squares": "sum(case when " ~ filter ~ " then cell_squares else 0e0 end)"}) %}
@@ -21,7 +21,7 @@
 {% endmacro %}
 
 
-{# The `columns` of those buckets, in which a row with an invalid weight is lost with the mean weight of its `arm`. #}
+{# The `columns` of those buckets, in which a row with an invalid or zero weight is lost with the mean weight of its `arm`. #}
 {% macro with_imputed_weights(buckets, arm, columns) -%}
     {%- set of_arm = ") over (partition by " ~ arm ~ ")" -%}
     select
