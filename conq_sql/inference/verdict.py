@@ -11,16 +11,18 @@ from conq_sql.tables.plans import Rule
 class Doubt:
     """A problem in the data that bears on one rule."""
 
-    # The health check that found it, or `VANISHED`.
+    # The health check that found it, or `VANISHED` or `APPEARED`.
     measure: str
     # The states that the rule could be in without the problem.
     states: frozenset[State] = frozenset(State)
     # Where those come from a worst case: the most that each arm lacks, as a share of its events.
     missing: tuple[float, float] | None = None
+    # The segments that one of the arms lacks.
+    segments: tuple[str, ...] = ()
 
 
-# The problem of a segment that has many events in the control and none in the treatment.
-VANISHED = "vanished_segment"
+# The problems of a segment that has many events in the control and none in the treatment, and the reverse.
+VANISHED, APPEARED = "vanished_segment", "new_segment"
 DOMINANT = "dominant_unit"
 
 

@@ -30,21 +30,19 @@ class Missing:
     def found_by(cls, checks: Iterable[Row], arms: tuple[str, str], events: Mapping[str, float]) -> "Missing":
         """From the health rows that size a gap, for a control and a treatment. `events` has every arm's."""
         counted = np.array([events.get(arm, 1) for arm in arms])
-        lacking, without_values = np.zeros(2), np.zeros(2)
-        of_either_arm = dict.fromkeys(gaps.OF_EITHER_ARM, 0.0)
+        lacking, without_values, in_two_arms = np.zeros(2), np.zeros(2), 0.0
         for row in checks:
             size = gaps.size_of(row) or 0
             applies = np.array([row["variant"] in (arm, EVERYONE) for arm in arms])
-            if row["measure"] in of_either_arm:
-                of_either_arm[row["measure"]] = max(of_either_arm[row["measure"]], size)
+            if row["measure"] == gaps.TWO_ARMS:
+                in_two_arms = max(in_two_arms, min(size, 1 - 1e-6))
             elif row["measure"] in gaps.LOST_VALUES:
                 without_values += size * applies
             else:
                 lacking = np.maximum(lacking, astuple(cls.of(*np.where(applies, size, np.nan))))
-        # These checks can all be seeing the same events, but none of them sees the rows that have no arm.
+        # These checks can all be seeing the same events, but none of them sees the units in two arms.
         lacking = np.maximum(lacking, without_values / (without_values + counted))
-        unplaced = min(sum(of_either_arm.values()), 1 - 1e-6)
-        dropped = cls(unplaced, unplaced).within(*counted / max(sum(events.values()), 1))
+        dropped = cls(in_two_arms, in_two_arms).within(*counted / max(sum(events.values()), 1))
         return cls(*1 - (1 - lacking) * (1 - np.array(astuple(dropped))))
 
     def within(self, control_part: float, treatment_part: float) -> "Missing":

@@ -8,7 +8,7 @@ import numpy as np
 from conq_sql.inference import verdict
 from conq_sql.inference.evidence import Alphas, Evidence, State
 from conq_sql.inference.sequential import day_alpha
-from conq_sql.inference.verdict import DOMINANT, VANISHED, Check, Doubt
+from conq_sql.inference.verdict import APPEARED, DOMINANT, VANISHED, Check, Doubt
 from conq_sql.inference.worst_case import Extreme, Missing
 from conq_sql.run.looks import Looks
 from conq_sql.run.rule_slices import Slices
@@ -17,7 +17,7 @@ from conq_sql.tables.columns import Columns, Row, rows_where
 from conq_sql.tables.keys import OVERALL, WITHOUT_DOMINANT_UNIT
 from conq_sql.tables.plans import Rule
 
-# A segment has vanished if the treatment should have had this many units in it.
+# An arm lacks a segment by more than chance if it should have had this many units in it.
 _FEWEST_EXPECTED_UNITS = 5
 # The warnings of a bias in percentiles and shares alone.
 _SPARE_THE_MEAN = {"unequal_noise"}
@@ -41,10 +41,22 @@ class Checker:
         """`latest` is of the last look that counts, which alone has the slices without a dominant unit."""
         with np.errstate(all="ignore"):
             return tuple(
-                self._check(rule, segment, treatment, latest)
-                for rule in self._rules.rules
-                for segment in self._segments(rule)
+                check for rule in self._rules.rules for check in self._checks_of(rule, treatment, latest)
             )
+
+    def _checks_of(self, rule: Rule, treatment: str, latest: "Checker") -> Iterator[Check]:
+        """The treatment's own segments may hold what left the others, so then all events must pass too."""
+        segments = self._of(rule.metric, rule.by).arms if rule.by else {}
+        new = tuple(str(one) for one in segments if self._is_only_in(rule, one, treatment, self._control))
+        whole = (
+            self._of(rule.metric, None).evidence(rule, None, treatment, self._alphas(rule)) if new else None
+        )
+        for segment in self._segments(rule):
+            check = self._check(rule, segment, treatment, latest)
+            if whole and whole.state < check.evidence.state:
+                doubt = Doubt(APPEARED, frozenset([whole.state]), segments=new)
+                check = replace(check, doubts=(*check.doubts, doubt))
+            yield check
 
     def _of(self, metric: str, dimension: str | None, mark: str = "") -> Slices:
         key = metric, mark + (dimension or OVERALL)
@@ -84,8 +96,8 @@ class Checker:
             if others and self._day == latest._day and evidence.state == State.OPEN != others.state:
                 is_of_the_others = others.holds_around(evidence)
                 evidence = others if is_of_the_others else evidence
-        if segment is not None and self._has_vanished(rule, segment, treatment):
-            doubts.append(Doubt(VANISHED))
+        if segment is not None and self._is_only_in(rule, segment, self._control, treatment):
+            doubts.append(Doubt(VANISHED, segments=(segment,)))
         return Check(evidence, tuple(dict.fromkeys(doubts)), segment, is_of_the_others)
 
     def _problems(self, metric: str, treatment: str) -> list[Row]:
@@ -97,9 +109,8 @@ class Checker:
         return [row for row in found if row["measure"] not in self._rules.accept]
 
     def _is_bounded(self, row: Row) -> bool:
-        """An event without a value or a time leaves its unit's total wrong, rather than missing."""
-        is_of_events = row["measure"] in (*gaps.LOST_VALUES, gaps.NO_TIME)
-        spoils_totals = is_of_events and row["metric"] in self._looks.unit_level
+        """An event without a value leaves its unit's total wrong, rather than missing."""
+        spoils_totals = row["measure"] in gaps.LOST_VALUES and row["metric"] in self._looks.unit_level
         return gaps.size_of(row) is not None and not spoils_totals
 
     def _worst_case(
@@ -126,9 +137,9 @@ class Checker:
         slices = self._of(rule.metric, rule.by, WITHOUT_DOMINANT_UNIT)
         return slices.evidence(rule, segment, treatment, self._alphas(rule)) if slices.arms else None
 
-    def _has_vanished(self, rule: Rule, segment: str, treatment: str) -> bool:
+    def _is_only_in(self, rule: Rule, segment: str | None, arm: str, other_arm: str) -> bool:
         arms, whole = self._of(rule.metric, rule.by).arms[segment], self._of(rule.metric, None)
-        if treatment in arms or self._control not in arms:
+        if other_arm in arms or arm not in arms:
             return False
-        relative_size = whole.events(None, treatment) / max(whole.events(None, self._control), 1)
-        return arms[self._control].occupied_buckets * relative_size >= _FEWEST_EXPECTED_UNITS
+        relative_size = whole.events(None, other_arm) / max(whole.events(None, arm), 1)
+        return arms[arm].occupied_buckets * relative_size >= _FEWEST_EXPECTED_UNITS

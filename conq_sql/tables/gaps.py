@@ -2,9 +2,7 @@
 
 from conq_sql.tables.columns import Row
 
-NO_TIME = "no_time"
-# What these leave out may all belong to either arm.
-OF_EITHER_ARM = ("units_in_two_arms", NO_TIME)
+TWO_ARMS = "units_in_two_arms"
 LOST_VALUES = (
     *("null_value", "nan_value", "infinite_value"),
     *("invalid_count", "invalid_weight", "invalid_denominator", "invalid_bounds"),
@@ -13,9 +11,7 @@ LOST_VALUES = (
 
 def size_column(measure: str) -> str:
     """The column of the health table that sizes a gap. `warnings_select` has the same for SQL."""
-    if measure in OF_EITHER_ARM:
-        return "fraction"
-    return "amount" if measure in LOST_VALUES else "kept_ratio"
+    return "fraction" if measure == TWO_ARMS else "amount" if measure in LOST_VALUES else "kept_ratio"
 
 
 def size_of(row: Row) -> float | None:

@@ -3,5 +3,5 @@
     tests/history/test_version.py gives the new value whenever either changes.
 #}
 {% macro results_version() %}
-    {% do return("0.2.0+24636a39") %}
+    {% do return("0.2.0+bea25ec2") %}
 {% endmacro %}

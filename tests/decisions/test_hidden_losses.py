@@ -1,13 +1,10 @@
 """A treatment that only loses its slowest events is no win, where the usual checks cannot see the loss."""
 
-import duckdb
 import numpy as np
 import pandas as pd
 import pytest
 
-import conq_sql
-from conq_sql.job.macros import macros_for
-from tests.decisions.cases import COLUMNS, QUICK, by_case
+from tests.decisions.cases import by_case
 
 P90 = {"quantile": 0.9}
 RULES = {"primary": P90, "guardrails": [P90 | {"margin": 10}]}
@@ -71,35 +68,17 @@ def test_a_weight_of_zero_on_one_arms_slowest_rows_is_no_win():
     assert warned(result, "both arms") == set()
 
 
-def without_times(events):
-    return events.assign(seen=pd.Series(pd.Timestamp("2026-03-02"), events.index).mask(events.lost))
-
-
-@pytest.fixture(scope="module")
-def untimed():
-    events = without_times(UNEVEN)
-    exposures = events[["user_id", "variant"]].drop_duplicates().assign(seen=pd.Timestamp("2026-03-01"))
-    faster = events.ms.where(events.variant == "control", events.ms / 2)
-    options = COLUMNS | QUICK | {"value": ["ms", "faster"], "time": "seen", "exposures": exposures}
-    return conq_sql.analyze(events.assign(faster=faster), **options)
-
-
-@pytest.mark.parametrize(
-    ("rule", "verdict"),
-    [
-        (P90 | {"metric": "ms"}, "check_health"),
-        ({"metric": "ms", "statistic": "mean"}, "check_health"),
-        ({"metric": "faster", "quantile": 0.5}, "better"),
-    ],
-)
-def test_rows_without_a_time_may_all_be_one_arms_slowest(untimed, rule, verdict):
-    [row] = conq_sql.infer(untimed.cdf, quantiles=0.5, primary=rule).decisions
-    assert row["verdict"] == verdict
-    assert "no time" in row["reason"]
-
-
-def test_a_cdf_table_in_sql_carries_the_rows_without_a_time_to_every_experiment():
-    warning = ["(all)", "ms", "(all)", "", "no_time", "", "warn", 1, 0.04]
-    columns = macros_for()._sql("carried_warnings", [warning])
-    counts = "(select 'search' as experiment, 'ms' as metric, 'treatment' as variant) as counts"
-    assert duckdb.sql(f"select {columns} from {counts}").fetchall() == [("no_time", None, "no_time:0.04")]
+def test_slow_events_under_a_label_of_their_own_do_not_pass_a_guardrail_by_segment():
+    events = twins([10] * 300)
+    is_treated = events.variant == "treatment"
+    cases = {
+        "slower": events.assign(ms=events.ms * np.where(is_treated, 1.2, 1)),
+        "no slower": events,
+    }
+    relabelled = {
+        name: rows.assign(page=np.where(rows.lost, "error", "home")) for name, rows in cases.items()
+    }
+    result = by_case(relabelled, by="page", guardrails=P90 | {"margin": 10, "by": "page"})
+    found = {row["experiment"]: row for row in result.decisions}
+    assert (found["slower"]["verdict"], found["no slower"]["verdict"]) == ("check_health", "no_harm")
+    assert found["slower"]["reason"].startswith("Only the treatment has events of ms where page is 'error'")

@@ -10,11 +10,16 @@ from conq_sql.display.text.outlook_words import outlook_sentences
 from conq_sql.display.text.values import counted, label, listed, sentence
 from conq_sql.inference.evidence import State
 from conq_sql.inference.outlook import Outlook
-from conq_sql.inference.verdict import DOMINANT, VANISHED, Check, Doubt, Look
+from conq_sql.inference.verdict import APPEARED, DOMINANT, VANISHED, Check, Doubt, Look
 from conq_sql.tables.plans import Schedule
 from conq_sql.tables.warnings import title_of
 
 _MOST_SEGMENTS = 3
+_LEAVE_OUT = "If that is intended, leave those events out with the metric's where."
+_ONE_ARM_SEGMENTS = {
+    VANISHED: f"The treatment has no {{}}, though the control has many. {_LEAVE_OUT}",
+    APPEARED: f"Only the treatment has {{}}, and with those events the guardrail does not pass. {_LEAVE_OUT}",
+}
 
 
 @dataclass(frozen=True)
@@ -82,9 +87,12 @@ class Reasons:
             for doubt in one.doubts
             if doubt.states != {one.evidence.state}
         ]
-        vanished = [one for one, doubt in found if doubt.measure == VANISHED]
-        doubts = [doubt for _, doubt in found if doubt.measure != VANISHED]
-        sentences = [_vanished(vanished)] if vanished else []
+        doubts = [doubt for _, doubt in found if doubt.measure not in _ONE_ARM_SEGMENTS]
+        sentences = [
+            words.format(_events_of_segments(own))
+            for measure, words in _ONE_ARM_SEGMENTS.items()
+            if (own := [(one, doubt) for one, doubt in found if doubt.measure == measure])
+        ]
         if not doubts:
             return sentences
         metrics = dict.fromkeys(label(one.evidence.rule.metric) for one, doubt in found if doubt in doubts)
@@ -132,14 +140,13 @@ def _other_guardrails(follows_a_primary: bool, count: int) -> list[str]:
     return [f"{'Every' if count > 1 else 'The'} {other}guardrail is within its margin."] if count else []
 
 
-def _vanished(checks: Sequence[Check]) -> str:
-    rule, segments = checks[0].evidence.rule, list(dict.fromkeys(str(one.segment) for one in checks))
+def _events_of_segments(found: Sequence[tuple[Check, Doubt]]) -> str:
+    """Those of the first rule that has any."""
+    rule = found[0][0].evidence.rule
+    segments = sorted({name for one, doubt in found if one.evidence.rule is rule for name in doubt.segments})
     names = ", ".join(f"'{label(segment)}'" for segment in segments[:_MOST_SEGMENTS])
     rest = f" and {len(segments) - _MOST_SEGMENTS:,} more" if segments[_MOST_SEGMENTS:] else ""
-    return (
-        f"The treatment has no events of {label(rule.metric)} where {label(str(rule.by))} is {names}{rest}, "
-        "though the control has many. If that is intended, leave those events out with the metric's where."
-    )
+    return f"events of {label(rule.metric)} where {label(str(rule.by))} is {names}{rest}"
 
 
 def _lacking(doubts: Iterable[Doubt]) -> str:

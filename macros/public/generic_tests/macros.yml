@@ -15,7 +15,7 @@ macros:
     description: "Fails where many rows lack a field or a usable value."
     arguments:
       - {name: model, description: "conq_health, or a table with its columns."}
-      - {name: max_fraction, description: "The largest fraction that passes. For rows without a time, it is a tenth of this."}
+      - {name: max_fraction, description: "The largest fraction that passes."}
   - name: test_no_stale_units
     description: "Fails where units changed after their days were stored."
     arguments:

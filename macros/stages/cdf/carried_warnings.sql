@@ -6,7 +6,7 @@
 select
     experiment, metric, variant, dominant_buckets, measure, changed_on, status, coalesce(kept_ratio, 1) as ratio,
     coalesce(case
-        when measure in ('units_in_two_arms', 'no_time') then fraction
+        when measure = 'units_in_two_arms' then fraction
         when measure in (
             'null_value', 'nan_value', 'infinite_value', 'invalid_count', 'invalid_weight', 'invalid_denominator', 'invalid_bounds'
         ) then coalesce(gap, amount)
@@ -34,7 +34,7 @@ where status = 'warn' or (status = 'note' and kept_ratio is not null)
         {%- if status == "warn" -%}
             {%- do warned.setdefault(measure ~ (":" ~ day if day else ""), {}).setdefault(place, []).append(experiment) -%}
         {%- endif -%}
-        {%- set own = place ~ ("" if experiment == conq.all_label() else " and counts.experiment = " ~ conq.text_literal(experiment)) -%}
+        {%- set own = place ~ " and counts.experiment = " ~ conq.text_literal(experiment) -%}
         {%- if size != 0 -%}
             {%- set word = conq.text_literal(measure ~ ":" ~ size | float ~ " ") -%}
             {%- do gaps.setdefault(measure, []).append("when " ~ own ~ " then " ~ word) -%}

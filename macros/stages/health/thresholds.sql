@@ -4,7 +4,7 @@
     {% set filters = {
         "sample_ratio": "measure = 'sample_ratio_p_value' and amount < " ~ thresholds.sample_ratio.alpha,
         "units_in_one_arm": "measure = 'units_in_two_arms' and fraction > " ~ thresholds.units_in_one_arm.max_fraction,
-        "few_rows_left_out": "measure in " ~ conq.text_list(faults) ~ " and " ~ conq.too_many_left_out(thresholds.few_rows_left_out),
+        "few_rows_left_out": "measure in " ~ conq.text_list(faults) ~ " and fraction > " ~ thresholds.few_rows_left_out.max_fraction,
         "no_stale_units": "measure = 'stale_units' and amount > " ~ thresholds.no_stale_units.max_units,
         "arms_have_events": "measure = 'events' and amount < " ~ thresholds.arms_have_events.min_events,
         "steady_split": "measure = 'split_changed' and " ~ conq.split_moved(thresholds.steady_split),
@@ -26,12 +26,6 @@
     {% endfor %}
     {% do return(filters) %}
 {% endmacro %}
-
-
-{# Rows without a time are not compared between the arms, so all of them may be one arm's loss. A tenth as many is then too many. #}
-{% macro too_many_left_out(limits) -%}
-    fraction > {{ limits.max_fraction }} * case when measure = 'no_time' then 0.1e0 else 1e0 end
-{%- endmacro %}
 
 
 {# `gap` is in the arm's share of the day's events. `min_gap` is a part of one arm's events, so it is scaled to the usual share. #}
