@@ -7,7 +7,9 @@ import pytest
 import conq_sql
 from benchmarks.calibration.ramps import COLUMNS, Ramp
 from conq_sql.tables.columns import to_rows
+from tests.engines.projects import project_on
 from tests.phases.cases import QUICK, drawn, seen, warnings_in
+from tests.support.dbt_project import DbtProject
 from tests.support.events import amount, assert_same_rows
 
 RAMPS = {"ramp": Ramp(), "rollout": Ramp(move="next visit"), "unlisted": Ramp((10, 90))}
@@ -53,3 +55,25 @@ def test_from_python(warehouse, duck, route):
         assert_same_rows(to_rows(getattr(found, table)), to_rows(getattr(expected, table)), 1e-6)
     assert amount(found.health, "units_moved")
     assert warnings_in(found.health) >= {"split_changed", "units_in_two_arms"}
+
+
+@pytest.mark.thorough
+@pytest.mark.engines("spark", "postgres", "clickhouse", "snowflake", "trino")
+def test_a_rollout_through_dbt(warehouse, tmp_path):
+    columns = {"unit": "unit", "time": "time"}
+    variables = {
+        "conq_metrics": [{"source": ["raw", "events"], "value": "value", **columns}],
+        "conq_exposures": {"source": ["raw", "exposures"], "variant": "arm", "experiment": "test", **columns},
+        "conq_settings": QUICK,
+        "conq_experiments": KEYS,
+    }
+    reference = DbtProject(tmp_path / "reference")
+    reference.configure(**variables)
+    reference.load(**dict(tables()))
+    reference.dbt("run")
+    for name, rows in tables():
+        warehouse.load(name, rows)
+    project_on(warehouse, tmp_path / "project", variables).dbt("run")
+    for name in ("conq_cdf", "conq_health"):
+        assert_same_rows(warehouse.rows(f"select * from shop.{name}"), reference.table(name), 1e-6)
+    assert amount(reference.table("conq_health"), "units_moved")
