@@ -53,8 +53,12 @@ def started(folder, master="local[2]", options=FOR_FEW_ROWS):
     os.environ.update(SPARK_LOCAL_IP="127.0.0.1", SPARK_HOME=pyspark.__path__[0], SPARK_SCALA_VERSION="2.13")
     settings = {
         "spark.driver.host": "127.0.0.1",
-        "spark.driver.memory": "2g",
+        "spark.driver.memory": "3g",
         "spark.ui.enabled": False,
+        # One session serves many tests, and would keep the plans of its last thousand queries.
+        "spark.sql.ui.retainedExecutions": 1,
+        "spark.ui.retainedJobs": 10,
+        "spark.ui.retainedStages": 10,
         "spark.ui.showConsoleProgress": False,
         "spark.log.level": "OFF",
         "spark.sql.warehouse.dir": str(folder / "warehouse"),
