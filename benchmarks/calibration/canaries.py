@@ -3,11 +3,8 @@
 `make calibration` runs this too. Alone: python -m benchmarks.calibration.canaries
 """
 
-import os
 import zlib
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +13,7 @@ from rich.progress import track
 from scipy.special import ndtri
 
 from benchmarks.calibration import tables
+from benchmarks.calibration.pools import worker_pool
 from benchmarks.calibration.scenarios import STUDY_SEED
 from conq_sql.inference import infer_slices
 from conq_sql.tables.columns import concatenate
@@ -135,5 +133,5 @@ def publish(pool):
 
 
 if __name__ == "__main__":
-    with ProcessPoolExecutor(min(os.cpu_count(), 8), get_context("spawn")) as workers:
+    with worker_pool() as workers:
         publish(workers)

@@ -4,12 +4,9 @@
 The CDF tables come from numpy, which is far quicker than the SQL and which the tests hold equal to it.
 """
 
-import os
 import zlib
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from functools import cache
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +15,7 @@ from rich.progress import track
 
 from benchmarks.calibration import tables
 from benchmarks.calibration.outcomes import ALPHA, GRID
+from benchmarks.calibration.pools import worker_pool
 from benchmarks.calibration.scenarios import STUDY_SEED, Population, flights_table
 from conq_sql.inference import infer_slices
 from tests.cuped import oracle
@@ -172,5 +170,5 @@ def publish(pool):
 
 
 if __name__ == "__main__":
-    with ProcessPoolExecutor(min(os.cpu_count(), 8), get_context("spawn")) as workers:
+    with worker_pool() as workers:
         publish(workers)

@@ -5,11 +5,8 @@ The CDF tables come from numpy, which is far quicker than the SQL and which the 
 """
 
 import json
-import os
 import zlib
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +17,7 @@ from scipy.special import lambertw
 import conq_sql
 from benchmarks.calibration import tables
 from benchmarks.calibration.outcomes import ALPHA, GRID
+from benchmarks.calibration.pools import worker_pool
 from benchmarks.calibration.scenarios import STUDY_SEED
 from conq_sql.inference import infer_slices
 from conq_sql.inference.sequential import day_alpha
@@ -161,5 +159,5 @@ def publish(pool):
 
 
 if __name__ == "__main__":
-    with ProcessPoolExecutor(min(os.cpu_count(), 8), get_context("spawn")) as workers:
+    with worker_pool() as workers:
         publish(workers)

@@ -3,11 +3,8 @@
 Alone: python -m benchmarks.calibration.decisions
 """
 
-import os
 import zlib
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +14,7 @@ from rich.progress import track
 import conq_sql
 from benchmarks.calibration import tables
 from benchmarks.calibration.decision_scenarios import BROKEN, DAY, SOUND, START
+from benchmarks.calibration.pools import worker_pool
 from benchmarks.calibration.scenarios import STUDY_SEED
 from conq_sql.display.text.values import level_name
 
@@ -81,5 +79,5 @@ def publish(pool):
 
 
 if __name__ == "__main__":
-    with ProcessPoolExecutor(min(os.cpu_count(), 8), get_context("spawn")) as workers:
+    with worker_pool() as workers:
         publish(workers)

@@ -3,11 +3,8 @@
 `make calibration` runs this too. Alone: python -m benchmarks.calibration.explain
 """
 
-import os
 import zlib
-from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +13,7 @@ from rich.progress import track
 
 from benchmarks.calibration import tables
 from benchmarks.calibration.explain_scenarios import ARMS, COLUMNS, PAIR, Slowdown, Trial
+from benchmarks.calibration.pools import worker_pool
 from benchmarks.calibration.scenarios import STUDY_SEED, Population, pareto
 from conq_sql.inference import infer_slices
 from conq_sql.inference.mix_shifts import mix_shifts
@@ -134,5 +132,5 @@ def publish(pool):
 
 
 if __name__ == "__main__":
-    with ProcessPoolExecutor(min(os.cpu_count(), 8), get_context("spawn")) as workers:
+    with worker_pool() as workers:
         publish(workers)

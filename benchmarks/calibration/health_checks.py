@@ -3,11 +3,8 @@
 `make calibration` runs this too. Alone: python -m benchmarks.calibration.health_checks
 """
 
-import os
 import zlib
-from concurrent.futures import ProcessPoolExecutor
 from itertools import product
-from multiprocessing import get_context
 from pathlib import Path
 
 import duckdb
@@ -17,6 +14,7 @@ from rich.progress import track
 
 import conq_sql
 from benchmarks.calibration import bad_days, breakages, tables
+from benchmarks.calibration.pools import worker_pool
 from benchmarks.calibration.scenarios import SCENARIOS, STUDY_SEED, Population
 
 CHECKS = (
@@ -130,5 +128,5 @@ def publish(pool):
 
 
 if __name__ == "__main__":
-    with ProcessPoolExecutor(min(os.cpu_count(), 8), get_context("spawn")) as workers:
+    with worker_pool() as workers:
         publish(workers)

@@ -3,10 +3,7 @@
 `make calibration` runs this too. Alone: python -m benchmarks.calibration.means
 """
 
-import os
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
-from multiprocessing import get_context
 from pathlib import Path
 
 import duckdb
@@ -16,6 +13,7 @@ from rich.progress import track
 
 import conq_sql
 from benchmarks.calibration import tables, trials
+from benchmarks.calibration.pools import worker_pool
 from benchmarks.calibration.scenarios import (
     ARMS,
     SCENARIOS,
@@ -209,5 +207,5 @@ def publish(pool):
 
 
 if __name__ == "__main__":
-    with ProcessPoolExecutor(min(os.cpu_count(), 8), get_context("spawn")) as workers:
+    with worker_pool() as workers:
         publish(workers)

@@ -5,12 +5,9 @@ The plans come from conq_sql.power. The experiments' CDF tables come from numpy,
 SQL and which the tests hold equal to it.
 """
 
-import os
 import zlib
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from itertools import product
-from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +18,7 @@ from rich.progress import track
 import conq_sql
 from benchmarks.calibration import tables
 from benchmarks.calibration.outcomes import ALPHA
+from benchmarks.calibration.pools import worker_pool
 from benchmarks.calibration.power_traffic import CUPED_DAYS, FIRST_DAY, DailyUsers, Flights, SeldomUsers
 from benchmarks.calibration.scenarios import STUDY_SEED
 from conq_sql.inference import infer_slices
@@ -200,5 +198,5 @@ def publish(pool):
 
 
 if __name__ == "__main__":
-    with ProcessPoolExecutor(min(os.cpu_count(), 8), get_context("spawn")) as workers:
+    with worker_pool() as workers:
         publish(workers)

@@ -3,10 +3,7 @@
 `make calibration` runs this too. Alone: python -m benchmarks.calibration.strata
 """
 
-import os
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from multiprocessing import get_context
 from pathlib import Path
 
 import duckdb
@@ -15,6 +12,7 @@ from rich.progress import track
 
 import conq_sql
 from benchmarks.calibration import tables
+from benchmarks.calibration.pools import worker_pool
 from benchmarks.calibration.strata_scenarios import DAYS, RAMP, SCENARIOS, WIDE_BINS
 
 _LEVELS = {0.5: "P50", 0.9: "P90"}
@@ -106,5 +104,5 @@ def publish(pool):
 
 
 if __name__ == "__main__":
-    with ProcessPoolExecutor(min(os.cpu_count(), 8), get_context("spawn")) as workers:
+    with worker_pool() as workers:
         publish(workers)

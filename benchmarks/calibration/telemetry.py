@@ -3,9 +3,6 @@
 `make calibration` runs this too. Alone: python -m benchmarks.calibration.telemetry
 """
 
-import os
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 
 import duckdb
@@ -16,6 +13,7 @@ from rich.progress import track
 import conq_sql
 from benchmarks.calibration import tables
 from benchmarks.calibration.outcomes import ALPHA
+from benchmarks.calibration.pools import worker_pool
 from benchmarks.calibration.telemetry_scenarios import COVARIATES, HISTOGRAMS, MEANS, SCALES, WEIGHTS
 
 _TRIALS_PER_QUERY = 100
@@ -124,5 +122,5 @@ def publish(pool):
 
 
 if __name__ == "__main__":
-    with ProcessPoolExecutor(min(os.cpu_count(), 8), get_context("spawn")) as workers:
+    with worker_pool() as workers:
         publish(workers)
