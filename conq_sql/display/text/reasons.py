@@ -15,10 +15,11 @@ from conq_sql.tables.plans import Schedule
 from conq_sql.tables.warnings import title_of
 
 _MOST_SEGMENTS = 3
-_LEAVE_OUT = "If that is intended, leave those events out with the metric's where."
 _ONE_ARM_SEGMENTS = {
-    VANISHED: f"The treatment has no {{}}, though the control has many. {_LEAVE_OUT}",
-    APPEARED: f"Only the treatment has {{}}, and with those events the guardrail does not pass. {_LEAVE_OUT}",
+    VANISHED: "The treatment has no {}, though the control has many. "
+    "If that is intended, leave those events out with the metric's where.",
+    APPEARED: "Only the treatment has {}, and with those events the guardrail does not pass. "
+    "If the treatment is meant to add those events, leave them out with the metric's where.",
 }
 
 
